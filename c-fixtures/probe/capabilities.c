@@ -1,0 +1,92 @@
+/* Each section tells whether the toolchain and the system can do one thing. None of them calls dl*. */
+#include <stdio.h>
+
+#include "probe.h"
+
+#if defined(CHECK_LINK)
+#include <sys/stat.h>
+
+static int is_same_file(const char *path, const char *other) {
+  struct stat first, second;
+  if (stat(path, &first) != 0 || stat(other, &second) != 0) return 0;
+  return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+/* Copying a folder can turn a link into a second file. */
+static int check(void) { return is_same_file("first", "link") && !is_same_file("first", "second"); }
+
+#elif defined(CHECK_THREADS)
+#include <pthread.h>
+
+static void *echo(void *value) { return value; }
+
+static int check(void) {
+  pthread_t thread;
+  void *result = NULL;
+  return pthread_create(&thread, NULL, echo, &thread) == 0 && pthread_join(thread, &result) == 0 && result == &thread;
+}
+
+#elif defined(CHECK_CANCELLATION)
+#include <pthread.h>
+
+static void *cancel_self(void *unused) {
+  pthread_cancel(pthread_self());
+  pthread_testcancel();
+  return unused;
+}
+
+static int check(void) {
+  pthread_t thread;
+  void *result = NULL;
+  if (pthread_create(&thread, NULL, cancel_self, NULL) != 0) return 0;
+  return pthread_join(thread, &result) == 0 && result == PTHREAD_CANCELED;
+}
+
+#elif defined(CHECK_FORK)
+#include <sys/wait.h>
+#include <unistd.h>
+
+static int check(void) {
+  int status = 0;
+  pid_t child = fork();
+  if (child == 0) _exit(7);
+  return child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status) && WEXITSTATUS(status) == 7;
+}
+
+#elif defined(CHECK_CONSTRUCTORS)
+static volatile int constructed;
+
+__attribute__((constructor)) static void construct(void) { constructed = 1; }
+
+static int check(void) { return constructed; }
+
+#elif defined(CHECK_THREAD_LOCALS)
+static __thread volatile int value = 7;
+
+static int check(void) { return value == 7; }
+
+#elif defined(CHECK_DESCRIPTORS)
+#include <fcntl.h>
+
+static int check(void) { return fcntl(1, F_GETFD) != -1 && fcntl(200, F_GETFD) == -1; }
+
+#elif defined(CHECK_RENAME)
+static int check(void) { return rename("first", "moved") == 0 && rename("moved", "first") == 0; }
+
+#elif defined(CHECK_FUNCTION)
+#include CHECK_HEADER
+
+static void (*volatile function)(void) = (void (*)(void))CHECK_FUNCTION;
+
+static int check(void) { return function != NULL && sizeof(CHECK_TYPE) > 0; }
+
+#elif defined(CHECK_NAME)
+#include <dlfcn.h>
+
+static int check(void) { return sizeof(CHECK_NAME) > 0; }
+#endif
+
+void probe_run(const char *variant) {
+  (void)variant;
+  probe_report_whether(check());
+}

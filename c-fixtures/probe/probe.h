@@ -1,0 +1,29 @@
+/* What a probe program needs to report its observations. It holds no expectation. */
+#ifndef PROBE_H
+#define PROBE_H
+
+/* The pathname of a fixture in the case's folder. */
+#define PROBE_LIBRARY(name) "./lib" name PROBE_SUFFIX
+
+typedef const char *(*probe_function)(void);
+
+/* Each program defines this: it performs the steps of one case. */
+void probe_run(const char *variant);
+
+/* Reports one step's outcome: a word, "yes" or "no", a number, or a string that may be null. */
+void probe_report(const char *word);
+void probe_report_whether(int condition);
+void probe_report_number(long number);
+void probe_report_text(const char *text);
+void probe_report_tagged(const char *tag, const char *text);
+
+/* Prints the closing record. Called after probe_run returns, or by a case that ends inside exit(). */
+void probe_finish(void);
+
+/* Calls a function that dlsym found; gives null for a null address. */
+const char *probe_call(void *address);
+
+/* Reports "handle" or "null" for what dlopen gave. After null it ends the probe. */
+void *probe_opened(void *handle);
+
+#endif

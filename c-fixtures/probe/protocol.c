@@ -1,0 +1,65 @@
+/* Prints observations as records:  @dlc KEY NUMBER PAYLOAD CHECKSUM;  */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "probe.h"
+
+/* Of a longer string only the two ends are kept. */
+enum { KEPT_HEAD = 300, KEPT_TAIL = 150, LONGEST_KEY = 40 };
+
+static char record[3 * (KEPT_HEAD + KEPT_TAIL) + 2 * LONGEST_KEY + 64];
+static size_t length;
+static const char *key = "";
+static unsigned long records_printed;
+
+static void append_escaped(const char *text, size_t count) {
+  size_t i;
+  for (i = 0; i < count; i++) {
+    unsigned char byte = (unsigned char)text[i];
+    if (byte == ' ') record[length++] = '+';
+    else if (byte > ' ' && byte < 0x7f && !strchr("%+;@", byte)) record[length++] = (char)byte;
+    else length += (size_t)sprintf(record + length, "%%%02X", byte);
+  }
+}
+
+/* FNV-1a. It lets the reader tell a damaged line from a wrong outcome. */
+static unsigned long checksum(void) {
+  unsigned long hash = 2166136261UL;
+  size_t i;
+  for (i = 0; i < length; i++) hash = ((hash ^ (unsigned char)record[i]) * 16777619UL) & 0xffffffffUL;
+  return hash;
+}
+
+void probe_report_tagged(const char *tag, const char *text) {
+  size_t size = strlen(text);
+  length = (size_t)sprintf(record, "%.*s %lu %.*s", LONGEST_KEY, key, records_printed++, LONGEST_KEY, tag);
+  if (size <= KEPT_HEAD + KEPT_TAIL) {
+    append_escaped(text, size);
+  } else {
+    append_escaped(text, KEPT_HEAD);
+    append_escaped("...", 3);
+    append_escaped(text + size - KEPT_TAIL, KEPT_TAIL);
+  }
+  record[length] = '\0';
+  printf("@dlc %s %08lx;\n", record, checksum());
+  fflush(stdout);
+}
+
+void probe_report(const char *word) { probe_report_tagged("", word); }
+
+void probe_finish(void) { probe_report("end"); }
+
+int main(int argc, char **argv) {
+  if (argc != 3) {
+    fputs("usage: probe KEY VARIANT\n", stderr);
+    return 2;
+  }
+  key = argv[1];
+  probe_report("begin");
+  probe_run(argv[2]);
+  probe_finish();
+  return 0;
+}
+
+#include "helpers.h"

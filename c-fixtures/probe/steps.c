@@ -1,0 +1,205 @@
+/* The probe for generated cases: it performs a script, one step to a line, and reports each outcome. */
+#include <dlfcn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "probe.h"
+#include "steps.h"
+
+enum { MOST_STEPS = 1024, LONGEST_LINE = 8192, LONGEST_TOKEN = 64, FORGED_WORDS = 512 };
+
+/* What each step yielded: a handle or an address. */
+static struct result {
+  void *pointer;
+  int is_usable;
+  int is_function;
+} results[MOST_STEPS], *current = results;
+
+static char line[LONGEST_LINE], *cursor;
+static char denied_path[256];
+
+/* The next field of the line, with its %XX escapes undone in place. */
+static char *field(void) {
+  char *start = cursor, *out = cursor;
+  while (*cursor && *cursor != ' ' && *cursor != '\n' && *cursor != '\r') {
+    unsigned byte = (unsigned char)*cursor;
+    if (byte == '%' && sscanf(cursor + 1, "%2x", &byte) == 1) cursor += 2;
+    *out++ = (char)byte;
+    cursor++;
+  }
+  if (*cursor) cursor++;
+  *out = '\0';
+  return start;
+}
+
+static int is(const char *word, const char *other) { return strcmp(word, other) == 0; }
+
+static void give_up(const char *tag, const char *detail) {
+  if (denied_path[0]) system_restore_read(denied_path);
+  probe_report_tagged(tag, detail);
+  probe_finish();
+  exit(0);
+}
+
+/* The earlier result that this step works on. A null one is never passed on: the step is skipped. */
+static struct result *operand(void) {
+  struct result *result = &results[atoi(field())];
+  const char *why;
+  if (result->is_usable) return result;
+  why = dlerror();
+  probe_report_tagged("skipped:", why ? why : "");
+  return NULL;
+}
+
+static int mode_flag(const char *name) {
+  if (is(name, "NOW")) return RTLD_NOW;
+  if (is(name, "LAZY")) return RTLD_LAZY;
+  if (is(name, "LOCAL")) return RTLD_LOCAL;
+  if (is(name, "GLOBAL")) return RTLD_GLOBAL;
+#ifdef RTLD_NOLOAD
+  if (is(name, "NOLOAD")) return RTLD_NOLOAD;
+#endif
+#ifdef RTLD_NODELETE
+  if (is(name, "NODELETE")) return RTLD_NODELETE;
+#endif
+#ifdef RTLD_DEEPBIND
+  if (is(name, "DEEPBIND")) return RTLD_DEEPBIND;
+#endif
+  give_up("unprepared:", name);
+  return 0;
+}
+
+static void step_open(void) {
+  static char pathname[2 * LONGEST_LINE];
+  const char *form = field(), *path = field(), *flag;
+  int mode = 0;
+  while (*(flag = field())) mode |= mode_flag(flag);
+  pathname[0] = '\0';
+  if (is(form, "absolute")) {
+    if (!system_getcwd(pathname, LONGEST_LINE - 1)) give_up("lacks:", "getcwd");
+    strcat(pathname, "/");
+  }
+  strcat(pathname, path);
+  current->pointer = dlopen(is(form, "null") ? NULL : pathname, mode);
+  current->is_usable = current->pointer != NULL;
+  probe_report(current->pointer ? "handle" : "null");
+}
+
+static void step_forge(void) {
+  static long long zeroed[FORGED_WORDS], filled[FORGED_WORDS];
+  const char *value = field();
+  memset(filled, 0x5a, sizeof filled);
+  if (is(value, "zeroed")) current->pointer = zeroed;
+  if (is(value, "filled")) current->pointer = filled;
+#ifdef RTLD_DEFAULT
+  if (is(value, "default")) current->pointer = RTLD_DEFAULT;
+#endif
+  current->is_usable = 1;
+  probe_report("done");
+}
+
+static void report_value(const struct result *address) {
+  /* A wrong address need not lead to a terminated string. */
+  char token[LONGEST_TOKEN + 1] = "";
+  const char *value = address->is_function ? probe_call(address->pointer) : (const char *)address->pointer;
+  probe_report_text(value ? strncat(token, value, LONGEST_TOKEN) : "(a null pointer)");
+}
+
+static void step_lookup(void) {
+  struct result *handle = operand();
+  const char *as = field(), *symbol = field();
+  if (!handle) return;
+  current->pointer = dlsym(handle->pointer, symbol);
+  current->is_usable = current->pointer != NULL;
+  current->is_function = is(as, "function");
+  if (!current->pointer) probe_report("null");
+  else if (is(as, "opaque")) probe_report("found");
+  else report_value(current);
+}
+
+static void step_use(void) {
+  struct result *address = operand();
+  if (address) report_value(address);
+}
+
+static void step_write(void) {
+  struct result *address = operand();
+  if (!address) return;
+  strcpy((char *)address->pointer, field());
+  probe_report("done");
+}
+
+static void step_compare(void) {
+  struct result *address = operand(), *accessor = address ? operand() : NULL;
+  if (accessor) probe_report(address->pointer == (const void *)probe_call(accessor->pointer) ? "equal" : "unequal");
+}
+
+static void step_close(void) {
+  struct result *handle = operand();
+  if (handle) probe_report(dlclose(handle->pointer) == 0 ? "zero" : "non-zero");
+}
+
+static void step_error(void) { probe_report_text(dlerror()); }
+
+static void step_chdir(void) {
+  if (!system_chdir(field())) give_up("lacks:", "chdir");
+  probe_report("done");
+}
+
+static void step_move(void) {
+  const char *from = field(), *to = field();
+  if (rename(from, to) != 0) give_up("lacks:", "rename");
+  probe_report("done");
+}
+
+static void step_deny_read(void) {
+  const char *path = field(), *control = field();
+  strncat(denied_path, path, sizeof denied_path - 1);
+  if (!system_deny_read(path, control)) give_up("lacks:", "permissions");
+  probe_report("done");
+}
+
+static int exists(const char *path) {
+  FILE *file = fopen(path, "rb");
+  if (file) fclose(file);
+  return file != NULL;
+}
+
+/* A fixture that was lost on the way to the target must not be blamed on its loader. */
+static void prepare_file(void) {
+  const char *path = field();
+  if (!exists(path)) give_up("unprepared:", path);
+}
+
+/* Undoes a rename from an earlier run in the same folder. */
+static void prepare_unmoved(void) {
+  const char *from = field(), *to = field();
+  if (!exists(from)) rename(to, from);
+}
+
+static const struct operation {
+  const char *name;
+  void (*perform)(void);
+  int is_step;
+} operations[] = {
+    {"open", step_open, 1},   {"forge", step_forge, 1},         {"lookup", step_lookup, 1},
+    {"use", step_use, 1},     {"write", step_write, 1},         {"compare", step_compare, 1},
+    {"close", step_close, 1}, {"error", step_error, 1},         {"chdir", step_chdir, 1},
+    {"move", step_move, 1},   {"deny-read", step_deny_read, 1}, {"file", prepare_file, 0},
+    {"unmoved", prepare_unmoved, 0}, {NULL, NULL, 0},
+};
+
+void probe_run(const char *script_name) {
+  FILE *script = fopen(script_name, "r");
+  if (!script) give_up("unprepared:", script_name);
+  while ((cursor = fgets(line, sizeof line, script))) {
+    const char *name = field();
+    const struct operation *operation = operations;
+    while (operation->name && !is(operation->name, name)) operation++;
+    if (!operation->name || current == results + MOST_STEPS) give_up("unprepared:", script_name);
+    operation->perform();
+    current += operation->is_step;
+  }
+  if (denied_path[0]) system_restore_read(denied_path);
+}

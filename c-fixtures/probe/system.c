@@ -1,0 +1,55 @@
+#include <stdio.h>
+#if defined(PROBE_CHDIR) || defined(PROBE_GETCWD) || defined(PROBE_PERMISSIONS)
+#include <sys/stat.h>
+#include <unistd.h>
+#endif
+
+#include "steps.h"
+
+int system_chdir(const char *path) {
+#ifdef PROBE_CHDIR
+  return chdir(path) == 0;
+#else
+  (void)path;
+  return 0;
+#endif
+}
+
+int system_getcwd(char *buffer, size_t size) {
+#ifdef PROBE_GETCWD
+  return getcwd(buffer, size) != NULL;
+#else
+  (void)buffer, (void)size;
+  return 0;
+#endif
+}
+
+#ifdef PROBE_PERMISSIONS
+static int dropped_root;
+
+static int is_readable(const char *path) {
+  FILE *file = fopen(path, "rb");
+  if (file) fclose(file);
+  return file != NULL;
+}
+
+int system_deny_read(const char *path, const char *control) {
+  enum { NOBODY = 65534 };
+  if (chmod(path, 0) != 0) return 0;
+  /* Root reads a file of any mode. */
+  if (is_readable(path)) dropped_root = seteuid(NOBODY) == 0;
+  return !is_readable(path) && is_readable(control);
+}
+
+void system_restore_read(const char *path) {
+  if (dropped_root && seteuid(0) != 0) return;
+  chmod(path, 0755);
+}
+#else
+int system_deny_read(const char *path, const char *control) {
+  (void)path, (void)control;
+  return 0;
+}
+
+void system_restore_read(const char *path) { (void)path; }
+#endif

@@ -1,0 +1,34 @@
+/* A thread with a cancellation pending calls dlsym or dladdr, once to succeed and once to fail. */
+#include <dlfcn.h>
+#include <pthread.h>
+
+#include "probe.h"
+
+static void *plugin, *address;
+static volatile int calls_survived;
+
+static void *call_with_request_pending(void *unused) {
+#ifdef PROBE_DL_INFO
+  PROBE_DL_INFO info;
+  pthread_cancel(pthread_self());
+  calls_survived += dladdr(address, &info) != 0;
+  calls_survived += dladdr((void *)-1, &info) == 0;
+#else
+  pthread_cancel(pthread_self());
+  calls_survived += dlsym(plugin, "f") == address;
+  calls_survived += dlsym(plugin, "absent") == NULL;
+#endif
+  pthread_testcancel();
+  return unused;
+}
+
+void probe_run(const char *variant) {
+  pthread_t thread;
+  void *result = NULL;
+  (void)variant;
+  plugin = probe_opened(dlopen(PROBE_LIBRARY("plugin"), RTLD_NOW | RTLD_LOCAL));
+  address = dlsym(plugin, "f");
+  if (pthread_create(&thread, NULL, call_with_request_pending, NULL) == 0) pthread_join(thread, &result);
+  probe_report_number(calls_survived);
+  probe_report_whether(result == PTHREAD_CANCELED);
+}

@@ -1,0 +1,12 @@
+#include <dlfcn.h>
+
+#include "probe.h"
+
+void probe_run(const char *variant) {
+  void *provider = probe_opened(dlopen(PROBE_LIBRARY("provider"), RTLD_NOW | RTLD_LOCAL));
+  (void)variant;
+  probe_report_text(probe_call(dlvsym(provider, "versioned", "OLD")));
+  probe_report_text(probe_call(dlvsym(provider, "versioned", "NEW")));
+  probe_report_text(probe_call(dlvsym(provider, "versioned", "ABSENT")));
+  probe_report_whether(dlerror() != 0);
+}

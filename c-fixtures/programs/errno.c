@@ -1,0 +1,38 @@
+/* Each call starts with errno set. It may change, but not to zero. */
+#include <dlfcn.h>
+#include <errno.h>
+#include <string.h>
+
+#include "probe.h"
+
+#define MODE (RTLD_NOW | RTLD_LOCAL)
+#define REPORT_ERRNO_AFTER(call) (errno = EDOM, (void)(call), probe_report(errno ? "not zero" : "zero errno"))
+
+void probe_run(const char *variant) {
+  void *plugin = probe_opened(dlopen(PROBE_LIBRARY("plugin"), MODE));
+  if (strcmp(variant, "dlopen") == 0) {
+    REPORT_ERRNO_AFTER(dlopen(PROBE_LIBRARY("top"), MODE));
+    REPORT_ERRNO_AFTER(dlopen(PROBE_LIBRARY("plugin"), MODE));
+    REPORT_ERRNO_AFTER(dlopen(NULL, MODE));
+    REPORT_ERRNO_AFTER(dlopen(PROBE_LIBRARY("absent"), MODE));
+    REPORT_ERRNO_AFTER(dlopen(PROBE_LIBRARY("bad"), MODE));
+  } else if (strcmp(variant, "dlsym") == 0) {
+    REPORT_ERRNO_AFTER(dlsym(plugin, "f"));
+    REPORT_ERRNO_AFTER(dlsym(plugin, "absent"));
+  } else if (strcmp(variant, "dlclose") == 0) {
+    REPORT_ERRNO_AFTER(dlclose(plugin));
+  } else if (strcmp(variant, "dlerror") == 0) {
+    REPORT_ERRNO_AFTER(dlerror());
+    if (dlsym(plugin, "absent")) return;
+    REPORT_ERRNO_AFTER(dlerror());
+    if (dlopen(PROBE_LIBRARY("bad"), MODE)) return;
+    REPORT_ERRNO_AFTER(dlerror());
+  } else {
+#ifdef PROBE_DL_INFO
+    PROBE_DL_INFO info;
+    void *address = dlsym(plugin, "f");
+    REPORT_ERRNO_AFTER(dladdr(address, &info));
+    REPORT_ERRNO_AFTER(dladdr((void *)-1, &info));
+#endif
+  }
+}

@@ -1,0 +1,244 @@
+import {
+  binds,
+  CHAIN,
+  DEFINES,
+  EDITIONS,
+  GLOBAL,
+  isMarked,
+  LAZY_LOCAL,
+  mark,
+  scenario,
+  topic,
+  USES,
+} from "../vocabulary.ts";
+
+const releases = ["dlclose.releases"] as const;
+
+export const releasing = topic(
+  "dlclose/release",
+  ...(["first", "second"] as const).map((which) =>
+    scenario(`${which}-of-two`, {
+      title: `Closing the ${which} of two handles leaves the other working, with its state`,
+      cites: releases,
+      objects: { plugin: DEFINES },
+      alsoLazy: which === "first",
+      steps(t) {
+        const [first, second] = [t.open("plugin"), t.open("plugin")];
+        const [closed, kept] = which === "first" ? [first, second] : [second, first];
+        mark(t, closed, "plugin");
+        t.close(closed);
+        isMarked(t, kept);
+        t.lookup(kept, "f").comesFrom("plugin");
+      },
+    }),
+  ),
+  scenario("all-but-one", {
+    title: "Every open counts, whatever its mode or pathname",
+    cites: releases,
+    objects: { plugin: DEFINES },
+    steps(t) {
+      const closed = [t.open("plugin"), t.open("plugin", GLOBAL), t.open("plugin", LAZY_LOCAL)];
+      const kept = t.openPath(".//libplugin.so");
+      mark(t, kept, "plugin");
+      for (const handle of closed) t.close(handle);
+      isMarked(t, kept);
+    },
+  }),
+  scenario("hundreds-of-references", {
+    title: "An object that was opened 257 times outlasts 256 closes",
+    cites: releases,
+    objects: { plugin: DEFINES },
+    steps(t) {
+      const kept = t.open("plugin");
+      mark(t, kept, "plugin");
+      for (const handle of Array.from({ length: 256 }, () => t.open("plugin"))) t.close(handle);
+      isMarked(t, kept);
+    },
+  }),
+  scenario("start-up-object", {
+    title: "Closing a handle to a start-up object does not unload it",
+    cites: releases,
+    program: { needs: ["startup"] },
+    objects: { startup: DEFINES },
+    steps(t) {
+      const startup = t.open("startup");
+      mark(t, startup, "startup");
+      t.close(startup);
+      isMarked(t, t.openGlobal());
+    },
+  }),
+  scenario("handle-of-a-dependency", {
+    title: "Closing a dependency's own handle leaves it there for its dependent",
+    cites: [...releases, "dlclose.keeps-bound-objects"],
+    objects: { user: { ...USES, needs: ["provider"] }, provider: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      const provider = t.open("provider");
+      const user = t.open("user");
+      t.close(provider);
+      t.close(t.open("provider"));
+      binds(t, user, "user", "provider");
+    },
+  }),
+  scenario("handle-of-an-unused-dependency", {
+    title: "That holds even if nothing is bound to the dependency",
+    cites: releases,
+    objects: { top: { needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      const top = t.open("top");
+      const provider = t.open("provider");
+      mark(t, provider, "provider");
+      t.close(provider);
+      isMarked(t, top);
+    },
+  }),
+);
+
+const STAYS = { "text:marked": "it stays loaded, with its state" };
+
+export const removal = topic(
+  "dlclose/removal",
+  scenario("state-after-reopen", {
+    title: "Whether the last close unloads an object",
+    cites: ["dlclose.removal-optional"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      const plugin = t.open("plugin");
+      mark(t, plugin, "plugin");
+      t.close(plugin);
+      t.lookup(t.open("plugin"), "data").records(STAYS, { plugin: "it is unloaded, and starts afresh" });
+    },
+  }),
+  scenario("dependency", {
+    title: "Whether the last close unloads an object's dependency",
+    cites: ["dlclose.removal-optional"],
+    objects: { top: { needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      const top = t.open("top");
+      mark(t, top, "provider");
+      t.close(top);
+      t.lookup(t.open("provider"), "data").records(STAYS, { provider: "it is unloaded, and starts afresh" });
+    },
+  }),
+  scenario("global-symbols", {
+    title: "Whether a closed GLOBAL object's symbols can still be found",
+    cites: ["dlclose.removal-optional"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      t.close(t.open("plugin", GLOBAL));
+      t.find(t.openGlobal(), "f").records({ found: "still found", null: "gone" });
+    },
+  }),
+);
+
+/** Later editions drop the duty to close dependencies. That others' references survive a close still holds there. */
+const limit = { cites: ["dlclose.closes-dependencies", "dlclose.releases"], editions: EDITIONS } as const;
+
+export const closingDependencies = topic(
+  "dlclose/dependencies",
+  scenario("another-user", {
+    title: "A dependency stays, with its state, for the other object that needs it",
+    ...limit,
+    objects: { top: { needs: ["provider"] }, user: { ...USES, needs: ["provider"] }, provider: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      const top = t.open("top");
+      const user = t.open("user");
+      mark(t, top, "provider");
+      t.close(top);
+      t.binding(user, "user", "data").yields("marked");
+      t.binding(user, "user", "f").comesFrom("provider");
+    },
+  }),
+  scenario("earlier-user", {
+    title: "A dependency stays for an earlier object that needs it but is not bound to it",
+    ...limit,
+    objects: { top: { needs: ["provider"] }, user: { ...USES, needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      const top = t.open("top");
+      mark(t, top, "provider");
+      t.close(t.open("user"));
+      isMarked(t, top);
+    },
+  }),
+  ...(["before", "after"] as const).map((when) =>
+    scenario(`own-handle-taken-${when}`, {
+      title: `A dependency stays for a handle of its own, taken ${when} its parent was opened`,
+      ...limit,
+      objects: { top: { needs: ["provider"] }, provider: DEFINES },
+      steps(t) {
+        const early = when === "before" && t.open("provider");
+        const top = t.open("top");
+        const provider = early || t.open("provider");
+        mark(t, provider, "provider");
+        t.close(top);
+        isMarked(t, provider);
+        t.close(provider);
+      },
+    }),
+  ),
+  scenario("below-a-kept-one", {
+    title: "All that a kept dependency needs stays too",
+    ...limit,
+    objects: { ...CHAIN, deep: DEFINES },
+    steps(t) {
+      const top = t.open("link1");
+      const middle = t.open("link4");
+      mark(t, middle, "deep");
+      t.close(top);
+      isMarked(t, middle);
+    },
+  }),
+  scenario("parent-still-open", {
+    title: "Dependencies stay until the last of their parent's references is closed",
+    ...limit,
+    objects: { ...CHAIN, deep: DEFINES },
+    steps(t) {
+      const [first, second] = [t.open("link1"), t.open("link1")];
+      mark(t, second, "deep");
+      t.close(first);
+      isMarked(t, second);
+    },
+  }),
+  scenario("diamond", {
+    title: "A dependency reached by two ways is released once, and stays for its own handle",
+    ...limit,
+    objects: {
+      top: { needs: ["left", "right"] },
+      left: { needs: ["deep"] },
+      right: { needs: ["deep"] },
+      deep: DEFINES,
+    },
+    steps(t) {
+      const deep = t.open("deep");
+      mark(t, deep, "deep");
+      t.close(t.open("top"));
+      isMarked(t, deep);
+    },
+  }),
+  scenario("cycle", {
+    title: "A cycle stays whole while one of its members has a handle",
+    ...limit,
+    objects: { top: { ...DEFINES, needs: ["left"] }, left: { needs: ["top"] } },
+    steps(t) {
+      const top = t.open("top");
+      const left = t.open("left");
+      mark(t, top, "top");
+      t.close(top);
+      isMarked(t, left);
+      t.close(left);
+    },
+  }),
+  scenario("start-up-object", {
+    title: "A dependency that came at start-up stays",
+    ...limit,
+    program: { needs: ["startup"] },
+    objects: { top: { needs: ["startup"] }, startup: DEFINES },
+    steps(t) {
+      const global = t.openGlobal();
+      mark(t, global, "startup");
+      t.close(t.open("top"));
+      isMarked(t, global);
+    },
+  }),
+);

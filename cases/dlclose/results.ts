@@ -1,0 +1,121 @@
+import { CHAIN, DEFINES, finds, GLOBAL, MARKED, scenario, topic, USES } from "../vocabulary.ts";
+
+const zero = ["dlclose.returns-zero"] as const;
+
+export const closeResults = topic(
+  "dlclose/result",
+  scenario("last-reference", {
+    title: "Closing the only handle gives 0, for a LOCAL object and a GLOBAL one",
+    cites: zero,
+    objects: { plugin: DEFINES, low: MARKED },
+    alsoLazy: true,
+    steps(t) {
+      t.close(t.open("plugin"));
+      t.close(t.open("low", GLOBAL));
+    },
+  }),
+  scenario("each-reference", {
+    title: "Each of three closes gives 0 after three opens",
+    cites: [...zero, "dlclose.releases"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      for (const handle of [t.open("plugin"), t.open("plugin"), t.open("plugin")]) t.close(handle);
+    },
+  }),
+  scenario("with-dependencies", {
+    title: "Closing gives 0 for an object with dependencies, and for a dependency still in use",
+    cites: zero,
+    objects: { ...CHAIN, deep: DEFINES },
+    steps(t) {
+      const top = t.open("link1");
+      t.close(t.open("deep"));
+      t.close(top);
+    },
+  }),
+  scenario("object-that-must-stay", {
+    title: "Closing gives 0 though another object is bound to this one",
+    cites: zero,
+    objects: { user: USES, provider: DEFINES },
+    steps(t) {
+      const provider = t.open("provider", GLOBAL);
+      const user = t.open("user");
+      t.close(provider);
+      t.close(user);
+    },
+  }),
+  scenario("start-up-object", {
+    title: "Closing a handle to a start-up object gives 0",
+    cites: zero,
+    program: { needs: ["startup"] },
+    objects: { startup: DEFINES },
+    steps: (t) => t.close(t.open("startup")),
+  }),
+  scenario("with-an-error-pending", {
+    title: "Closing gives 0 while an earlier error is unread",
+    cites: zero,
+    objects: { plugin: DEFINES },
+    steps(t) {
+      const plugin = t.open("plugin");
+      t.find(plugin, "absent").givesNull();
+      t.close(plugin);
+    },
+  }),
+);
+
+const FORGED = [
+  ["zeroed-buffer", "zeroed", "the address of a zeroed buffer"],
+  ["filled-buffer", "filled", "the address of a filled buffer"],
+  ["null", "null", "a null pointer"],
+] as const;
+
+export const invalidCloses = topic(
+  "dlclose/invalid-handle",
+  ...FORGED.map(([name, value, what]) =>
+    scenario(name, {
+      title: `dlclose refuses ${what}, and closes nothing else`,
+      cites: ["dlclose.fails-not-open"],
+      objects: { plugin: DEFINES },
+      steps(t) {
+        const plugin = t.open("plugin");
+        t.close(t.forge(value)).gives("non-zero");
+        finds(t, plugin, "plugin");
+        t.close(plugin);
+      },
+    }),
+  ),
+  scenario("closed", {
+    title: "What dlclose does with a handle that was closed",
+    cites: ["dlclose.fails-not-open"],
+    kind: "disputed",
+    readings: [
+      "A closed handle is not open, so dlclose must fail.",
+      "A loader that never unloads may count it as open, and any loader may reuse it.",
+    ],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      const plugin = t.open("plugin");
+      t.close(plugin);
+      t.close(plugin).records({ zero: "accepted", "non-zero": "refused" });
+    },
+  }),
+);
+
+export const closeMessages = topic(
+  "dlclose/message",
+  ...FORGED.filter(([, value]) => value !== "filled").map(([name, value, what]) =>
+    scenario(name, {
+      title: `There is a message after dlclose refuses ${what}, every time`,
+      cites: ["dlclose.failure-message"],
+      objects: { plugin: DEFINES },
+      steps(t) {
+        t.close(t.open("plugin"));
+        t.clearMessage();
+        const forged = t.forge(value);
+        for (let round = 0; round < 2; round++) {
+          t.close(forged).gives("non-zero");
+          t.message();
+        }
+      },
+    }),
+  ),
+);

@@ -1,0 +1,221 @@
+import { CHAIN, DEFINES, GLOBAL, MARKED, type StepList, type StepRef, scenario, topic, USES } from "../vocabulary.ts";
+
+type Steps = StepList<"plugin" | "low">;
+type Handle = StepRef<"plugin" | "low">;
+const objects = { plugin: DEFINES, low: MARKED };
+
+/** A way to make each function fail. `name` goes into the call where it can, so that a message may quote it. */
+const FAIL = {
+  dlopen: (t: Steps, _: Handle, name: string) => t.openPath(`./${name}.so`).givesNull(),
+  dlsym: (t: Steps, plugin: Handle, name: string) => t.find(plugin, name).givesNull(),
+  dlclose: (t: Steps) => t.close(t.forge("zeroed")).gives("non-zero"),
+};
+type Failing = keyof typeof FAIL;
+const FUNCTIONS = Object.keys(FAIL) as Failing[];
+
+const MARKER = "qqqqqqqq";
+/** Longer than the later name, so that a message with no terminator shows the end of the earlier one. */
+const EARLIER_NAME = MARKER.repeat(15);
+
+function twoErrors(first: Failing, second: Failing, { readBetween = false } = {}) {
+  return scenario(readBetween ? `${second}-after-longer` : `${first}-then-${second}`, {
+    title: readBetween
+      ? `A short ${second} message keeps nothing of the long one before it`
+      : `After ${first} and then ${second} fail, the message is about the later failure`,
+    cites: ["dlerror.describes-last"],
+    objects,
+    steps(t) {
+      const plugin = t.open("plugin");
+      FAIL[second](t, plugin, "later");
+      const alone = t.message().index;
+      FAIL[first](t, plugin, EARLIER_NAME);
+      const earlier = t.message().index;
+      if (!readBetween) FAIL[first](t, plugin, EARLIER_NAME);
+      FAIL[second](t, plugin, "later");
+      t.message().expects({ type: "latest-message", earlier, alone, marker: MARKER });
+    },
+  });
+}
+
+function stillPending(name: string, what: string, succeed: (t: Steps, plugin: Handle) => void) {
+  return scenario(`pending-after-${name}`, {
+    title: `An unread error is still there after ${what}`,
+    cites: ["dlerror.describes-last"],
+    objects,
+    steps(t) {
+      const plugin = t.open("plugin");
+      for (const failing of ["dlopen", "dlsym"] as const) {
+        const spare = t.open("plugin");
+        FAIL[failing](t, plugin, "absent");
+        succeed(t, spare);
+        t.message();
+      }
+    },
+  });
+}
+
+export const latestError = topic(
+  "dlerror/latest",
+  ...FUNCTIONS.flatMap((first) =>
+    FUNCTIONS.filter((second) => first !== "dlclose" || second !== first).map((second) => twoErrors(first, second)),
+  ),
+  twoErrors("dlopen", "dlopen", { readBetween: true }),
+  twoErrors("dlsym", "dlsym", { readBetween: true }),
+  stillPending("dlopen", "a successful dlopen", (t) => t.open("low")),
+  stillPending("global-handle", "the global handle is taken", (t) => t.openGlobal()),
+  stillPending("dlsym", "a successful dlsym", (t, plugin) => t.find(plugin, "f")),
+  stillPending("dlclose", "a successful dlclose", (t, plugin) => t.close(plugin)),
+  scenario("pending-after-last-close", {
+    title: "An unread error about an object is still there after the object is closed",
+    cites: ["dlerror.describes-last"],
+    objects,
+    steps(t) {
+      const plugin = t.open("plugin");
+      FAIL.dlsym(t, plugin, "absent");
+      t.close(plugin);
+      t.message();
+    },
+  }),
+);
+
+export const newlines = topic(
+  "dlerror/no-newline",
+  ...(["dlsym", "dlclose"] as const).map((failing) =>
+    scenario(failing, {
+      title: `The message for a failed ${failing} ends in no newline`,
+      cites: ["dlerror.no-newline"],
+      objects,
+      steps(t) {
+        FAIL[failing](t, t.open("plugin"), "absent");
+        t.message().expects({ type: "message-without-newline" });
+      },
+    }),
+  ),
+);
+
+export const clearing = topic(
+  "dlerror/clears",
+  ...FUNCTIONS.map((failing) =>
+    scenario(`after-${failing}`, {
+      title: `The message for a failed ${failing} is given once, each time that it fails`,
+      cites: ["dlerror.clears", "dlerror.null-when-none"],
+      objects,
+      steps(t) {
+        const plugin = t.open("plugin");
+        for (let round = 0; round < 2; round++) {
+          FAIL[failing](t, plugin, "absent");
+          t.message();
+          t.noMessage();
+          t.noMessage();
+        }
+      },
+    }),
+  ),
+  scenario("no-queue", {
+    title: "One call clears several unread errors",
+    cites: ["dlerror.clears"],
+    objects,
+    steps(t) {
+      const plugin = t.open("plugin");
+      FAIL.dlopen(t, plugin, "first");
+      FAIL.dlsym(t, plugin, "second");
+      FAIL.dlopen(t, plugin, "third");
+      t.message();
+      t.noMessage();
+    },
+  }),
+);
+
+const none = ["dlerror.null-when-none"] as const;
+
+export const noError = topic(
+  "dlerror/none",
+  scenario("at-start", {
+    title: "There is no message before any other call",
+    cites: none,
+    steps: (t) => t.noMessage(),
+  }),
+  scenario("at-start-with-libraries", {
+    title: "Loading the start-up objects leaves no message",
+    cites: none,
+    program: { needs: ["startup"] },
+    objects: { startup: { needs: ["deep"] }, deep: DEFINES },
+    steps: (t) => t.noMessage(),
+  }),
+  scenario("after-dlopen", {
+    title: "A first open, a second, a promotion and the global handle leave no message",
+    cites: none,
+    objects,
+    alsoLazy: true,
+    steps(t) {
+      for (const mode of [undefined, undefined, GLOBAL]) {
+        t.open("plugin", mode);
+        t.noMessage();
+      }
+      t.openGlobal();
+      t.noMessage();
+    },
+  }),
+  scenario("after-binding", {
+    title: "Loading dependencies, and binding to the last of them, leave no message",
+    cites: none,
+    objects: { user: { ...USES, needs: ["link1"] }, ...CHAIN, deep: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      const user = t.open("user");
+      t.noMessage();
+      t.binding(user, "user", "f").comesFrom("deep");
+      t.noMessage();
+    },
+  }),
+  scenario("after-dlsym", {
+    title: "A successful lookup leaves no message",
+    cites: none,
+    objects,
+    steps(t) {
+      const plugin = t.open("plugin");
+      for (const symbol of ["f", "data"]) {
+        t.find(plugin, symbol);
+        t.noMessage();
+      }
+    },
+  }),
+  scenario("after-dlsym-in-a-dependency", {
+    title: "A lookup that misses in one object and hits in the next leaves no message",
+    cites: none,
+    objects: { top: { needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      const top = t.open("top", GLOBAL);
+      for (const handle of [top, t.openGlobal()]) {
+        t.find(handle, "f");
+        t.noMessage();
+      }
+    },
+  }),
+  scenario("after-dlclose", {
+    title: "No sort of successful close leaves a message",
+    cites: none,
+    objects: { top: { needs: ["provider"] }, provider: DEFINES, user: USES },
+    steps(t) {
+      for (const handle of [t.open("top", GLOBAL), t.open("top"), t.open("provider"), t.open("user"), t.openGlobal()]) {
+        t.close(handle);
+        t.noMessage();
+      }
+    },
+  }),
+  scenario("after-a-read-error", {
+    title: "An error that was read does not come back with the next successes",
+    cites: none,
+    objects,
+    steps(t) {
+      t.openPath("./absent.so").givesNull();
+      t.message();
+      const plugin = t.open("plugin");
+      t.noMessage();
+      t.find(plugin, "f");
+      t.noMessage();
+      t.close(plugin);
+      t.noMessage();
+    },
+  }),
+);

@@ -1,0 +1,189 @@
+import { binds, CHAIN, DEFINES, GLOBAL, scenario, topic, USES } from "../vocabulary.ts";
+
+const cites = ["dlopen.binding-sources"] as const;
+const global = ["dlopen.global-binds", "dlopen.binding-sources"] as const;
+
+export const bindingSources = topic(
+  "dlopen/binds-to",
+  scenario("program", {
+    title: "An object binds to the program",
+    cites,
+    program: DEFINES,
+    objects: { user: USES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("user"), "user", "program"),
+  }),
+  scenario("program-from-a-dependency", {
+    title: "A dependency binds to the program",
+    cites,
+    program: DEFINES,
+    objects: { top: { needs: ["user"] }, user: USES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("top"), "user", "program"),
+  }),
+  scenario("start-up-object", {
+    title: "An object binds to a start-up object that it does not name",
+    cites,
+    program: { needs: ["startup"] },
+    objects: { user: USES, startup: DEFINES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("user"), "user", "startup"),
+  }),
+  scenario("start-up-dependency", {
+    title: "An object binds to a far dependency of a start-up object",
+    cites,
+    program: { needs: ["startup"] },
+    objects: { user: USES, startup: { needs: ["link1"] }, ...CHAIN, deep: DEFINES },
+    steps: (t) => binds(t, t.open("user"), "user", "deep"),
+  }),
+  scenario("c-library", {
+    title: "An object binds to the C library",
+    cites,
+    objects: { plugin: { source: "objects/uses-libc.c" } },
+    alsoLazy: true,
+    steps: (t) => t.invoke(t.open("plugin"), "format_number").yields("42"),
+  }),
+  scenario("itself", {
+    title: "A LOCAL object binds to its own definitions",
+    cites,
+    objects: { user: { ...DEFINES, ...USES } },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("user"), "user", "user"),
+  }),
+  scenario("dependency-loaded-earlier", {
+    title: "An object binds to its dependency, though that was opened LOCAL before",
+    cites: [...cites, "dlopen.loads-dependencies"],
+    objects: { user: { ...USES, needs: ["provider"] }, provider: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      t.open("provider");
+      binds(t, t.open("user"), "user", "provider");
+    },
+  }),
+  scenario("below-a-dependency-loaded-earlier", {
+    title: "An object binds to what its earlier-loaded dependency brought",
+    cites: [...cites, "dlopen.loads-dependencies"],
+    objects: { user: { ...USES, needs: ["link1"] }, ...CHAIN, deep: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      t.open("link1");
+      binds(t, t.open("user"), "user", "deep");
+    },
+  }),
+  scenario("earlier-sibling", {
+    title: "A dependency binds to a sibling that is listed before it",
+    cites,
+    objects: { top: { needs: ["left", "right"] }, left: DEFINES, right: USES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("top"), "right", "left"),
+  }),
+  scenario("global-object", {
+    title: "An object binds to a GLOBAL object",
+    cites: global,
+    objects: { user: USES, provider: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      t.open("provider", GLOBAL);
+      binds(t, t.open("user"), "user", "provider");
+    },
+  }),
+  scenario("global-object-from-global", {
+    title: "A GLOBAL object binds to one that is neither the first nor the last GLOBAL before it",
+    cites: global,
+    objects: { user: USES, left: {}, provider: DEFINES, right: {} },
+    steps(t) {
+      for (const object of ["left", "provider", "right"] as const) t.open(object, GLOBAL);
+      binds(t, t.open("user", GLOBAL), "user", "provider");
+    },
+  }),
+  scenario("global-object-from-a-dependency", {
+    title: "A dependency binds to a GLOBAL object",
+    cites: global,
+    objects: { top: { needs: ["user"] }, user: USES, provider: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      t.open("provider", GLOBAL);
+      binds(t, t.open("top"), "user", "provider");
+    },
+  }),
+  scenario("global-dependency", {
+    title: "An object binds to the dependency of a GLOBAL object",
+    cites: global,
+    objects: { user: USES, top: { needs: ["provider"] }, provider: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      t.open("top", GLOBAL);
+      binds(t, t.open("user"), "user", "provider");
+    },
+  }),
+  scenario("far-global-dependency", {
+    title: "An object binds to the far end of a GLOBAL object's dependencies",
+    cites: global,
+    objects: { user: USES, ...CHAIN, deep: DEFINES },
+    steps(t) {
+      t.open("link1", GLOBAL);
+      binds(t, t.open("user"), "user", "deep");
+    },
+  }),
+);
+
+const group = ["dlopen.group-added-first", "dlopen.binding-sources"] as const;
+const groupOrder = ["dlopen.group-added-first", "dlopen.load-order"] as const;
+
+export const groups = topic(
+  "dlopen/group",
+  scenario("dependency-binds-to-parent", {
+    title: "A dependency binds to the object that brought it",
+    cites: group,
+    objects: { top: { ...DEFINES, needs: ["user"] }, user: USES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("top"), "user", "top"),
+  }),
+  scenario("far-dependency-binds-to-root", {
+    title: "A far dependency binds to the object that was opened",
+    cites: group,
+    objects: { top: { ...DEFINES, needs: ["link1"] }, ...CHAIN, deep: USES },
+    steps: (t) => binds(t, t.open("top"), "deep", "top"),
+  }),
+  scenario("later-sibling", {
+    title: "A dependency binds to a sibling that is listed after it",
+    cites: group,
+    objects: { top: { needs: ["left", "right"] }, left: USES, right: DEFINES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("top"), "left", "right"),
+  }),
+  scenario("later-siblings-dependency", {
+    title: "A dependency binds to what a later sibling brings",
+    cites: group,
+    objects: { top: { needs: ["left", "right"] }, left: USES, right: { needs: ["deep"] }, deep: DEFINES },
+    steps: (t) => binds(t, t.open("top"), "left", "deep"),
+  }),
+  scenario("parent-comes-first", {
+    title: "The opened object's definition wins over a dependency's own",
+    cites: groupOrder,
+    objects: { top: { ...DEFINES, needs: ["user"] }, user: { ...DEFINES, ...USES } },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("top"), "user", "top"),
+  }),
+  scenario("own-before-dependency", {
+    title: "The opened object binds to its own definition, not its dependency's",
+    cites: groupOrder,
+    objects: { user: { ...DEFINES, ...USES, needs: ["provider"] }, provider: DEFINES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("user"), "user", "user"),
+  }),
+  scenario("siblings-in-link-order", {
+    title: "Of two siblings, relocation takes the one listed first",
+    cites: [...groupOrder, "dlopen.dependency-order"],
+    objects: { user: { ...USES, needs: ["left", "right"] }, left: DEFINES, right: DEFINES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("user"), "user", "left"),
+  }),
+  scenario("breadth-first", {
+    title: "A sibling is added before a deeper object, and wins even in the deeper one's parent",
+    cites: [...groupOrder, "dlopen.dependency-order"],
+    objects: { top: { needs: ["left", "right"] }, left: { ...USES, needs: ["deep"] }, right: DEFINES, deep: DEFINES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("top"), "left", "right"),
+  }),
+);

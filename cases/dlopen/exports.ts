@@ -1,0 +1,59 @@
+import { numbered, scenario, topic } from "../vocabulary.ts";
+
+function exporting(name: string, title: string, symbols: string[]) {
+  return scenario(name, {
+    title,
+    cites: ["dlopen.exports", "dlsym.returns-address"],
+    objects: { plugin: { defines: symbols } },
+    steps(t) {
+      const plugin = t.open("plugin");
+      for (const symbol of symbols) t.lookup(plugin, symbol).comesFrom("plugin");
+    },
+  });
+}
+
+function withLinkage(name: string, linkage: string, capability?: "hidden-symbols" | "weak-symbols") {
+  return scenario(name, {
+    title: `Whether dlsym finds a ${name} function`,
+    cites: ["dlopen.export-set"],
+    objects: { plugin: { source: "objects/linkage.c", macros: { LINKAGE: linkage } } },
+    requires: capability ? [capability] : [],
+    steps: (t) => t.find(t.open("plugin"), "special").records({ found: "exported", null: "not exported" }),
+  });
+}
+
+const longNames = [31, 70, 300, 1100].flatMap((length) => ["a", "b"].map((last) => `${"n".repeat(length)}${last}`));
+
+export const exportedSymbols = topic(
+  "dlopen/exports",
+  exporting("long-names", "Long names that differ in their last letter are told apart", longNames),
+  exporting("near-identical-names", "Names that differ by case, a prefix or an underscore are told apart", [
+    "value",
+    "Value",
+    "VALUE",
+    "val",
+    "value2",
+    "value_",
+    "_value",
+    "__value",
+    "v",
+  ]),
+  // Each pair has one value under a hash that ELF loaders use: GNU's, then System V's.
+  exporting("equal-hashes", "Names with equal hash values are told apart", ["Ez", "FY", "Aq", "Ba"]),
+  exporting("hundreds", "Each of 600 functions and data objects is found", [
+    ...numbered("f", 300),
+    ...numbered("data", 300),
+  ]),
+  scenario("every-sort-of-data", {
+    title: "Initialised, constant and tentatively defined data are all exported",
+    cites: ["dlopen.exports"],
+    objects: { plugin: { source: "objects/contents.c" } },
+    steps(t) {
+      const plugin = t.open("plugin");
+      for (const symbol of ["initialised_text", "constant_text", "tentative_text"]) t.find(plugin, symbol);
+    },
+  }),
+  withLinkage("static", "static"),
+  withLinkage("hidden", '__attribute__((visibility("hidden")))', "hidden-symbols"),
+  withLinkage("weak", "__attribute__((weak))", "weak-symbols"),
+);

@@ -1,0 +1,182 @@
+import {
+  CHAIN,
+  DEFINES,
+  GLOBAL,
+  LAZY_LOCAL,
+  MARKED,
+  type ObjectSpec,
+  type RequirementId,
+  type StepList,
+  scenario,
+  topic,
+} from "../vocabulary.ts";
+
+interface Failure {
+  name: string;
+  /** Completes "dlopen gives null for …". */
+  what: string;
+  cites: RequirementId;
+  /** The one named `bad` is opened, unless there is a `path`. */
+  objects?: Record<string, ObjectSpec>;
+  path?: string;
+  unreadable?: string;
+  /** Only NOW is bound to notice it. */
+  needsNow?: boolean;
+}
+
+const notFound = "dlopen.fails-not-found";
+const format = "dlopen.fails-format";
+const loading = "dlopen.fails-loading";
+const relocating = "dlopen.fails-relocating";
+
+function damagedFile(damage: ObjectSpec["damage"]): Failure["objects"] {
+  return { bad: { ...DEFINES, damage } };
+}
+
+function damagedDependency(damage: ObjectSpec["damage"]): Failure["objects"] {
+  return { bad: { needs: ["provider"] }, provider: { ...DEFINES, damage } };
+}
+
+const FAILURES: Failure[] = [
+  { name: "missing-file", what: "a missing file", cites: notFound, objects: damagedFile("missing") },
+  { name: "missing-bare-name", what: "a bare name that is nowhere", cites: notFound, path: "libdlconform-absent.so" },
+  {
+    name: "through-a-file",
+    what: "a pathname that treats a file as a folder",
+    cites: notFound,
+    path: "./liblow.so/liblow.so",
+  },
+  { name: "overlong-pathname", what: "a pathname of 5,000 bytes", cites: notFound, path: `./${"x".repeat(5000)}.so` },
+  {
+    name: "unreadable-file",
+    what: "an unreadable file",
+    cites: "dlopen.fails-unreadable",
+    objects: { bad: { copyOf: "low" } },
+    unreadable: "bad",
+  },
+  { name: "empty-file", what: "an empty file", cites: format, objects: damagedFile("empty") },
+  { name: "text-file", what: "a text file", cites: format, objects: damagedFile("text") },
+  { name: "directory", what: "a directory", cites: format, objects: damagedFile("directory") },
+  { name: "header-only", what: "the first 64 bytes of a library", cites: format, objects: damagedFile("header-only") },
+  {
+    name: "missing-dependency",
+    what: "an object whose dependency is missing",
+    cites: loading,
+    objects: damagedDependency("missing"),
+  },
+  {
+    name: "broken-dependency",
+    what: "an object whose dependency is a text file",
+    cites: loading,
+    objects: damagedDependency("text"),
+  },
+  {
+    name: "missing-far-dependency",
+    what: "an object whose chain of dependencies ends in a missing one",
+    cites: loading,
+    objects: { bad: { needs: ["link1"] }, ...CHAIN, deep: { damage: "missing" } },
+  },
+  {
+    name: "cut-short-after-headers",
+    what: "a library cut short after its headers",
+    cites: loading,
+    objects: damagedFile("cut-after-headers"),
+  },
+  {
+    name: "cut-short-in-data",
+    what: "a library cut short in the middle of its data",
+    cites: loading,
+    objects: damagedFile("cut-in-data"),
+  },
+  {
+    name: "unresolved-function",
+    what: "an unresolvable function",
+    cites: relocating,
+    objects: { bad: { uses: ["f"] } },
+    needsNow: true,
+  },
+  {
+    name: "unresolved-data",
+    what: "unresolvable data",
+    cites: relocating,
+    objects: { bad: { uses: ["data"] } },
+    needsNow: true,
+  },
+  {
+    name: "unresolved-pointer",
+    what: "a stored address that cannot be resolved",
+    cites: relocating,
+    objects: { bad: { pointsAt: ["f"] } },
+    needsNow: true,
+  },
+  {
+    name: "unresolved-in-dependency",
+    what: "unresolvable data in a dependency",
+    cites: relocating,
+    objects: { bad: { needs: ["user"] }, user: { uses: ["data"] } },
+    needsNow: true,
+  },
+];
+
+function attempt(t: StepList, { path }: Failure, mode?: typeof GLOBAL): void {
+  (path ? t.openPath(path, mode) : t.open("bad", mode)).givesNull();
+}
+
+function failing(failure: Failure, title: string, requirement: RequirementId, steps: (t: StepList) => void) {
+  return scenario<string>(failure.name, {
+    title,
+    cites: [requirement],
+    objects: { ...failure.objects, low: MARKED },
+    steps(t) {
+      if (failure.unreadable) t.denyRead(failure.unreadable, "low");
+      steps(t);
+    },
+  });
+}
+
+export const failures = topic(
+  "dlopen/fails",
+  ...FAILURES.map((failure) =>
+    failing(failure, `dlopen gives null for ${failure.what}, every time`, failure.cites, (t) => {
+      attempt(t, failure);
+      attempt(t, failure);
+      attempt(t, failure, GLOBAL);
+      if (!failure.needsNow) attempt(t, failure, LAZY_LOCAL);
+      t.lookup(t.open("low"), "g").comesFrom("low");
+    }),
+  ),
+);
+
+export const failureMessages = topic(
+  "dlopen/message",
+  ...FAILURES.map((failure) =>
+    failing(failure, `There is a message for ${failure.what}, every time`, "dlopen.failure-message", (t) => {
+      t.open("low");
+      t.clearMessage();
+      for (const mode of [undefined, failure.needsNow ? GLOBAL : LAZY_LOCAL]) {
+        attempt(t, failure, mode);
+        t.message();
+      }
+    }),
+  ),
+);
+
+const WORDED_APART = [
+  "missing-file",
+  "overlong-pathname",
+  "unreadable-file",
+  "text-file",
+  "missing-dependency",
+  "unresolved-function",
+];
+
+export const failureNewlines = topic(
+  "dlerror/no-newline",
+  ...FAILURES.filter(({ name }) => WORDED_APART.includes(name)).map((failure) =>
+    failing(failure, `The message for ${failure.what} ends in no newline`, "dlerror.no-newline", (t) => {
+      t.open("low");
+      attempt(t, failure);
+      t.message().expects({ type: "message-without-newline" });
+    }),
+  ),
+);

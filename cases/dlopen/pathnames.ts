@@ -1,0 +1,239 @@
+import { DEFINES, finds, isMarked, LOCAL, mark, scenario, topic } from "../vocabulary.ts";
+
+const cites = ["dlopen.slash-is-pathname"] as const;
+
+function at(file: string) {
+  return { ...DEFINES, file };
+}
+
+function opening(name: string, title: string, file: string) {
+  return scenario(name, {
+    title,
+    cites,
+    objects: { plugin: at(file) },
+    steps: (t) => finds(t, t.openPath(file), "plugin"),
+  });
+}
+
+const LONG_FOLDER = `${"a".repeat(70)}/${"b".repeat(70)}/${"c".repeat(70)}`;
+
+export const pathnames = topic(
+  "dlopen/path",
+  scenario("absolute", {
+    title: "An absolute pathname names that file",
+    cites,
+    objects: { plugin: at("sub/libplugin.so"), provider: at("libplugin.so") },
+    steps: (t) => finds(t, t.openAbsolute("sub/libplugin.so"), "plugin"),
+  }),
+  scenario("dot-slash", {
+    title: "./x names the file in the working directory, not one on the library path",
+    cites,
+    objects: { plugin: DEFINES, provider: at("search/libplugin.so") },
+    libraryPath: "search",
+    steps: (t) => finds(t, t.openPath("./libplugin.so"), "plugin"),
+  }),
+  scenario("subfolder", {
+    title: "dir/x starts from the working directory, not from the library path",
+    cites,
+    objects: { plugin: at("sub/libplugin.so"), provider: at("search/sub/libplugin.so") },
+    libraryPath: "search",
+    steps: (t) => finds(t, t.openPath("sub/libplugin.so"), "plugin"),
+  }),
+  scenario("parent-folder", {
+    title: "../x names the file one folder up",
+    cites,
+    objects: { plugin: DEFINES, provider: at("sub/libplugin.so") },
+    steps(t) {
+      t.chdir("sub");
+      finds(t, t.openPath("../libplugin.so"), "plugin");
+    },
+  }),
+  scenario("dot-dot-after-link", {
+    title: "link/.. is the folder above the link's target, as for any other pathname",
+    cites,
+    objects: { plugin: at("one/libplugin.so"), provider: at("libplugin.so"), filler: { file: "one/two/libfiller.so" } },
+    links: [{ kind: "symbolic", path: "link", target: "one/two" }],
+    steps: (t) => finds(t, t.openPath("link/../libplugin.so"), "plugin"),
+  }),
+  opening("spaces", "A pathname may hold spaces", "two words/lib plugin .so"),
+  opening("utf-8", "A pathname may hold UTF-8", "größe/libプラグイン.so"),
+  opening("punctuation", "A pathname's punctuation means nothing to the loader", "a:b,c;d/lib%s#(1)@.so"),
+  scenario("long", {
+    title: "Two long pathnames that differ near their ends name two objects",
+    cites,
+    objects: { left: at(`${LONG_FOLDER}/libone.so`), right: at(`${LONG_FOLDER}/libtwo.so`) },
+    steps(t) {
+      finds(t, t.open("left"), "left");
+      finds(t, t.open("right"), "right");
+    },
+  }),
+  scenario("same-last-component", {
+    title: "Files of one name in two folders are two objects",
+    cites,
+    objects: { left: at("one/libplugin.so"), right: at("two/libplugin.so") },
+    steps(t) {
+      const left = t.open("left");
+      finds(t, t.open("right"), "right");
+      finds(t, left, "left");
+    },
+  }),
+  scenario("same-soname", {
+    title: "Two files that carry the same soname are two objects",
+    cites,
+    objects: { left: { ...DEFINES, soname: "libsame.so" }, right: { ...DEFINES, soname: "libsame.so" } },
+    steps(t) {
+      finds(t, t.open("left"), "left");
+      finds(t, t.open("right"), "right");
+    },
+  }),
+  scenario("same-bytes", {
+    title: "Two files with the same bytes are two objects",
+    cites,
+    objects: { plugin: DEFINES, copy: { copyOf: "plugin" } },
+    steps(t) {
+      const plugin = t.open("plugin");
+      mark(t, plugin, "plugin");
+      t.lookup(t.open("copy"), "data").comesFrom("plugin");
+      isMarked(t, plugin);
+    },
+  }),
+  scenario("named-like-a-dependency", {
+    title: "A pathname is not answered with a loaded dependency of the same name",
+    cites,
+    objects: { top: { needs: ["provider"] }, provider: DEFINES, plugin: at("sub/libprovider.so") },
+    steps(t) {
+      t.open("top");
+      finds(t, t.open("plugin"), "plugin");
+    },
+  }),
+  scenario("first-open-after-chdir", {
+    title: "A relative pathname starts from the present working directory",
+    cites,
+    objects: { filler: {}, plugin: at("sub/libplugin.so"), provider: at("libplugin.so") },
+    steps(t) {
+      t.open("filler");
+      t.chdir("sub");
+      finds(t, t.openPath("./libplugin.so"), "plugin");
+    },
+  }),
+  scenario("same-name-after-chdir", {
+    title: "After chdir, the same relative pathname names the file that is there now",
+    cites,
+    objects: { plugin: DEFINES, provider: at("sub/libplugin.so") },
+    steps(t) {
+      finds(t, t.openPath("./libplugin.so"), "plugin");
+      t.chdir("sub");
+      finds(t, t.openPath("./libplugin.so"), "provider");
+    },
+  }),
+  scenario("no-search", {
+    title: "A pathname that leads nowhere is not searched for by its last component",
+    cites: [...cites, "dlopen.fails-not-found"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      t.openPath("missing/libplugin.so").givesNull();
+      t.openPath("/dlconform-missing/libplugin.so").givesNull();
+      t.open("plugin");
+    },
+  }),
+  scenario("no-search-along-library-path", {
+    title: "A relative pathname is not tried under the library path",
+    cites: [...cites, "dlopen.fails-not-found"],
+    objects: { plugin: at("search/sub/libplugin.so"), provider: at("search/libplugin.so") },
+    libraryPath: "search",
+    steps(t) {
+      t.openPath("sub/libplugin.so").givesNull();
+      t.openPath("./libplugin.so").givesNull();
+      t.open("plugin");
+    },
+  }),
+  scenario("no-match-with-loaded", {
+    title: "A pathname that leads nowhere is not matched with a loaded object of that name",
+    cites: [...cites, "dlopen.fails-not-found"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      t.open("plugin");
+      t.openPath("missing/libplugin.so").givesNull();
+      t.openPath("missing/../libplugin.so").givesNull();
+    },
+  }),
+  scenario("nothing-added-or-dropped", {
+    title: "No prefix or suffix is added to a pathname, or dropped from it",
+    cites: [...cites, "dlopen.fails-not-found"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      for (const path of ["./libplugin", "./plugin.so", "./libplugin.so.1", "./libplugin.so "])
+        t.openPath(path).givesNull();
+      t.open("plugin");
+    },
+  }),
+  scenario("dollar-origin", {
+    title: "Whether $ORIGIN in a pathname is taken literally",
+    cites,
+    kind: "disputed",
+    readings: [
+      "POSIX: a name with a slash is the pathname as it stands.",
+      "The ELF gABI: $ORIGIN is substituted in what is passed to dlopen.",
+    ],
+    objects: { plugin: at("$ORIGIN/libplugin.so") },
+    steps: (t) =>
+      t.openPath("$ORIGIN/libplugin.so").records({ handle: "taken literally", null: "not taken literally" }),
+  }),
+  scenario("file-replaced", {
+    title: "What a pathname gives once another file has taken the place of an open one",
+    cites,
+    kind: "disputed",
+    readings: [
+      "The pathname names the file that is there now.",
+      "A loader may know an open object by the name that it was opened under.",
+    ],
+    objects: { plugin: DEFINES, provider: DEFINES },
+    steps(t) {
+      t.open("plugin");
+      t.move("libplugin.so", "libold.so");
+      t.move("libprovider.so", "libplugin.so");
+      t.lookup(t.openPath("./libplugin.so"), "f").records({}, { plugin: "the old object", provider: "the new file" });
+    },
+  }),
+);
+
+const FOUND = { handle: "searched", null: "not searched" };
+
+export const bareNames = topic(
+  "dlopen/bare-name",
+  scenario("working-directory", {
+    title: "Whether a bare name is looked for in the working directory",
+    cites: ["dlopen.bare-name"],
+    objects: { plugin: DEFINES },
+    libraryPath: "search",
+    steps: (t) => t.openPath("libplugin.so").records(FOUND),
+  }),
+  scenario("library-path", {
+    title: "Whether a bare name is looked for on the library path",
+    cites: ["dlopen.bare-name"],
+    objects: { plugin: at("search/libplugin.so") },
+    libraryPath: "search",
+    steps: (t) => t.openPath("libplugin.so").records(FOUND),
+  }),
+  scenario("run-path", {
+    title: "Whether a bare name is looked for on the program's run path",
+    cites: ["dlopen.bare-name"],
+    program: { runPath: "./sub" },
+    objects: { plugin: at("sub/libplugin.so") },
+    steps: (t) => t.openPath("libplugin.so").records(FOUND),
+  }),
+  scenario("already-loaded", {
+    title: "Whether a bare name matches an object that was opened by pathname",
+    cites: ["dlopen.bare-name"],
+    objects: { plugin: at("sub/libplugin.so") },
+    steps(t) {
+      t.open("plugin");
+      t.openPath("libplugin.so").records({ handle: "matched by its last component", null: "not matched" });
+    },
+  }),
+  scenario("empty-string", {
+    title: "What the empty string opens",
+    cites: ["dlopen.bare-name"],
+    steps: (t) => t.openPath("", LOCAL).records({ handle: "it gives a handle", null: "it gives null" }),
+  }),
+);

@@ -1,0 +1,128 @@
+import { binds, DEFINES, type Definition, finds, GLOBAL, type StepList, scenario, topic, USES } from "../vocabulary.ts";
+
+/** One history of loads, asked about twice: in a stranger's relocations, and through the global handle. */
+function ranking<Name extends string>(
+  name: string,
+  title: string,
+  { program, objects, alsoLazy }: Pick<Definition<never, Name>, "program" | "objects" | "alsoLazy">,
+  history: (t: StepList<NoInfer<Name>>) => void,
+  winner: NoInfer<Name> | "program",
+) {
+  const inRelocation = scenario<string>(name, {
+    title: `In relocation, ${title}`,
+    cites: ["dlopen.load-order"],
+    program,
+    objects: { ...objects, user: USES },
+    alsoLazy,
+    steps(t) {
+      history(t);
+      binds(t, t.open("user"), "user", winner);
+    },
+  });
+  const inLookup = scenario<Name>(name, {
+    title: `Through the global handle, ${title}`,
+    cites: ["dlopen.global-load-order", "dlsym.global-load-order"],
+    program,
+    objects,
+    alsoLazy,
+    steps(t) {
+      history(t);
+      finds(t, t.openGlobal(), winner);
+    },
+  });
+  return [...topic("dlopen/load-order", inRelocation), ...topic("dlsym/global-order", inLookup)];
+}
+
+const opensGlobal =
+  <Name extends string>(...objects: NoInfer<Name>[]) =>
+  (t: StepList<Name>): void => {
+    for (const object of objects) t.open(object, GLOBAL);
+  };
+
+const TWO = { left: DEFINES, right: DEFINES };
+
+export const rankings = [
+  ranking(
+    "program-over-global",
+    "the program wins over a GLOBAL object",
+    { program: DEFINES, objects: { left: DEFINES } },
+    opensGlobal("left"),
+    "program",
+  ),
+  ranking(
+    "program-over-start-up",
+    "the program wins over a start-up object",
+    { program: { ...DEFINES, needs: ["startup"] }, objects: { startup: DEFINES } },
+    opensGlobal(),
+    "program",
+  ),
+  ranking(
+    "start-up-over-global",
+    "a start-up object's dependency wins over a GLOBAL object",
+    { program: { needs: ["startup"] }, objects: { startup: { needs: ["deep"] }, deep: DEFINES, left: DEFINES } },
+    opensGlobal("left"),
+    "deep",
+  ),
+  ranking(
+    "first-global",
+    "the first of three GLOBAL objects wins",
+    { objects: { ...TWO, deep: DEFINES }, alsoLazy: true },
+    opensGlobal("left", "right", "deep"),
+    "left",
+  ),
+  ranking(
+    "earlier-dependency",
+    "an earlier object's dependency wins over a later object",
+    { objects: { left: { needs: ["deep"] }, deep: DEFINES, right: DEFINES } },
+    opensGlobal("left", "right"),
+    "deep",
+  ),
+  ranking(
+    "within-one-load",
+    "the objects of one load rank breadth first",
+    { objects: { top: { needs: ["left", "right"] }, left: { needs: ["deep"] }, right: DEFINES, deep: DEFINES } },
+    opensGlobal("top"),
+    "right",
+  ),
+  ranking(
+    "parent-first",
+    "an object wins over the dependency that came with it",
+    { objects: { top: { ...DEFINES, needs: ["left"] }, left: DEFINES } },
+    opensGlobal("top"),
+    "top",
+  ),
+  ranking(
+    "dependency-loaded-first",
+    "a dependency that was GLOBAL before wins over its later parent",
+    { objects: { top: { ...DEFINES, needs: ["left"] }, left: DEFINES } },
+    opensGlobal("left", "top"),
+    "left",
+  ),
+  ranking(
+    "first-reopened",
+    "opening the first object again does not move it back",
+    { objects: TWO },
+    opensGlobal("left", "right", "left"),
+    "left",
+  ),
+  ranking(
+    "second-reopened",
+    "opening the second object again does not move it forward",
+    { objects: TWO },
+    opensGlobal("left", "right", "right"),
+    "left",
+  ),
+  ranking(
+    "after-a-close",
+    "closing an unrelated object does not change the order, or make room at its front",
+    { objects: { ...TWO, deep: DEFINES, filler: {} } },
+    (t) => {
+      const filler = t.open("filler", GLOBAL);
+      t.open("left", GLOBAL);
+      t.open("right", GLOBAL);
+      t.close(filler);
+      t.open("deep", GLOBAL);
+    },
+    "left",
+  ),
+].flat();

@@ -1,0 +1,102 @@
+import {
+  binds,
+  DEFINES,
+  finds,
+  findsNeither,
+  GLOBAL,
+  isMarked,
+  MARKED,
+  mark,
+  scenario,
+  topic,
+  USES,
+} from "../vocabulary.ts";
+
+const NOLOAD = ["NOW", "LOCAL", "NOLOAD"] as const;
+const NODELETE = ["NOW", "LOCAL", "NODELETE"] as const;
+const DEEPBIND = ["NOW", "LOCAL", "DEEPBIND"] as const;
+
+export const noLoad = topic(
+  "ext/rtld-noload",
+  scenario("not-loaded", {
+    title: "RTLD_NOLOAD gives null for an object that is not loaded, and does not load it",
+    cites: ["ext.rtld-noload"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      t.open("plugin", ["NOW", "GLOBAL", "NOLOAD"]).givesNull();
+      t.open("plugin", NOLOAD).givesNull();
+      findsNeither(t, t.openGlobal());
+      t.open("plugin");
+    },
+  }),
+  scenario("loaded", {
+    title: "RTLD_NOLOAD gives a handle to a loaded dependency, which counts as a reference",
+    cites: ["ext.rtld-noload"],
+    objects: { top: { needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      const top = t.open("top");
+      mark(t, top, "provider");
+      const provider = t.open("provider", NOLOAD);
+      t.close(top);
+      isMarked(t, provider);
+    },
+  }),
+  scenario("promotes", {
+    title: "RTLD_NOLOAD with RTLD_GLOBAL promotes a loaded object",
+    cites: ["ext.rtld-noload"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      t.open("plugin");
+      t.open("plugin", ["NOW", "GLOBAL", "NOLOAD"]);
+      finds(t, t.openGlobal(), "plugin");
+    },
+  }),
+);
+
+export const noDelete = topic(
+  "ext/rtld-nodelete",
+  ...(["first", "second"] as const).map((which) =>
+    scenario(`at-${which}-open`, {
+      title: `Given at the ${which} open, RTLD_NODELETE keeps an object and its dependency past the last close`,
+      cites: ["ext.rtld-nodelete"],
+      objects: { top: { ...MARKED, needs: ["provider"] }, provider: DEFINES },
+      steps(t) {
+        const earlier = which === "second" ? [t.open("top")] : [];
+        const top = t.open("top", NODELETE);
+        mark(t, top, "provider");
+        for (const handle of [top, ...earlier]) t.close(handle);
+        isMarked(t, t.open("top"));
+      },
+    }),
+  ),
+);
+
+export const deepBind = topic(
+  "ext/rtld-deepbind",
+  scenario("own-definition", {
+    title: "With RTLD_DEEPBIND, an object's own definition wins over the program's",
+    cites: ["ext.rtld-deepbind"],
+    program: DEFINES,
+    objects: { user: { ...DEFINES, ...USES } },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("user", DEEPBIND), "user", "user"),
+  }),
+  scenario("own-dependency", {
+    title: "With RTLD_DEEPBIND, an object's dependency wins over an earlier GLOBAL object",
+    cites: ["ext.rtld-deepbind"],
+    objects: { user: { ...USES, needs: ["provider"] }, provider: DEFINES, plugin: DEFINES },
+    steps(t) {
+      t.open("plugin", GLOBAL);
+      binds(t, t.open("user", DEEPBIND), "user", "provider");
+    },
+  }),
+  scenario("falls-back-on-global", {
+    title: "With RTLD_DEEPBIND, the global scope still serves what the group lacks",
+    cites: ["ext.rtld-deepbind"],
+    objects: { user: USES, provider: DEFINES },
+    steps(t) {
+      t.open("provider", GLOBAL);
+      binds(t, t.open("user", DEEPBIND), "user", "provider");
+    },
+  }),
+);

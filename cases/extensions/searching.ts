@@ -1,0 +1,81 @@
+import { binds, DEFINES, scenario, topic, USES } from "../vocabulary.ts";
+
+const runPaths = ["ext.run-paths"] as const;
+
+function along(name: string, title: string, runPath: string) {
+  return scenario(name, {
+    title,
+    cites: runPaths,
+    objects: {
+      user: { ...USES, file: "one/libuser.so", needs: ["provider"], runPath },
+      provider: { ...DEFINES, file: "one/private/libprovider.so" },
+      // What $ORIGIN/private would lead to if it were taken for the working directory.
+      plugin: { ...DEFINES, file: "private/libprovider.so" },
+    },
+    steps: (t) => binds(t, t.open("user"), "user", "provider"),
+  });
+}
+
+export const runPath = topic(
+  "ext/run-path",
+  along("plain", "A dependency is found on its object's run path", "./one/private"),
+  along("origin", "$ORIGIN stands for the folder of the object that holds it", "$ORIGIN/private"),
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: the loader's own syntax
+  along("origin-in-braces", "The name may be written in braces", "${ORIGIN}/private"),
+  along("second-entry", "The search goes on after a folder that lacks the file", "$ORIGIN/nowhere:$ORIGIN/private"),
+  scenario("each-its-own-origin", {
+    title: "A dependency's own run path starts from the dependency's folder",
+    cites: runPaths,
+    objects: {
+      user: { ...USES, needs: ["left"], runPath: "$ORIGIN/one" },
+      left: { file: "one/libleft.so", needs: ["provider"], runPath: "$ORIGIN/private" },
+      provider: { ...DEFINES, file: "one/private/libprovider.so" },
+    },
+    steps: (t) => binds(t, t.open("user"), "user", "provider"),
+  }),
+  scenario("against-library-path", {
+    title: "Whether the run path or the library path is searched first",
+    cites: runPaths,
+    objects: {
+      user: { ...USES, needs: ["provider"], runPath: "$ORIGIN/private" },
+      provider: { ...DEFINES, file: "private/libprovider.so" },
+      plugin: { ...DEFINES, file: "libprovider.so" },
+    },
+    steps: (t) =>
+      t.binding(t.open("user"), "user", "f").records({}, { provider: "the run path", plugin: "the library path" }),
+  }),
+);
+
+const elsewhere = { ...DEFINES, file: "private/libelsewhere.so", soname: "libprovider.so" };
+
+export const sonames = topic(
+  "ext/soname",
+  scenario("names-the-dependency", {
+    title: "A dependency that carries a soname is loaded under that name, once",
+    cites: ["ext.sonames"],
+    objects: { user: { ...USES, needs: ["provider"] }, provider: { ...DEFINES, soname: "libprovider.so" } },
+    steps(t) {
+      const user = t.open("user");
+      t.write(t.lookup(t.open("provider"), "data").comesFrom("provider"), "marked");
+      t.binding(user, "user", "data").yields("marked");
+    },
+  }),
+  scenario("meets-a-dependency", {
+    title: "Whether an open object's soname satisfies a dependency that no search would find",
+    cites: ["ext.sonames"],
+    objects: { user: { ...USES, needs: ["provider"] }, provider: { ...DEFINES, damage: "missing" }, plugin: elsewhere },
+    steps(t) {
+      t.open("plugin");
+      t.open("user").records({ handle: "it does", null: "it does not" });
+    },
+  }),
+  scenario("meets-a-bare-name", {
+    title: "Whether dlopen of a bare name matches an open object's soname",
+    cites: ["ext.sonames"],
+    objects: { plugin: elsewhere },
+    steps(t) {
+      t.open("plugin");
+      t.openPath("libprovider.so").records({ handle: "it does", null: "it does not" });
+    },
+  }),
+);

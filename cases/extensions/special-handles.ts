@@ -1,0 +1,103 @@
+import { DEFINES, finds, findsNeither, GLOBAL, MARKED, scenario, topic } from "../vocabulary.ts";
+
+const asksDefault = { source: "objects/asker.c", macros: { HANDLE: "RTLD_DEFAULT" } };
+const asksNext = { source: "objects/asker.c", macros: { HANDLE: "RTLD_NEXT" }, defines: ["f"] };
+const byDefault = { cites: ["ext.rtld-default"], requires: ["RTLD_DEFAULT"] } as const;
+const byNext = { cites: ["ext.rtld-next"], requires: ["RTLD_NEXT"] } as const;
+
+export const defaultHandle = topic(
+  "ext/rtld-default",
+  scenario("program-first", {
+    title: "RTLD_DEFAULT finds the program's definition before a GLOBAL object's",
+    ...byDefault,
+    program: DEFINES,
+    objects: { plugin: DEFINES },
+    steps(t) {
+      t.open("plugin", GLOBAL);
+      finds(t, t.forge("default"), "program");
+    },
+  }),
+  scenario("global-not-local", {
+    title: "From the program, RTLD_DEFAULT finds GLOBAL objects in load order, and no LOCAL one",
+    ...byDefault,
+    objects: { plugin: DEFINES, left: DEFINES, right: DEFINES },
+    steps(t) {
+      const handle = t.forge("default");
+      t.open("plugin");
+      findsNeither(t, handle);
+      t.open("left", GLOBAL);
+      t.open("right", GLOBAL);
+      finds(t, handle, "left");
+    },
+  }),
+  scenario("from-a-local-plugin", {
+    title: "In a LOCAL plugin, RTLD_DEFAULT finds its dependency's function, as a direct call would",
+    ...byDefault,
+    objects: { asker: { ...asksDefault, needs: ["provider"] }, provider: DEFINES },
+    steps: (t) => t.invoke(t.open("asker"), "ask_for_f").yields("provider:f"),
+  }),
+  scenario("global-before-own-dependency", {
+    title: "In a plugin, RTLD_DEFAULT finds an earlier GLOBAL definition before its dependency's",
+    ...byDefault,
+    objects: { asker: { ...asksDefault, needs: ["provider"] }, provider: DEFINES, plugin: DEFINES },
+    steps(t) {
+      t.open("plugin", GLOBAL);
+      t.invoke(t.open("asker"), "ask_for_f").yields("plugin:f");
+    },
+  }),
+  scenario("miss", {
+    title: "A miss with RTLD_DEFAULT leaves a message",
+    ...byDefault,
+    objects: { asker: asksDefault },
+    steps: (t) => t.invoke(t.open("asker"), "message_after_miss").yields("a message"),
+  }),
+);
+
+export const nextHandle = topic(
+  "ext/rtld-next",
+  scenario("among-start-up-objects", {
+    title: "RTLD_NEXT passes over earlier definitions and the caller's own",
+    ...byNext,
+    program: { needs: ["left", "asker", "right"] },
+    objects: { left: DEFINES, asker: asksNext, right: DEFINES },
+    steps: (t) => t.invoke(t.openGlobal(), "ask_for_f").yields("right:f"),
+  }),
+  scenario("first-dependency", {
+    title: "From a LOCAL plugin, RTLD_NEXT finds its dependency's definition",
+    ...byNext,
+    objects: { asker: { ...asksNext, needs: ["provider"] }, provider: DEFINES },
+    steps: (t) => t.invoke(t.open("asker"), "ask_for_f").yields("provider:f"),
+  }),
+  scenario("second-dependency", {
+    title: "From a LOCAL plugin, RTLD_NEXT goes on to its second dependency",
+    ...byNext,
+    objects: { asker: { ...asksNext, needs: ["low", "provider"] }, low: MARKED, provider: DEFINES },
+    steps: (t) => t.invoke(t.open("asker"), "ask_for_f").yields("provider:f"),
+  }),
+  scenario("no-local-stranger", {
+    title: "RTLD_NEXT never finds a LOCAL stranger that was opened later",
+    ...byNext,
+    objects: { asker: asksNext, plugin: DEFINES },
+    steps(t) {
+      const asker = t.open("asker");
+      t.open("plugin");
+      t.invoke(asker, "ask_for_f").yields("nothing");
+    },
+  }),
+  scenario("later-global", {
+    title: "Whether RTLD_NEXT in a GLOBAL plugin finds a later GLOBAL object",
+    ...byNext,
+    objects: { asker: asksNext, plugin: DEFINES },
+    steps(t) {
+      const asker = t.open("asker", GLOBAL);
+      t.open("plugin", GLOBAL);
+      t.invoke(asker, "ask_for_f").records({ "text:plugin:f": "found", "text:nothing": "not found" });
+    },
+  }),
+  scenario("miss", {
+    title: "A miss with RTLD_NEXT leaves a message",
+    ...byNext,
+    objects: { asker: asksNext },
+    steps: (t) => t.invoke(t.open("asker"), "message_after_miss").yields("a message"),
+  }),
+);

@@ -1,0 +1,123 @@
+import { DEFINES, GLOBAL, scenario, topic } from "../vocabulary.ts";
+
+function withLinkage(attribute: string) {
+  return { source: "objects/linkage.c", macros: { LINKAGE: `__attribute__((${attribute}))` } };
+}
+
+const rival = { defines: ["special"] };
+const weak = { cites: ["ext.weak-symbols"], requires: ["weak-symbols"] } as const;
+const hidden = { cites: ["ext.hidden-symbols"], requires: ["hidden-symbols"] } as const;
+const weakUser = { source: "objects/weak-user.c" };
+
+export const linkage = topic(
+  "ext/symbols",
+  scenario("weak-unresolved", {
+    title: "A weak reference with no definition is null, and is no error",
+    ...weak,
+    objects: { user: weakUser },
+    alsoLazy: true,
+    steps(t) {
+      const user = t.open("user");
+      for (const symbol of ["weak_function", "weak_data"]) t.invoke(user, symbol).yields("unresolved");
+      t.noMessage();
+    },
+  }),
+  scenario("weak-resolved", {
+    title: "A weak reference binds to a definition that is there",
+    ...weak,
+    objects: { user: weakUser, provider: DEFINES },
+    steps(t) {
+      t.open("provider", GLOBAL);
+      const user = t.open("user");
+      t.invoke(user, "weak_function").yields("provider:f");
+      t.invoke(user, "weak_data").yields("provider:data");
+    },
+  }),
+  scenario("weak-definition", {
+    title: "A weak definition can be found and bound to",
+    ...weak,
+    objects: { plugin: withLinkage("weak"), user: { uses: ["special"] } },
+    steps(t) {
+      t.invoke(t.open("plugin", GLOBAL), "special").yields("special");
+      t.binding(t.open("user"), "user", "special").yields("special");
+    },
+  }),
+  scenario("weak-before-strong", {
+    title: "Whether an earlier weak definition wins over a later strong one",
+    ...weak,
+    objects: { plugin: withLinkage("weak"), rival, user: { uses: ["special"] } },
+    steps(t) {
+      t.open("plugin", GLOBAL);
+      t.open("rival", GLOBAL);
+      t.binding(t.open("user"), "user", "special").records(
+        { "text:special": "the first, though weak" },
+        { rival: "the strong one" },
+      );
+    },
+  }),
+  scenario("hidden-not-found", {
+    title: "A hidden symbol can be neither found nor bound to",
+    ...hidden,
+    objects: { plugin: withLinkage('visibility("hidden")'), user: { uses: ["special"] } },
+    steps(t) {
+      const plugin = t.open("plugin", GLOBAL);
+      t.invoke(plugin, "call_special").yields("special");
+      t.find(plugin, "special").givesNull();
+      t.open("user").givesNull();
+    },
+  }),
+  scenario("protected", {
+    title: "A protected symbol can be found, and its own object is not diverted from it",
+    cites: ["ext.protected-symbols"],
+    requires: ["protected-symbols"],
+    objects: { plugin: withLinkage('visibility("protected")'), rival },
+    steps(t) {
+      t.open("rival", GLOBAL);
+      const plugin = t.open("plugin");
+      t.invoke(plugin, "special").yields("special");
+      t.invoke(plugin, "call_special").yields("special");
+    },
+  }),
+);
+
+const provider = {
+  source: "objects/versions.c",
+  versionScript: "OLD { global: versioned; local: *; }; NEW { global: versioned; } OLD;",
+};
+
+export const versions = topic(
+  "ext/versions",
+  scenario("default", {
+    title: "dlsym finds the default version",
+    cites: ["ext.symbol-versions"],
+    objects: { provider },
+    steps: (t) => t.invoke(t.open("provider"), "versioned").yields("new"),
+  }),
+  ...["NEW", "OLD"].map((version) =>
+    scenario(`bound-to-${version.toLowerCase()}`, {
+      title: `A reference that was linked against the ${version === "NEW" ? "default" : "older"} version binds to it`,
+      cites: ["ext.symbol-versions"],
+      // A libc without dlvsym, such as musl, offers the default version only.
+      requires: version === "OLD" ? ["dlvsym"] : [],
+      objects: {
+        user: { source: "objects/versions.c", macros: { USES_VERSION: `"${version}"` }, needs: ["provider"] },
+        provider,
+      },
+      steps: (t) => t.invoke(t.open("user"), "call_versioned").yields(version.toLowerCase()),
+    }),
+  ),
+  scenario("dlvsym", {
+    title: "dlvsym finds each version, and gives null with a message for an unknown one",
+    cites: ["ext.dlvsym"],
+    requires: ["dlvsym"],
+    program: { source: "programs/dlvsym.c" },
+    objects: { provider },
+    steps(t) {
+      t.reported("dlopen", "handle");
+      t.reported("dlvsym for the older version, then a call").yields("old");
+      t.reported("dlvsym for the default version, then a call").yields("new");
+      t.reported("dlvsym for an unknown version", "null");
+      t.reported("dlerror gives a message");
+    },
+  }),
+);

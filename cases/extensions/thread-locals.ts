@@ -1,0 +1,79 @@
+import { numbered, objectsNamed, scenario, topic } from "../vocabulary.ts";
+
+const cites = ["ext.thread-locals"] as const;
+const locals = { source: "objects/thread-locals.c" };
+const COPIES = numbered("copy", 20);
+
+function inTwoThreads(variant: string, title: string) {
+  return scenario(variant, {
+    title,
+    cites,
+    requires: ["thread-locals", "threads"],
+    program: { source: "programs/thread-locals.c", variant },
+    objects:
+      variant === "after-failure"
+        ? { locals, bad: { ...locals, uses: ["data"] } }
+        : ({ locals } as Record<string, typeof locals>),
+    steps(t) {
+      if (variant === "after-failure")
+        t.reported("dlopen of an object with thread-locals and unresolvable data", "null");
+      t.reported("dlopen", "handle");
+      t.reported("the first thread changes its copy").yields("changed");
+      if (variant === "dlsym") {
+        t.reported("dlsym gives the first thread its own copy");
+        t.reported("dlsym gives the second thread its own, other copy");
+        return;
+      }
+      t.reported("the second thread's copy").yields("initial");
+      t.reported("its alignment").yields("aligned");
+      t.reported("the second thread changes its copy").yields("changed");
+    },
+  });
+}
+
+export const threadLocals = topic(
+  "ext/thread-locals",
+  scenario("initial-values", {
+    title: "Thread-local data starts with its initial values, and keeps a change",
+    cites,
+    requires: ["thread-locals"],
+    objects: { locals },
+    alsoLazy: true,
+    steps(t) {
+      const handle = t.open("locals");
+      const state = t.invoke(handle, "thread_state").yields("initial");
+      t.invoke(handle, "change_thread_state").yields("changed");
+      t.use(state).yields("changed");
+    },
+  }),
+  scenario("alignment", {
+    title: "Thread-local data has the alignment that it asks for",
+    cites,
+    requires: ["thread-locals"],
+    objects: { locals },
+    steps: (t) => t.invoke(t.open("locals"), "thread_alignment").yields("aligned"),
+  }),
+  scenario<string>("many-objects", {
+    title: "Twenty more objects get their own thread-local data, and leave the first one's alone",
+    cites,
+    requires: ["thread-locals"],
+    objects: { locals, ...objectsNamed(COPIES, () => ({ copyOf: "locals" })) },
+    steps(t) {
+      const first = t.open("locals");
+      t.invoke(first, "change_thread_state").yields("changed");
+      for (const copy of COPIES) t.invoke(t.open(copy), "thread_state").yields("initial");
+      t.invoke(first, "thread_state").yields("changed");
+    },
+  }),
+  scenario("reopened-during-construction", {
+    title: "A value survives when its object is opened again from a sibling's constructor",
+    cites: [...cites, "ext.reentrant-calls"],
+    requires: ["thread-locals", "constructors", "undefined-symbols"],
+    objects: { top: { needs: ["locals", "early"] }, locals, early: { source: "objects/early.c" } },
+    steps: (t) => t.invoke(t.open("top"), "thread_state").yields("changed"),
+  }),
+  inTwoThreads("new", "A thread that starts after the load gets a fresh copy"),
+  inTwoThreads("existing", "A thread that existed before the load gets a fresh copy"),
+  inTwoThreads("dlsym", "dlsym gives each thread the address of its own copy"),
+  inTwoThreads("after-failure", "Threads still work after an object with thread-local data has failed to load"),
+);

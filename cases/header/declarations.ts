@@ -1,0 +1,92 @@
+import { scenario, topic } from "../vocabulary.ts";
+
+const INCLUDE = "#include <dlfcn.h>\n";
+
+const FUNCTIONS = [
+  { name: "dlopen", declaration: "void *(dlopen)(const char *, int);", args: ['"x"', "0"] },
+  { name: "dlsym", declaration: "void *(dlsym)(void *, const char *);", args: ["pointer", '"x"'] },
+  { name: "dlclose", declaration: "int (dlclose)(void *);", args: ["pointer"] },
+  { name: "dlerror", declaration: "char *(dlerror)(void);", args: [] },
+];
+
+/** The parentheses keep a macro out, and make a missing declaration an error instead of a warning. */
+function call(name: string, args: string[]): string {
+  return `void caller(void *pointer) { (void)(${name})(${args.join(", ")}); }\n`;
+}
+
+const EVERY_CALL = `void caller(void) {
+  void *handle = (dlopen)("x", RTLD_NOW | RTLD_LOCAL);
+  if ((dlsym)(handle, "x") == 0 || (dlclose)(handle) != 0) (void)(dlerror)();
+}
+`;
+
+const OTHER_HEADERS = ["errno", "stddef", "stdint", "stdio", "stdlib", "string"]
+  .map((name) => `#include <${name}.h>\n`)
+  .join("");
+
+export const headerMacros = topic(
+  "header/macros",
+  ...["LAZY", "NOW", "GLOBAL", "LOCAL"].map((flag) =>
+    scenario(flag.toLowerCase(), {
+      title: `RTLD_${flag} is a macro for an integer`,
+      cites: ["header.mode-macros"],
+      steps(t) {
+        const code = `#ifndef RTLD_${flag}\n#error "RTLD_${flag} is not a macro"\n#endif\nint mode(void) { return RTLD_${flag} | 0; }\n`;
+        t.compile(`RTLD_${flag} in a mode`, INCLUDE + code);
+      },
+    }),
+  ),
+  scenario("combine", {
+    title: "No GLOBAL mode equals a LOCAL one, and dlopen takes all four modes",
+    cites: ["header.mode-macros"],
+    program: { source: "programs/modes.c" },
+    objects: { plugin: { defines: ["f", "data"] } },
+    buildIsJudged: true,
+    steps(t) {
+      t.reported("every mode with RTLD_GLOBAL differs from every mode with RTLD_LOCAL");
+      for (const mode of ["LAZY | LOCAL", "NOW | LOCAL", "LAZY | GLOBAL", "NOW | GLOBAL"])
+        t.reported(`dlopen with ${mode}`, "handle");
+    },
+  }),
+);
+
+export const headerPrototypes = topic(
+  "header/prototypes",
+  ...FUNCTIONS.flatMap(({ name, declaration, args }) => [
+    scenario(`${name}-type`, {
+      title: `${name} is declared with exactly the stated type`,
+      cites: ["header.prototypes"],
+      steps(t) {
+        t.compile(`a call, then a second declaration of ${name}`, `${INCLUDE}${call(name, args)}${declaration}\n`);
+      },
+    }),
+    scenario(`${name}-checks-arguments`, {
+      title: `The declaration of ${name} is a prototype, so an extra argument is an error`,
+      cites: ["header.prototypes"],
+      steps(t) {
+        t.compile(`a correct call of ${name}`, INCLUDE + call(name, args));
+        t.compile("the same call with one argument too many", INCLUDE + call(name, [...args, "0"])).gives("rejected");
+      },
+    }),
+  ]),
+  scenario("alone", {
+    title: "The header needs no other before it",
+    cites: ["header.prototypes"],
+    steps: (t) => t.compile("<dlfcn.h> alone", INCLUDE + EVERY_CALL),
+  }),
+  scenario("twice", {
+    title: "The header can be included twice",
+    cites: ["header.prototypes"],
+    steps: (t) => t.compile("<dlfcn.h> twice", INCLUDE + INCLUDE + EVERY_CALL),
+  }),
+  scenario("before-others", {
+    title: "Other standard headers can follow it",
+    cites: ["header.prototypes"],
+    steps: (t) => t.compile("<dlfcn.h>, then six others", INCLUDE + OTHER_HEADERS + EVERY_CALL),
+  }),
+  scenario("after-others", {
+    title: "It can follow other standard headers",
+    cites: ["header.prototypes"],
+    steps: (t) => t.compile("six others, then <dlfcn.h>", OTHER_HEADERS + INCLUDE + EVERY_CALL),
+  }),
+);

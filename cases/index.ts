@@ -1,0 +1,71 @@
+import type { Scenario } from "../harness/scenario/types.ts";
+import * as dladdrQueries from "./dladdr/queries.ts";
+import * as dlcloseBindings from "./dlclose/bindings.ts";
+import * as dlcloseReferences from "./dlclose/references.ts";
+import * as dlcloseResults from "./dlclose/results.ts";
+import * as dlerrorMessages from "./dlerror/messages.ts";
+import * as dlopenAfterFailure from "./dlopen/after-failure.ts";
+import * as dlopenBindingSources from "./dlopen/binding-sources.ts";
+import * as dlopenExports from "./dlopen/exports.ts";
+import * as dlopenFailures from "./dlopen/failures.ts";
+import * as dlopenGlobalHandle from "./dlopen/global-handle.ts";
+import * as dlopenLoadOrder from "./dlopen/load-order.ts";
+import * as dlopenLoading from "./dlopen/loading.ts";
+import * as dlopenPathnames from "./dlopen/pathnames.ts";
+import * as dlopenRankings from "./dlopen/rankings.ts";
+import * as dlopenRelocation from "./dlopen/relocation.ts";
+import * as dlopenScope from "./dlopen/scope.ts";
+import * as dlopenSingleCopy from "./dlopen/single-copy.ts";
+import * as dlsymFailures from "./dlsym/failures.ts";
+import * as dlsymFinding from "./dlsym/finding.ts";
+import * as dlsymOrder from "./dlsym/order.ts";
+import * as extensionsConstructors from "./extensions/constructors.ts";
+import * as extensionsIntrospection from "./extensions/introspection.ts";
+import * as extensionsModes from "./extensions/modes.ts";
+import * as extensionsSearching from "./extensions/searching.ts";
+import * as extensionsSpecialHandles from "./extensions/special-handles.ts";
+import * as extensionsSymbols from "./extensions/symbols.ts";
+import * as extensionsThreadLocals from "./extensions/thread-locals.ts";
+import * as generalProcess from "./general/process.ts";
+import * as generalThreads from "./general/threads.ts";
+import * as headerDeclarations from "./header/declarations.ts";
+import * as headerFunctions from "./header/functions.ts";
+import * as headerLaterEditions from "./header/later-editions.ts";
+
+/** Each export of these files is a list of cases. */
+const FILES: Record<string, Scenario[]>[] = [
+  dladdrQueries,
+  dlcloseBindings,
+  dlcloseReferences,
+  dlcloseResults,
+  dlerrorMessages,
+  dlopenAfterFailure,
+  dlopenBindingSources,
+  dlopenExports,
+  dlopenFailures,
+  dlopenGlobalHandle,
+  dlopenLoadOrder,
+  dlopenLoading,
+  dlopenPathnames,
+  dlopenRankings,
+  dlopenRelocation,
+  dlopenScope,
+  dlopenSingleCopy,
+  dlsymFailures,
+  dlsymFinding,
+  dlsymOrder,
+  extensionsConstructors,
+  extensionsIntrospection,
+  extensionsModes,
+  extensionsSearching,
+  extensionsSpecialHandles,
+  extensionsSymbols,
+  extensionsThreadLocals,
+  generalProcess,
+  generalThreads,
+  headerDeclarations,
+  headerFunctions,
+  headerLaterEditions,
+];
+
+export const CASES: readonly Scenario[] = FILES.flatMap((file) => Object.values(file).flat());

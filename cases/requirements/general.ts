@@ -1,0 +1,28 @@
+import { inChapterTwo, onOtherPage, row } from "./sources.ts";
+
+const compiler = onOtherPage("the C compiler utility, Standard Libraries", (edition) =>
+  edition === "2024" ? "utilities/c17.html" : "utilities/c99.html",
+);
+
+export const GENERAL_ROWS = [
+  row(
+    "general.thread-safe",
+    "required",
+    inChapterTwo("2.9.1 Thread-Safety"),
+    "Several threads may call dlopen, dlsym, dlclose and dladdr at once.",
+  ),
+  row(
+    "general.no-cancellation",
+    "required",
+    inChapterTwo("2.9.5.2 Cancellation Points"),
+    "Neither dlsym nor dladdr is a cancellation point.",
+  ),
+  row("general.errno-not-zeroed", "required", inChapterTwo("2.3 Error Numbers"), "No dl* function sets errno to zero."),
+  row(
+    "general.fork-keeps-handles",
+    "required",
+    onOtherPage("fork, DESCRIPTION", () => "functions/fork.html"),
+    "The child of a fork is a copy of its parent, loaded objects and handles included.",
+  ),
+  row("general.links-without-libdl", "required", compiler, "A program that calls dl* links with no extra library."),
+];

@@ -1,0 +1,59 @@
+import { EDITIONS, type Edition, type Requirement } from "../../harness/scenario/types.ts";
+
+type Sources = Requirement["sources"];
+type Page = "dlfcn.h" | "dlopen" | "dlsym" | "dlclose" | "dlerror" | "dladdr";
+
+const VOLUMES: Record<Edition, string> = { 2001: "009695399", 2008: "9699919799", 2024: "9799919799" };
+
+export const SINCE_2008: readonly Edition[] = ["2008", "2024"];
+export const ONLY_2024: readonly Edition[] = ["2024"];
+
+function across(
+  editions: readonly Edition[],
+  place: (edition: Edition) => string,
+  path: (edition: Edition) => string,
+): Sources {
+  const link = (edition: Edition): string =>
+    `https://pubs.opengroup.org/onlinepubs/${VOLUMES[edition]}/${path(edition)}`;
+  return Object.fromEntries(editions.map((edition) => [edition, { place: place(edition), link: link(edition) }]));
+}
+
+/** Paragraphs are counted in Issue 6, a list with the paragraph that leads into it. Later editions name the section. */
+export function onPage(
+  page: Page,
+  section: string,
+  paragraph?: number,
+  editions: readonly Edition[] = EDITIONS,
+): Sources {
+  return across(
+    editions,
+    (edition) => `${page}, ${section}${edition === "2001" ? `, paragraph ${paragraph}` : ""}`,
+    () => `${page === "dlfcn.h" ? "basedefs" : "functions"}/${page}.html`,
+  );
+}
+
+export function inChapterTwo(section: string, editions: readonly Edition[] = SINCE_2008): Sources {
+  return across(
+    editions,
+    () => `System Interfaces, ${section}`,
+    () => "functions/V2_chap02.html",
+  );
+}
+
+export function onOtherPage(place: string, path: (edition: Edition) => string): Sources {
+  return across(SINCE_2008, () => place, path);
+}
+
+/** An extension's document holds whichever edition is being tested. */
+export function inDocument(place: string, link: string): Sources {
+  return Object.fromEntries(EDITIONS.map((edition) => [edition, { place, link }]));
+}
+
+export function row<const Id extends string>(
+  id: Id,
+  kind: Requirement["kind"],
+  sources: Sources,
+  summary: string,
+): Requirement & { id: Id } {
+  return { id, kind, sources, summary };
+}

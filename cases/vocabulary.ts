@@ -1,0 +1,70 @@
+// All that a file of cases imports.
+import { scenariosFor } from "../harness/scenario/define.ts";
+import type { StepList, StepRef } from "../harness/scenario/steps.ts";
+import type { ObjectSpec } from "../harness/scenario/types.ts";
+import { REQUIREMENTS } from "./requirements/index.ts";
+
+export { type Definition, topic } from "../harness/scenario/define.ts";
+export { GLOBAL, LAZY_GLOBAL, LAZY_LOCAL, LOCAL, type StepList, type StepRef } from "../harness/scenario/steps.ts";
+export { definitionIn, text } from "../harness/scenario/symbols.ts";
+export { EDITIONS, type Link, type ObjectSpec } from "../harness/scenario/types.ts";
+export type { RequirementId } from "./requirements/index.ts";
+
+export const scenario = scenariosFor(REQUIREMENTS);
+
+// Loaders treat functions and data by different code, so most cases ask about one of each.
+// Cases that use the same shapes under the same names also share their builds.
+const PAIR = ["f", "data"] as const;
+export const DEFINES = { defines: PAIR };
+export const USES = { uses: PAIR };
+/** Defines a function of its own, by which a case can tell that the object is there. */
+export const MARKED = { defines: ["g"] } as const;
+
+type Source<Name> = NoInfer<Name> | "program";
+
+/** dlsym finds both `f` and `data` in one of `sources`. */
+export function finds<Name extends string>(t: StepList<Name>, handle: StepRef<Name>, ...sources: Source<Name>[]): void {
+  for (const symbol of PAIR) t.lookup(handle, symbol).comesFrom(...sources);
+}
+
+export function findsNeither<Name extends string>(t: StepList<Name>, handle: StepRef<Name>): void {
+  for (const symbol of PAIR) t.lookup(handle, symbol).givesNull();
+}
+
+/** The references of `object` to `f` and `data` are bound to one of `sources`. */
+export function binds<Name extends string>(
+  t: StepList<Name>,
+  handle: StepRef<Name>,
+  object: Source<Name>,
+  ...sources: Source<Name>[]
+): void {
+  for (const symbol of PAIR) t.binding(handle, object, symbol).comesFrom(...sources);
+}
+
+/** Changes `data`, so that a second copy or a fresh load of its object would show. */
+export function mark<Name extends string>(t: StepList<Name>, handle: StepRef<Name>, source: Source<Name>): void {
+  t.write(t.lookup(handle, "data").comesFrom(source), "marked");
+}
+
+export function isMarked<Name extends string>(t: StepList<Name>, handle: StepRef<Name>): void {
+  t.lookup(handle, "data").yields("marked");
+}
+
+export function numbered<Stem extends string>(stem: Stem, count: number): `${Stem}${number}`[] {
+  return Array.from({ length: count }, (_, index) => `${stem}${index + 1}` as const);
+}
+
+export function objectsNamed<Name extends string, Spec>(
+  names: Name[],
+  spec: (index: number) => Spec,
+): Record<Name, Spec> {
+  return Object.fromEntries(names.map((name, index) => [name, spec(index)])) as Record<Name, Spec>;
+}
+
+const LINKS = ["link1", "link2", "link3", "link4", "link5", "link6", "link7", "link8"] as const;
+type ChainLink = (typeof LINKS)[number];
+
+/** link1 needs link2, and so on; the last needs an object named `deep`, which the case supplies. */
+export const CHAIN: Record<ChainLink, ObjectSpec<ChainLink | "deep">> = objectsNamed([...LINKS], (index) => ({
+  needs: [LINKS[index + 1] ?? "deep"],
+}));

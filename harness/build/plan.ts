@@ -1,0 +1,168 @@
+import { basename } from "node:path";
+import { EXTENSION_MACROS, FEATURE_MACROS } from "../scenario/editions.ts";
+import { referencesOf } from "../scenario/needs.ts";
+import { fileOf, PROGRAM } from "../scenario/symbols.ts";
+import type { Contents, Damage, Edition, Fixture, Link, ObjectSpec } from "../scenario/types.ts";
+import { fixtureText } from "./fixtures.ts";
+import { generateObject, stringInC } from "./generate.ts";
+
+export interface Unit {
+  name: string;
+  text: string;
+  /** Many links use it, so it is worth compiling once by itself. */
+  isShared?: boolean;
+}
+
+/** How to build one file. Equal recipes give equal files, whichever case asks. */
+export interface Recipe {
+  kind: "object" | "library" | "program";
+  units: readonly Unit[];
+  /** What it is linked against, each under the file name that the loader will look for. */
+  needs?: readonly { file: string; recipe: Recipe }[];
+  runPath?: string;
+  soname?: string;
+  versionScript?: string;
+  exportsSymbols?: boolean;
+  usesThreads?: boolean;
+  usesLibdl?: boolean;
+}
+
+export interface PlannedFile {
+  object: string;
+  path: string;
+  recipe?: Recipe;
+  damage?: Damage;
+}
+
+export interface Plan {
+  files: PlannedFile[];
+  links: Link[];
+  program: Recipe;
+}
+
+export interface PlanSettings {
+  edition: Edition;
+  isExtension: boolean;
+  librarySuffix: string;
+  /** What the capabilities that the case needs put before its C. */
+  preamble: string;
+  usesThreads: boolean;
+}
+
+/** Cases spell every library `.so`; a target may have another suffix. */
+export function localPath(path: string, librarySuffix: string): string {
+  return path.replace(/\.so$/, librarySuffix);
+}
+
+const PLACEHOLDER: Unit = { name: "placeholder.c", text: "int placeholder = 1;\n", isShared: true };
+const BLANK: Recipe = { kind: "library", units: [PLACEHOLDER] };
+/** Enough data that a cut in the middle of the file takes part of it, in any object format. */
+const PADDING: Unit = { name: "padding.c", text: "char padding[262144] = {1, [131072] = 1, [262143] = 1};\n" };
+const PLAIN_MAIN: Unit = { name: "main.c", text: "int main(void) { return 0; }\n" };
+
+export function featureMacros(settings: PlanSettings): string {
+  return settings.isExtension ? EXTENSION_MACROS : FEATURE_MACROS[settings.edition];
+}
+
+export function writtenUnit(path: string, settings: PlanSettings, macros: Contents["macros"] = {}): Unit {
+  const defines = Object.entries({ PROBE_SUFFIX: stringInC(settings.librarySuffix), ...macros });
+  const head =
+    featureMacros(settings) + settings.preamble + defines.map((pair) => `#define ${pair.join(" ")}\n`).join("");
+  return { name: basename(path), text: head + fixtureText(path), isShared: true };
+}
+
+function unitsOf(name: string, contents: Contents, settings: PlanSettings): Unit[] {
+  const written = contents.source ? [writtenUnit(contents.source, settings, contents.macros)] : [];
+  return [...written, ...generateObject(name, contents)];
+}
+
+/**
+ * The libraries to link against. A blank one does for a dependency whose symbols go unused, and any other is
+ * built without dependencies of its own: so cycles can be linked, and no build waits for a chain of others.
+ */
+function needsOf(contents: Contents, fixture: Fixture, settings: PlanSettings): Recipe["needs"] {
+  if (!contents.needs?.length) return undefined;
+  return contents.needs.map((name) => {
+    const needed = fixture.objects[name] ?? {};
+    const isUsed = contents.source || referencesOf(contents).some((symbol) => needed.defines?.includes(symbol));
+    const face = needed.source
+      ? { ...needed, needs: [] }
+      : { defines: needed.defines, versionScript: needed.versionScript };
+    const recipe = isUsed ? libraryRecipe(name, face, fixture, settings) : BLANK;
+    return { file: localPath(basename(fileOf(name, needed)), settings.librarySuffix), recipe };
+  });
+}
+
+function libraryRecipe(name: string, object: ObjectSpec, fixture: Fixture, settings: PlanSettings): Recipe {
+  const units = unitsOf(name, object, settings);
+  const needs = needsOf(object, fixture, settings);
+  return {
+    kind: "library",
+    units: units.length > 0 ? units : [PLACEHOLDER],
+    needs,
+    runPath: object.runPath ?? (needs && "$ORIGIN"),
+    soname: object.soname,
+    versionScript: object.versionScript,
+    usesThreads: (object.source && settings.usesThreads) || undefined,
+    usesLibdl: object.source ? true : undefined,
+  };
+}
+
+function fileRecipe(name: string, object: ObjectSpec, fixture: Fixture, settings: PlanSettings): Recipe | undefined {
+  if (object.copyOf) return fileRecipe(object.copyOf, fixture.objects[object.copyOf] ?? {}, fixture, settings);
+  const whole = libraryRecipe(name, object, fixture, settings);
+  switch (object.damage) {
+    case undefined:
+      return whole;
+    case "header-only":
+    case "cut-after-headers":
+    case "cut-in-data":
+      return { ...whole, units: [...whole.units, PADDING] };
+    case "relocatable":
+      return { kind: "object", units: whole.units };
+    case "program":
+      return { kind: "program", units: [...whole.units, PLAIN_MAIN], exportsSymbols: true };
+    default:
+      return undefined;
+  }
+}
+
+/** `driver` is the C that performs the steps: the probe's, or a reproducer's. */
+export function planFixture(fixture: Fixture, settings: PlanSettings, driver: readonly Unit[]): Plan {
+  const { program } = fixture;
+  const local = (path: string): string => localPath(path, settings.librarySuffix);
+  const needs = needsOf(program, fixture, settings);
+  const hasSymbols = Boolean(program.defines?.length || referencesOf(program).length);
+  return {
+    files: Object.entries(fixture.objects).map(([name, object]) => ({
+      object: name,
+      path: local(fileOf(name, object)),
+      recipe: fileRecipe(name, object, fixture, settings),
+      damage: object.damage,
+    })),
+    links: fixture.links.map((link) => ({ ...link, path: local(link.path), target: local(link.target) })),
+    program: {
+      kind: "program",
+      units: [...driver, ...unitsOf(PROGRAM, program, settings)],
+      needs,
+      // The program is shared between cases, so its libraries are in the working directory, not beside it.
+      runPath: program.runPath ?? (needs && "."),
+      exportsSymbols: hasSymbols || Boolean(program.source && Object.keys(fixture.objects).length),
+      usesThreads: settings.usesThreads,
+      usesLibdl: !program.withoutLibdl,
+    },
+  };
+}
+
+export function probeDriver(fixture: Fixture, settings: PlanSettings): Unit[] {
+  const plain = { ...settings, preamble: "" };
+  const protocol = writtenUnit("probe/protocol.c", { ...plain, isExtension: false });
+  const system = writtenUnit("probe/system.c", settings);
+  if (!fixture.program.source) return [protocol, writtenUnit("probe/steps.c", plain), system];
+  return /PROBE_(CHDIR|GETCWD|PERMISSIONS)/.test(settings.preamble) ? [protocol, system] : [protocol];
+}
+
+/** A header case's C, with nothing before it but the edition's feature-test macro. */
+export function compileRecipe(code: string, edition: Edition): Recipe {
+  return { kind: "object", units: [{ name: "header.c", text: FEATURE_MACROS[edition] + code }] };
+}

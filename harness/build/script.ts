@@ -1,0 +1,49 @@
+import type { Action, Scenario } from "../scenario/types.ts";
+import { localPath, type Plan } from "./plan.ts";
+
+function field(value: string | number): string {
+  if (value === "") return "%00";
+  const hex = (character: string): string => Buffer.from(character).toString("hex").replace(/../g, "%$&");
+  return String(value).replace(/[^!-$&-~]/gu, hex);
+}
+
+function fieldsOf(action: Action, local: (path: string) => string): (string | number)[] {
+  switch (action.op) {
+    case "open":
+      if (action.path === null) return ["null", "", ...action.mode];
+      return [action.absolute ? "absolute" : "given", local(action.path), ...action.mode];
+    case "forge":
+      return [action.value];
+    case "lookup":
+      return [action.handle, action.as, action.symbol];
+    case "use":
+      return [action.address];
+    case "write":
+      return [action.address, action.text];
+    case "compare":
+      return [action.address, action.accessor];
+    case "close":
+      return [action.handle];
+    case "chdir":
+      return [action.path];
+    case "move":
+      return [local(action.from), local(action.to)];
+    case "deny-read":
+      return [local(action.path), local(action.control)];
+    default:
+      return [];
+  }
+}
+
+/** What c-fixtures/probe/steps.c reads: preparations, then one line for each step. It holds no expectation. */
+export function scriptOf(scenario: Scenario, plan: Plan, librarySuffix: string): string {
+  const local = (path: string): string => localPath(path, librarySuffix);
+  const actions = scenario.steps.map((step) => step.action);
+  const present = plan.files.filter(({ damage }) => damage !== "missing" && damage !== "directory");
+  const lines = [
+    ...actions.flatMap((action) => (action.op === "move" ? [["unmoved", ...fieldsOf(action, local)]] : [])).reverse(),
+    ...present.map(({ path }) => ["file", path]),
+    ...actions.map((action) => [action.op, ...fieldsOf(action, local)]),
+  ];
+  return lines.map((line) => `${line.map(field).join(" ")}\n`).join("");
+}

@@ -1,0 +1,33 @@
+import { availableParallelism } from "node:os";
+import pLimit from "p-limit";
+import type { Context } from "../suite/workshop.ts";
+import { Cache } from "../system/cache.ts";
+import { defaultCacheFolder } from "../system/folders.ts";
+import { printable } from "../system/text.ts";
+import type { BuildFlags } from "./options.ts";
+
+export function notify(line: string): void {
+  process.stderr.write(`${printable(line, { multiline: true })}\n`);
+}
+
+export function cacheOf({ cacheDir }: Pick<BuildFlags, "cacheDir">): Cache {
+  return new Cache(cacheDir ?? defaultCacheFolder());
+}
+
+/** Does a command's building and running, and tidies the cache afterwards. */
+export async function withContext<Result>(
+  flags: BuildFlags,
+  work: (context: Context) => Promise<Result>,
+): Promise<Result> {
+  const cache = cacheOf(flags);
+  const result = await work({
+    edition: flags.std,
+    cache,
+    limit: pLimit(flags.jobs ?? availableParallelism()),
+    timeout: flags.timeout,
+  });
+  cache.keepWithinLimit();
+  if (cache.trouble)
+    notify(`Builds were not cached (${cache.trouble}). Choose a writable --cache-dir to make the next run faster.`);
+  return result;
+}

@@ -1,0 +1,33 @@
+import { type Change, changesBetween, pairTargets } from "../judge/diff.ts";
+import { readResults } from "../suite/results-file.ts";
+import { Refusal } from "../system/errors.ts";
+import { plural, printable } from "../system/text.ts";
+
+const HEADINGS = { regression: "Regressions", fix: "Fixes", change: "Other changes" } as const;
+
+function describe({ target, case: id, before, after }: Change): string {
+  const detail = after?.summary ? `\n      ${printable(after.summary)}` : "";
+  return `  ${printable(`${target}  ${id}`)}: ${before?.verdict ?? "not run"} -> ${after?.verdict}${detail}`;
+}
+
+export default function diff(oldPath: string, newPath: string, flags: { exitZero?: boolean }): number {
+  const [older, newer] = [readResults(oldPath), readResults(newPath)];
+  const pairs = pairTargets(older, newer);
+  if (pairs.length === 0) throw new Refusal(`${oldPath} and ${newPath} have no target in common.`);
+  const changes = pairs.flatMap(([before, after]) => changesBetween(before, after));
+  const ofType = (type: string): Change[] => changes.filter((change) => change.type === type);
+  const unpaired = [...older.targets, ...newer.targets].filter((target) => !pairs.flat().includes(target));
+
+  const lines = [
+    ...(older.std === newer.std ? [] : [`The runs are for different editions: ${older.std} and ${newer.std}.`]),
+    ...Object.entries(HEADINGS).flatMap(([type, heading]) =>
+      ofType(type).length > 0 ? [`${heading}:`, ...ofType(type).map(describe), ""] : [],
+    ),
+    ...unpaired.map(({ name }) => `Target ${printable(name)} is in only one of the runs.`),
+    `${plural(ofType("regression").length, "regression")}, ${ofType("fix").length} fixed, ${plural(ofType("change").length, "other change")}; ` +
+      `${ofType("added").length} only in the new run, ${ofType("removed").length} only in the old.`,
+  ];
+  process.stdout.write(`${lines.join("\n")}\n`);
+  if (ofType("change").some(({ after }) => after?.verdict === "unresolved")) return 2;
+  return ofType("regression").length > 0 && !flags.exitZero ? 1 : 0;
+}

@@ -1,0 +1,72 @@
+import { describeIdentity } from "../judge/score.ts";
+import type { Capability } from "../scenario/types.ts";
+import type { Rig } from "../suite/rig.ts";
+import { type Choice, chooseTargets, configuredTargets, openRig, presetChoice } from "../suite/targets.ts";
+import type { Context } from "../suite/workshop.ts";
+import { Refusal } from "../system/errors.ts";
+import { findExecutable } from "../system/files.ts";
+import { printable } from "../system/text.ts";
+import { commandLine } from "../system/tool.ts";
+import { CAPABILITIES } from "../target/capabilities.ts";
+import { adviceFor, presets } from "../target/presets.ts";
+import { withContext } from "./context.ts";
+import type { BuildFlags } from "./options.ts";
+
+function say(...lines: string[]): void {
+  process.stdout.write(`${printable(lines.join("\n"), { multiline: true })}\n`);
+}
+
+async function describe(rig: Rig): Promise<void> {
+  const names = Object.keys(CAPABILITIES) as Capability[];
+  const obstacles = await Promise.all(names.map((name) => rig.obstacle(name)));
+  const { program, runner } = rig.workshop.target;
+  say(
+    `${rig.name}: ${describeIdentity(rig)}`,
+    `  builds with  ${commandLine(program)}`,
+    ...(runner.length > 0 ? [`  runs with    ${commandLine(runner)}`] : []),
+    `  has          ${names.filter((_, index) => !obstacles[index]).join(", ")}`,
+    ...names
+      .filter((_, index) => obstacles[index])
+      .map((name) => `  lacks        ${name} (${CAPABILITIES[name].summary})`),
+    "",
+  );
+}
+
+async function examine(choice: Choice, context: Context): Promise<boolean> {
+  try {
+    await describe(await openRig(choice, context));
+    return true;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    say(`${choice.label}: not usable`, ...error.message.split("\n").map((line) => `  ${line}`), "");
+    return false;
+  }
+}
+
+/** Slow presets are only looked for; naming one with --target tries it in full. */
+function listOtherPresets(): void {
+  say("Other presets (try one with: dlconform doctor --target NAME)");
+  for (const [name, preset] of Object.entries(presets()).filter(([, { native }]) => !native)) {
+    const [target] = presetChoice(name, preset).candidates;
+    const tools = [target?.program[0], target?.runner[0], preset.linker].filter((tool) => tool !== undefined);
+    say(
+      `  ${name.padEnd(14)} ${tools.every((tool) => findExecutable(tool)) ? `found: ${preset.summary}` : `missing: ${adviceFor(preset)}`}`,
+    );
+  }
+}
+
+export default async function doctor(flags: BuildFlags): Promise<number> {
+  const named = await chooseTargets(flags);
+  const natives = Object.entries(presets()).flatMap(([name, preset]) => (preset.native ? name : []));
+  const choices =
+    named.length > 0
+      ? named
+      : await chooseTargets({ target: [...natives, ...(await configuredTargets(flags)).keys()] });
+  const usable = await withContext(flags, async (context) => {
+    const answers = [];
+    for (const choice of choices) answers.push(await examine(choice, context));
+    return answers;
+  });
+  if (named.length === 0) listOtherPresets();
+  return (named.length > 0 ? usable.every(Boolean) : usable.some(Boolean)) ? 0 : 2;
+}

@@ -1,0 +1,74 @@
+import { table } from "../report/terminal.ts";
+import { EDITION_NAMES } from "../scenario/editions.ts";
+import { capabilitiesOf } from "../scenario/needs.ts";
+import type { Edition, Requirement, Scenario } from "../scenario/types.ts";
+import { type Catalogue, catalogueHolding, type Scope } from "../suite/catalogue.ts";
+import { caseRecordOf } from "../suite/records.ts";
+import { Refusal, suggest } from "../system/errors.ts";
+
+const MEANINGS = {
+  required: "a loader that does otherwise fails",
+  open: "the implementation chooses; what it does is recorded",
+  disputed: "the text can be read two ways; what a loader does is recorded",
+  extension: "beyond POSIX; runs with --extensions, and never counts in a score",
+  application: "binds the caller, not the loader, so there is no case",
+};
+
+function section(heading: string, lines: readonly string[]): string[] {
+  return lines.length > 0 ? ["", `${heading}:`, ...lines.map((line) => `  ${line}`)] : [];
+}
+
+function explainRequirement({ id, kind, summary, sources }: Requirement, { cases }: Catalogue): string[] {
+  const places = Object.entries(sources).map(([edition, { place, link }]) => {
+    return `${kind === "extension" ? "" : `${EDITION_NAMES[edition as Edition]}: `}${place}\n    ${link}`;
+  });
+  const citing = cases.filter(({ cites }) => cites.includes(id)).map((each) => [each.id, each.title]);
+  return [
+    `${id}: ${summary}`,
+    `Kind: ${kind} (${MEANINGS[kind]})`,
+    ...section("Source", [...new Set(places)]),
+    ...section("Cases", table(citing)),
+  ];
+}
+
+function explainCase(scenario: Scenario, { requirements, edition }: Catalogue): string[] {
+  const { id, title, kind, objects, steps, readings = [] } = caseRecordOf(scenario);
+  const cited = requirements.filter((each) => scenario.cites.includes(each.id));
+  return [
+    `${id}: ${title}`,
+    `Kind: ${kind} (${MEANINGS[kind]})`,
+    ...section(
+      "Requirements",
+      cited.map((each) => `${each.id}: ${each.summary}\n    ${each.sources[edition]?.link}`),
+    ),
+    ...section("Readings", readings),
+    ...section(
+      "Objects",
+      table(
+        objects.map(({ name, needs, notes }) => [
+          name,
+          [...(needs.length ? [`needs ${needs.join(", ")}`] : []), ...notes].join("; "),
+        ]),
+      ),
+    ),
+    ...section(
+      "Steps",
+      steps.map(({ action, allowed }, index) => `${index + 1}. ${action}\n       allowed: ${allowed}`),
+    ),
+    ...section("Capabilities", capabilitiesOf(scenario)),
+  ];
+}
+
+export default async function explain(id: string, { std }: Scope): Promise<number> {
+  const catalogue = catalogueHolding(id, std);
+  const requirement = catalogue.requirements.find((each) => each.id === id);
+  const scenario = catalogue.cases.find((each) => each.id === id);
+  const lines =
+    (requirement && explainRequirement(requirement, catalogue)) ?? (scenario && explainCase(scenario, catalogue));
+  if (!lines) {
+    const ids = [...catalogue.requirements, ...catalogue.cases].map((each) => each.id);
+    throw new Refusal(`There is no requirement or case "${id}". ${await suggest(id, ids)}`);
+  }
+  process.stdout.write(`${lines.join("\n")}\n`);
+  return 0;
+}

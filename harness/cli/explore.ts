@@ -1,0 +1,3 @@
+export default function explore(): number {
+  return 2;
+}

@@ -1,0 +1,61 @@
+import { table } from "../report/terminal.ts";
+import { capabilitiesOf } from "../scenario/needs.ts";
+import { type Catalogue, catalogueOf, matcherOf, nothingMatches, selectCases } from "../suite/catalogue.ts";
+import type { SelectionFlags } from "./options.ts";
+
+interface Listing {
+  items: object[];
+  lines: string[];
+}
+
+async function listCases(catalogue: Catalogue, patterns: string[], flags: SelectionFlags): Promise<Listing> {
+  const cases = await selectCases(catalogue, patterns, flags.shard);
+  return {
+    items: cases.map((each) => ({
+      id: each.id,
+      title: each.title,
+      kind: each.kind,
+      requirements: each.cites,
+      editions: each.editions,
+      capabilities: capabilitiesOf(each),
+    })),
+    lines: table(cases.map(({ id, kind, title }) => [id, kind, title])),
+  };
+}
+
+async function listRequirements(catalogue: Catalogue, patterns: string[]): Promise<Listing> {
+  const matchers = patterns.map((pattern) => matcherOf(pattern, catalogue));
+  const idle = patterns.find((_, index) => !catalogue.requirements.some(({ id }) => matchers[index]?.(id)));
+  if (idle !== undefined) throw await nothingMatches(idle, catalogue);
+  const items = catalogue.requirements
+    .filter(({ id }) => patterns.length === 0 || matchers.some((matches) => matches(id)))
+    .map(({ id, kind, summary, sources }) => ({
+      id,
+      kind,
+      summary,
+      ...sources[catalogue.edition],
+      editions: Object.keys(sources),
+      links: Object.fromEntries(Object.entries(sources).map(([edition, { link }]) => [edition, link])),
+      cases: catalogue.cases.filter(({ cites }) => cites.includes(id)).map((each) => each.id),
+    }));
+  return {
+    items,
+    lines: items.flatMap(({ id, kind, summary, cases }) => [
+      `${id} (${kind}): ${summary}`,
+      ...cases.map((each) => `    ${each}`),
+    ]),
+  };
+}
+
+export default async function list(
+  patterns: string[],
+  flags: SelectionFlags & { requirements?: boolean; json?: boolean },
+): Promise<number> {
+  const { items, lines } = await (flags.requirements ? listRequirements : listCases)(
+    catalogueOf(flags),
+    patterns,
+    flags,
+  );
+  process.stdout.write(`${flags.json ? JSON.stringify(items, undefined, 2) : lines.join("\n")}\n`);
+  return 0;
+}

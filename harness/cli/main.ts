@@ -1,0 +1,128 @@
+import { Command, CommanderError } from "commander";
+import { version } from "../../package.json";
+import { codeOf, messageOf, Refusal } from "../system/errors.ts";
+import { printable } from "../system/text.ts";
+import { handleSignals } from "./interrupt.ts";
+import {
+  nonEmpty,
+  repeated,
+  seconds,
+  wholeNumber,
+  withBaseline,
+  withCacheDir,
+  withOutput,
+  withScope,
+  withShard,
+  withTargets,
+} from "./options.ts";
+
+type Loader = () => Promise<{ default: (...args: never[]) => number | Promise<number> }>;
+
+const program = new Command("dlconform")
+  .description("Judges an implementation of <dlfcn.h> against POSIX, statement by statement.")
+  .version(version)
+  .exitOverride()
+  .addHelpText(
+    "after",
+    "\nExit status: 0 nothing unexpected; 1 a failure or a stale baseline; 2 could not run or decide.",
+  );
+
+/** Each command's code is loaded only when it is the one that runs. */
+function command(
+  usage: string,
+  description: string,
+  load: Loader,
+  ...optionGroups: ((command: Command) => Command)[]
+): Command {
+  const added = program.command(usage, { isDefault: usage.startsWith("run ") }).description(description);
+  for (const addOptions of optionGroups) addOptions(added);
+  return added.action(async (...args: unknown[]) => {
+    process.exitCode = await (await load()).default(...(args as never[]));
+  });
+}
+
+command(
+  "run [patterns...]",
+  "run cases (the default); with no target, on every native libc",
+  () => import("./run.ts"),
+  withTargets,
+  withShard,
+  withOutput,
+  withBaseline,
+);
+command(
+  "list [patterns...]",
+  "list cases, or requirements with their cases",
+  () => import("./list.ts"),
+  withScope,
+  withShard,
+)
+  .option("--requirements", "list requirements")
+  .option("--json", "print an array of objects");
+command("explain <id>", "tell a requirement or a case in words", () => import("./explain.ts"), withScope);
+command(
+  "doctor",
+  "show the targets found, their capabilities, and how to get the others",
+  () => import("./doctor.ts"),
+  withTargets,
+);
+command(
+  "repro <case>",
+  "write standalone C and a script for one case",
+  () => import("./repro.ts"),
+  withTargets,
+).requiredOption("--out <dir>", "gets the C and repro.sh", nonEmpty);
+command(
+  "export [patterns...]",
+  "write a bundle that runs where there is no Node.js",
+  () => import("./export.ts"),
+  withTargets,
+  withShard,
+).requiredOption("--out <dir>", "gets the probes, their manifest and run.sh", nonEmpty);
+command(
+  "grade <log>",
+  "judge the log of a bundle (- for standard input)",
+  () => import("./grade.ts"),
+  withOutput,
+  withBaseline,
+)
+  .requiredOption("--bundle <dir>", "the bundle that printed it", nonEmpty)
+  .option("--name <name>", "the target's name in results and baselines", nonEmpty);
+command("report <files...>", "merge results into one report", () => import("./report.ts"), withOutput, withBaseline);
+command("diff <old> <new>", "show regressions and fixes between two results files", () => import("./diff.ts")).option(
+  "--exit-zero",
+  "regressions do not change the exit status",
+);
+command(
+  "explore",
+  "run generated scenarios against a model of the standard",
+  () => import("./explore.ts"),
+  withTargets,
+  withOutput,
+)
+  .option("--seed <n>", "the same seed gives the same scenarios (default: a random one)", wholeNumber(0, 2 ** 32 - 1))
+  .option("--count <n>", "how many scenarios (default: 2000, unless --time is given)", wholeNumber(1, 1e9))
+  .option("--time <seconds>", "stop after this long on each target", seconds)
+  .option("--skip <requirement>", "set findings against this requirement aside; repeatable", repeated);
+command("cache", "show the cache's place and size", () => import("./cache.ts"), withCacheDir).option(
+  "--clear",
+  "empty it",
+);
+
+function fail(error: unknown): never {
+  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : 2);
+  // A refusal or a system error is the user's to act on. Anything else is a fault of this program.
+  const isExplained = error instanceof Refusal || codeOf(error) !== undefined;
+  const advice = isExplained ? "" : "\nThis is a fault in dlconform. Set DLCONFORM_DEBUG=1 to see where.";
+  const text = process.env.DLCONFORM_DEBUG && error instanceof Error ? String(error.stack) : messageOf(error) + advice;
+  process.stderr.write(`dlconform: ${printable(text, { multiline: true })}\n`);
+  process.exit(2);
+}
+
+handleSignals();
+process.on("uncaughtException", fail);
+for (const stream of [process.stdout, process.stderr]) {
+  // A reader such as `head` may leave early; the results files are still wanted.
+  stream.on("error", (error) => codeOf(error) === "EPIPE" || process.exit(2));
+}
+program.parseAsync().catch(fail);

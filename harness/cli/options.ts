@@ -1,0 +1,101 @@
+import { availableParallelism } from "node:os";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { FormatName } from "../report/formats.ts";
+import { EDITIONS } from "../scenario/types.ts";
+import type { Scope, Shard } from "../suite/catalogue.ts";
+import type { TargetFlags } from "../suite/targets.ts";
+import { LONGEST_TIMEOUT } from "../target/target.ts";
+
+export interface BuildFlags extends TargetFlags, Scope {
+  cacheDir?: string;
+  jobs?: number;
+  timeout?: number;
+}
+
+export interface SelectionFlags extends Scope {
+  shard?: Shard;
+}
+
+export interface OutputFlags {
+  out?: string;
+  reporter?: FormatName[];
+  baseline?: string;
+  updateBaseline?: boolean;
+  exitZero?: boolean;
+}
+
+const REPORTERS: readonly string[] = ["junit", "tap", "markdown", "json"] satisfies FormatName[];
+
+export function wholeNumber(least: number, most: number): (value: string) => number {
+  return (value) => {
+    if (/^\d+$/.test(value) && Number(value) >= least && Number(value) <= most) return Number(value);
+    throw new InvalidArgumentError(`Expected a whole number from ${least} to ${most}.`);
+  };
+}
+
+export function seconds(value: string): number {
+  if (Number(value) > 0 && Number(value) <= LONGEST_TIMEOUT) return Number(value);
+  throw new InvalidArgumentError(`Expected seconds: more than 0, and at most ${LONGEST_TIMEOUT}.`);
+}
+
+export function nonEmpty(value: string): string {
+  if (value.trim()) return value;
+  throw new InvalidArgumentError("It may not be empty.");
+}
+
+function shard(value: string): Shard {
+  const [index = 0, count = 0] = /^\d+\/\d+$/.test(value) ? value.split("/").map(Number) : [];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError("Expected I/N with I from 1 to N, such as 2/4.");
+}
+
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function reporter(value: string, earlier: string[] = []): string[] {
+  if (REPORTERS.includes(value)) return [...new Set([...earlier, value])];
+  throw new InvalidArgumentError(`Expected one of ${REPORTERS.join(", ")}.`);
+}
+
+export function withScope(command: Command): Command {
+  return command
+    .addOption(new Option("--std <edition>", "the edition of POSIX").choices(EDITIONS).default("2001"))
+    .option("--extensions", "add the cases for extensions, which never count in a score");
+}
+
+export function withShard(command: Command): Command {
+  return command.option("--shard <I/N>", "take only the I-th of N equal parts", shard);
+}
+
+export function withCacheDir(command: Command): Command {
+  return command.option("--cache-dir <dir>", "where built fixtures are kept (default: ~/.cache/dlconform)", nonEmpty);
+}
+
+export function withTargets(command: Command): Command {
+  return withCacheDir(withScope(command))
+    .option("--target <name>", "a preset, or a target of the config file; repeatable", repeated)
+    .option("--cc <command>", "a C compiler with its arguments, in place of --target", nonEmpty)
+    .option("--runner <command>", "what starts each probe; the probe and its arguments are appended")
+    .option("--name <name>", "the target's name in results and baselines", nonEmpty)
+    .option("--config <file>", "the file that defines targets (default: dlconform.toml)", nonEmpty)
+    .option("--jobs <n>", `processes at once (default: ${availableParallelism()})`, wholeNumber(1, 1024))
+    .option("--timeout <seconds>", "the limit for one probe (default: the target's, or 10)", seconds);
+}
+
+export function withOutput(command: Command): Command {
+  return command
+    .option("--out <dir>", "gets results.json and index.html (default: reports/latest)", nonEmpty)
+    .option(
+      "--reporter <format>",
+      `also write ${REPORTERS.join(", ")}; repeatable; a single one is printed too`,
+      reporter,
+    )
+    .option("--exit-zero", "failures do not change the exit status; a broken run still does");
+}
+
+export function withBaseline(command: Command): Command {
+  return command
+    .option("--baseline <file>", "a TOML file of expected failures", nonEmpty)
+    .option("--update-baseline", "bring that file up to date with these results");
+}

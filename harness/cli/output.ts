@@ -1,0 +1,100 @@
+import { appendFileSync, existsSync, mkdtempSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { applyBaseline, type Baseline, exitStatusOf, updateBaseline } from "../judge/baseline.ts";
+import type { Results } from "../judge/schema.ts";
+import { FORMATS, type FormatName } from "../report/formats.ts";
+import { coloursFor, terminalReport } from "../report/terminal.ts";
+import { isKnownCase } from "../suite/catalogue.ts";
+import { messageOf, Refusal } from "../system/errors.ts";
+import { ensureWritableFolder, headOf, writeOutput } from "../system/files.ts";
+import { notify } from "./context.ts";
+import type { OutputFlags } from "./options.ts";
+
+const DEFAULT_OUT = join("reports", "latest");
+
+function chooseFolder(out: string | undefined): string | undefined {
+  try {
+    ensureWritableFolder(out ?? DEFAULT_OUT);
+    return out ?? DEFAULT_OUT;
+  } catch (error) {
+    if (out !== undefined) throw error;
+    return undefined;
+  }
+}
+
+async function loadBaseline({ baseline, updateBaseline }: OutputFlags): Promise<Baseline | undefined> {
+  if (baseline === undefined) {
+    if (updateBaseline) throw new Refusal("--update-baseline needs --baseline FILE.");
+    return undefined;
+  }
+  if (existsSync(baseline)) return (await import("../suite/baseline-file.ts")).readBaseline(baseline);
+  if (!updateBaseline) throw new Refusal(`There is no baseline ${baseline}. Add --update-baseline to create it.`);
+  ensureWritableFolder(dirname(baseline));
+  return new Map();
+}
+
+/** Where a command's results go. It is opened before the work, so that a refusal costs no time. */
+export class Output {
+  private readonly formats: FormatName[];
+  /** Absent when the default folder cannot be written; a temporary one is then made at the end. */
+  readonly folder?: string;
+
+  private constructor(
+    private readonly flags: OutputFlags,
+    private readonly baseline: Baseline | undefined,
+  ) {
+    this.formats = [...new Set<FormatName>(["json", "html", ...(flags.reporter ?? [])])];
+    this.folder = chooseFolder(flags.out);
+    for (const format of this.formats.map((name) => FORMATS[name])) {
+      const path = this.folder && join(this.folder, format.file);
+      if (path && existsSync(path) && !format.recognises(headOf(path, 1024))) {
+        throw new Refusal(
+          `${path} was not written by dlconform, so it is left alone. Move it, or choose another folder with --out.`,
+        );
+      }
+    }
+  }
+
+  static async open(flags: OutputFlags): Promise<Output> {
+    return new Output(flags, await loadBaseline(flags));
+  }
+
+  private async withBaseline(results: Results): Promise<Results> {
+    let { baseline } = this;
+    if (!baseline || this.flags.baseline === undefined) return results;
+    if (this.flags.updateBaseline) {
+      baseline = updateBaseline(results, baseline, isKnownCase);
+      (await import("../suite/baseline-file.ts")).writeBaseline(this.flags.baseline, baseline);
+      notify(`Updated ${this.flags.baseline}`);
+    }
+    return applyBaseline(results, baseline, isKnownCase);
+  }
+
+  /** Writes every report, prints the summary, and gives the exit status. */
+  async deliver(judged: Results): Promise<number> {
+    const results = await this.withBaseline(judged);
+    const folder = this.folder ?? mkdtempSync(join(tmpdir(), "dlconform-report-"));
+    const rendered = new Map(
+      await Promise.all(this.formats.map(async (name) => [name, await FORMATS[name].render(results)] as const)),
+    );
+    for (const [name, text] of rendered) writeOutput(join(folder, FORMATS[name].file), text);
+    addJobSummary(results);
+
+    const [printed, ...others] = this.flags.reporter ?? [];
+    const isPrinting = printed !== undefined && others.length === 0;
+    if (isPrinting) process.stdout.write(rendered.get(printed) ?? "");
+    const stream = isPrinting ? process.stderr : process.stdout;
+    stream.write(`\n${terminalReport(results, coloursFor(stream))}\nReport: ${resolve(folder, FORMATS.html.file)}\n`);
+    return exitStatusOf(results, this.flags.exitZero);
+  }
+}
+
+function addJobSummary(results: Results): void {
+  const path = process.env.GITHUB_STEP_SUMMARY;
+  try {
+    if (path) appendFileSync(path, `${FORMATS.markdown.render(results)}\n`);
+  } catch (error) {
+    notify(`Could not add to the job summary: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,13 @@
+import { mergeResults } from "../judge/merge.ts";
+import { readResults } from "../suite/results-file.ts";
+import { Refusal } from "../system/errors.ts";
+import type { OutputFlags } from "./options.ts";
+import { Output } from "./output.ts";
+
+export default async function report(paths: string[], flags: OutputFlags): Promise<number> {
+  const output = await Output.open(flags);
+  const [first, ...rest] = paths.map((path) => ({ path, results: readResults(path) }));
+  const merged = first && mergeResults([first, ...rest]);
+  if (!merged || merged.targets.length === 0) throw new Refusal("These files hold no results.");
+  return output.deliver(merged);
+}

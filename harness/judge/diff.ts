@@ -1,0 +1,37 @@
+import type { CaseResult, Results, TargetResults } from "./schema.ts";
+import { resultsByCase } from "./score.ts";
+
+export interface Change {
+  target: string;
+  case: string;
+  type: "regression" | "fix" | "change" | "added" | "removed";
+  before?: CaseResult;
+  after?: CaseResult;
+}
+
+function typeOf(before: CaseResult | undefined, after: CaseResult | undefined): Change["type"] | undefined {
+  if (!after) return "removed";
+  if (after.verdict === "fail" && before?.verdict !== "fail") return "regression";
+  if (!before) return "added";
+  if (before.verdict === "fail" && after.verdict === "pass") return "fix";
+  const observesAnother = after.verdict === "observed" && before.summary !== after.summary;
+  return before.verdict !== after.verdict || observesAnother ? "change" : undefined;
+}
+
+/** Targets are paired by name; if each run has just one, those two are compared whatever their names. */
+export function pairTargets(older: Results, newer: Results): [TargetResults, TargetResults][] {
+  const areSingle = older.targets.length === 1 && newer.targets.length === 1;
+  return newer.targets.flatMap((after) => {
+    const before = older.targets.find(({ name }) => areSingle || name === after.name);
+    return before ? [[before, after] as [TargetResults, TargetResults]] : [];
+  });
+}
+
+export function changesBetween(older: TargetResults, newer: TargetResults): Change[] {
+  const [earlier, later] = [resultsByCase(older), resultsByCase(newer)];
+  return [...new Set([...earlier.keys(), ...later.keys()])].flatMap((id) => {
+    const [before, after] = [earlier.get(id), later.get(id)];
+    const type = typeOf(before, after);
+    return type ? { target: newer.name, case: id, type, before, after } : [];
+  });
+}

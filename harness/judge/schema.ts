@@ -1,0 +1,102 @@
+import { z } from "zod";
+import { EDITIONS, KINDS } from "../scenario/types.ts";
+
+// Objects are loose: a later release may add fields within a schema version, and merging keeps them.
+const strings = z.array(z.string());
+
+const caseResult = z.looseObject({
+  case: z.string(),
+  requirements: strings,
+  kind: z.enum(KINDS),
+  verdict: z.enum(["pass", "fail", "observed", "unsupported", "unresolved"]),
+  summary: z.string().optional().describe("The verdict in words; absent for a pass"),
+  failure: z
+    .looseObject({
+      step: z.int().describe("Counted from 1. 0 is the build, and one past the last step is the probe's exit"),
+      action: z.string(),
+      allowed: z.string(),
+      seen: z.string(),
+      foundIn: z.string().optional().describe("The object whose definition was found"),
+    })
+    .optional(),
+  seen: strings.optional().describe("What each step gave, as far as the probe got"),
+  capability: z.string().optional().describe("What an unsupported case lacks"),
+  output: z.string().optional().describe("What the compiler, the loader or the runner printed"),
+  expected: z.boolean().optional().describe("A baseline lists this failure"),
+  reason: z.string().optional().describe("The baseline's reason"),
+});
+
+const identity = z.looseObject({
+  libc: z.string().optional(),
+  version: z.string().optional(),
+  architecture: z.string().optional(),
+  compiler: z.string().optional(),
+});
+
+const targetResults = z.looseObject({
+  name: z.string(),
+  identity: identity.optional(),
+  commands: z.looseObject({ library: z.string(), program: z.string(), runner: z.string() }).optional(),
+  selection: z.string().optional().describe("The flags that select this target again"),
+  stale: z
+    .array(z.looseObject({ case: z.string(), why: z.string() }))
+    .optional()
+    .describe("Baseline entries that no longer hold"),
+  explored: z
+    .looseObject({ seed: z.int(), scenarios: z.int() })
+    .optional()
+    .describe("Present if explore wrote the file"),
+  results: z.array(caseResult),
+});
+
+const requirementRecord = z.looseObject({
+  id: z.string(),
+  kind: z.enum([...KINDS, "application"]),
+  summary: z.string(),
+  place: z.string(),
+  link: z.string(),
+  cases: strings.describe("Every case of the edition that can decide it, whether or not it was run"),
+});
+
+const caseRecord = z.looseObject({
+  id: z.string(),
+  title: z.string(),
+  kind: z.enum(KINDS),
+  requirements: strings,
+  readings: strings.optional(),
+  objects: z.array(z.looseObject({ name: z.string(), needs: strings, notes: strings })),
+  steps: z.array(z.looseObject({ action: z.string(), allowed: z.string(), expectedIn: strings.optional() })),
+  sources: z.array(z.looseObject({ name: z.string(), text: z.string() })).describe("Generated C"),
+  fixtures: strings.describe("Written C files, by their key in the top-level fixtures"),
+  finding: z
+    .looseObject({ seed: z.int(), scenario: z.int(), count: z.int(), reproducer: z.string(), caseSource: z.string() })
+    .optional()
+    .describe("Present if explore generated the case"),
+});
+
+export const resultsSchema = z
+  .looseObject({
+    schemaVersion: z.literal(1),
+    std: z.enum(EDITIONS),
+    suiteVersion: z.string().optional(),
+    targets: z.array(targetResults),
+    requirements: z.array(requirementRecord).default([]),
+    cases: z.array(caseRecord).default([]),
+    fixtures: z.record(z.string(), z.string()).default({}),
+  })
+  .meta({ title: "dlconform results" });
+
+/** Drops the index signature that a loose object has, so that a misspelt field is a type error. */
+type Known<Value> = Value extends readonly (infer Item)[]
+  ? Known<Item>[]
+  : Value extends object
+    ? { [Key in keyof Value as string extends Key ? never : Key]: Known<Value[Key]> }
+    : Value;
+
+export type CaseResult = Known<z.infer<typeof caseResult>>;
+export type Verdict = CaseResult["verdict"];
+export type Identity = Known<z.infer<typeof identity>>;
+export type TargetResults = Known<z.infer<typeof targetResults>>;
+export type RequirementRecord = Known<z.infer<typeof requirementRecord>>;
+export type CaseRecord = Known<z.infer<typeof caseRecord>>;
+export type Results = Omit<Known<z.infer<typeof resultsSchema>>, "fixtures"> & { fixtures: Record<string, string> };

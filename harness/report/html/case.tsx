@@ -1,0 +1,152 @@
+import type { JSX } from "preact";
+import { quote } from "shlex";
+import type { CaseRecord, CaseResult } from "../../judge/schema.ts";
+import { Diagram } from "./diagram.tsx";
+import type { LayOut } from "./layout.ts";
+import { Anchor, Badge, Code, SourceLink } from "./parts.tsx";
+import { groupTargets, namesOf, type TargetView, type View } from "./view.ts";
+
+interface Column {
+  names: string;
+  result: CaseResult;
+}
+
+const MOST_STEPS = 30;
+
+/** Targets that saw the same share a column. */
+function columnsOf(record: CaseRecord, view: View): Column[] {
+  const keyOf = ({ byCase }: TargetView): string | undefined => {
+    const result = byCase.get(record.id);
+    return result && JSON.stringify([result.verdict, result.summary, result.seen, result.reason, result.expected]);
+  };
+  return groupTargets(view.targets, keyOf).flatMap(([, group]) => {
+    const result = group[0]?.byCase.get(record.id);
+    return result ? { names: namesOf(group, view), result } : [];
+  });
+}
+
+function Steps({ record, columns }: { record: CaseRecord; columns: Column[] }): JSX.Element {
+  const failing = new Set(columns.map(({ result }) => (result.failure?.step ?? 0) - 1));
+  const exit = failing.has(record.steps.length) ? [{ action: "the probe's exit", allowed: "a normal exit" }] : [];
+  const steps = [...record.steps, ...exit];
+  const isShown = (index: number): boolean =>
+    steps.length <= MOST_STEPS || index < 5 || index >= steps.length - 5 || failing.has(index);
+  const ran = columns.filter(({ result }) => result.seen);
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it
+    <div class="scrolls" tabIndex={0}>
+      <table class="steps">
+        <thead>
+          <tr>
+            <th>Step</th>
+            <th>Allowed</th>
+            {ran.map(({ names }) => (
+              <th key={names}>Seen on {names}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {steps.map(({ action, allowed }, index) =>
+            isShown(index) ? (
+              <tr key={`${index + 1}`}>
+                <td>{`${index + 1}. ${action}`}</td>
+                <td>{allowed}</td>
+                {ran.map(({ names, result }) =>
+                  result.failure?.step === index + 1 ? (
+                    <td key={names} class="fail">{`✗ ${result.failure.seen}`}</td>
+                  ) : (
+                    <td key={names}>{result.seen?.[index]}</td>
+                  ),
+                )}
+              </tr>
+            ) : (
+              isShown(index - 1) && (
+                <tr key={`${index + 1}`}>
+                  <td colSpan={2 + ran.length}>… more steps …</td>
+                </tr>
+              )
+            ),
+          )}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+function Outcome({ names, result }: Column): JSX.Element {
+  return (
+    <div class="outcome">
+      <Badge standing={result.verdict} /> <b>{names}</b>: {result.summary}
+      {result.expected && ` (expected${result.reason ? `: ${result.reason}` : ""})`}
+      {result.output && <Code text={result.output} />}
+    </div>
+  );
+}
+
+function reproCommand(record: CaseRecord, view: View): string {
+  const ran = view.targets.filter(({ byCase }) => byCase.has(record.id));
+  const target = ran.find(({ byCase }) => byCase.get(record.id)?.verdict === "fail") ?? ran[0];
+  const selection = target?.selection ?? `--target ${quote(target?.name ?? "glibc")}`;
+  const flags = [selection, view.std !== "2001" && `--std ${view.std}`].filter(Boolean).join(" ");
+  if (!record.finding) return `npx dlconform repro ${quote(record.id)} ${flags} --out repro && sh repro/repro.sh`;
+  const { seed, scenario, reproducer } = record.finding;
+  return `sh ${quote(reproducer)}   # beside this report\nnpx dlconform explore ${flags} --seed ${seed} --count ${scenario + 1}`;
+}
+
+export function CaseBody({ record, view, layOut }: { record: CaseRecord; view: View; layOut: LayOut }): JSX.Element {
+  const columns = columnsOf(record, view);
+  const failure = columns.find(({ result }) => result.failure)?.result.failure;
+  const deciding = failure ? record.steps[failure.step - 1] : record.steps.findLast(({ expectedIn }) => expectedIn);
+  const found = columns.flatMap(
+    ({ result }) => (result.failure?.step === failure?.step && result.failure?.foundIn) || [],
+  );
+  const requirement = view.requirementsById.get(record.requirements[0] ?? "");
+  return (
+    <div class="body">
+      <p>
+        Case <Anchor id={record.id} />
+        {requirement && (
+          <>
+            {" tests "}
+            <Anchor id={requirement.id} />: {requirement.summary} <SourceLink requirement={requirement} />
+          </>
+        )}
+      </p>
+      {record.finding && (
+        <p>{`Shrunk from scenario ${record.finding.scenario + 1} of seed ${record.finding.seed}. Scenarios with this cause: ${record.finding.count}.`}</p>
+      )}
+      {record.readings && (
+        <ol>
+          {record.readings.map((reading) => (
+            <li key={reading}>{reading}</li>
+          ))}
+        </ol>
+      )}
+      {columns.map((column) => column.result.verdict !== "pass" && <Outcome key={column.names} {...column} />)}
+      <div class="beside">
+        {record.objects.length > 0 && (
+          <Diagram objects={record.objects} expected={deciding?.expectedIn ?? []} found={found} layOut={layOut} />
+        )}
+        {record.steps.length > 0 && <Steps record={record} columns={columns} />}
+      </div>
+      <details class="source">
+        <summary>C source</summary>
+        {record.sources.length > 0 && (
+          <Code text={record.sources.map(({ name, text }) => `/* ${name} */\n${text}`).join("\n")} />
+        )}
+        {record.fixtures.map((path) => (
+          <p key={path}>
+            Written file: <Anchor id={`c-fixtures/${path}`} />
+          </p>
+        ))}
+      </details>
+      {record.finding && (
+        <details class="source">
+          <summary>As a case, to paste into cases/</summary>
+          <Code text={record.finding.caseSource} whole />
+        </details>
+      )}
+      <Code text={reproCommand(record, view)} />
+    </div>
+  );
+}

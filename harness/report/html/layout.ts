@@ -1,0 +1,88 @@
+import type { CaseRecord } from "../../judge/schema.ts";
+
+export const NODE_WIDTH = 170;
+export const LINE_HEIGHT = 15;
+const MARGIN = 12;
+const GAP = 22;
+const MOST_NODES = 14;
+
+export interface Layout {
+  width: number;
+  height: number;
+  /** Centres, in the order of the objects. */
+  nodes: { x: number; y: number }[];
+  edges: string[];
+}
+
+export type Objects = CaseRecord["objects"];
+export type LayOut = (objects: Objects) => Layout;
+
+export function heightOf(object: Objects[number]): number {
+  return 12 + LINE_HEIGHT * (1 + object.notes.length);
+}
+
+/** Of a crowd of objects, those that say something, and then as many others as fit. */
+export function drawnObjects(objects: Objects): Objects {
+  if (objects.length <= MOST_NODES) return objects;
+  const isPlain = ({ needs, notes }: Objects[number]): boolean =>
+    needs.length === 0 && notes.every((note) => note.startsWith("copy of"));
+  const kept = new Set(
+    [...objects.filter((each) => !isPlain(each)), ...objects.filter(isPlain).slice(0, 2)].slice(0, MOST_NODES),
+  );
+  return objects.filter((each) => kept.has(each));
+}
+
+function inRows(objects: Objects): Layout {
+  const columns = Math.min(objects.length, 3);
+  const rowHeight = Math.max(...objects.map(heightOf)) + GAP;
+  const centre = (index: number): Layout["nodes"][number] => ({
+    x: MARGIN + (index % columns) * (NODE_WIDTH + GAP) + NODE_WIDTH / 2,
+    y: MARGIN + Math.floor(index / columns) * rowHeight + (rowHeight - GAP) / 2,
+  });
+  const [width, height] = [columns * (NODE_WIDTH + GAP), Math.ceil(objects.length / columns) * rowHeight];
+  return {
+    width: width - GAP + 2 * MARGIN,
+    height: height - GAP + 2 * MARGIN,
+    nodes: objects.map((_, index) => centre(index)),
+    edges: [],
+  };
+}
+
+function edgesOf(objects: Objects): [number, number][] {
+  const indexOf = (name: string): number => objects.findIndex((each) => each.name === name);
+  return objects
+    .flatMap(({ needs }, from) => needs.map((name): [number, number] => [from, indexOf(name)]))
+    .filter(([, to]) => to >= 0);
+}
+
+/** Gives a function that lays graphs out. The layout library is loaded only if some case has an edge. */
+export async function layouter(cases: readonly CaseRecord[]): Promise<LayOut> {
+  if (!cases.some(({ objects }) => objects.some(({ needs }) => needs.length > 0))) return inRows;
+  const dagre = await import("@dagrejs/dagre");
+  const known = new Map<string, Layout>();
+
+  const compute = (heights: number[], edges: [number, number][]): Layout => {
+    const graph = new dagre.Graph().setGraph({ nodesep: GAP, ranksep: GAP + 6, marginx: MARGIN, marginy: MARGIN });
+    for (const [index, height] of heights.entries()) graph.setNode(`n${index}`, { width: NODE_WIDTH, height });
+    for (const [from, to] of edges) graph.setEdge(`n${from}`, `n${to}`, {});
+    // Keeping the order of insertion shows siblings in link order.
+    dagre.layout(graph, { disableOptimalOrderHeuristic: true });
+    const path = (points: { x: number; y: number }[]): string =>
+      `M${points.map(({ x, y }) => `${Math.round(x)} ${Math.round(y)}`).join("L")}`;
+    const { width = 0, height = 0 } = graph.graph();
+    return {
+      width: Math.ceil(width),
+      height: Math.ceil(height),
+      nodes: heights.map((_, index) => graph.node(`n${index}`)),
+      edges: edges.map(([from, to]) => path(graph.edge(`n${from}`, `n${to}`).points)),
+    };
+  };
+
+  return (objects) => {
+    const shape = [objects.map(heightOf), edgesOf(objects)] as const;
+    if (shape[1].length === 0) return inRows(objects);
+    const layout = known.get(JSON.stringify(shape)) ?? compute(...shape);
+    known.set(JSON.stringify(shape), layout);
+    return layout;
+  };
+}

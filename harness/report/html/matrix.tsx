@@ -1,0 +1,137 @@
+import type { JSX } from "preact";
+import type { CaseRecord, RequirementRecord } from "../../judge/schema.ts";
+import type { Standing } from "../../judge/score.ts";
+import { CaseBody } from "./case.tsx";
+import type { LayOut } from "./layout.ts";
+import { Anchor, Badge, SourceLink } from "./parts.tsx";
+import type { View } from "./view.ts";
+
+interface Props {
+  view: View;
+  layOut: LayOut;
+}
+
+const PAGE_NAMES = new Map([
+  ["header", "<dlfcn.h>"],
+  ["general", "General rules"],
+  ["ext", "Extensions (not scored)"],
+]);
+
+function Cells({ view, standings }: { view: View; standings: Standing[] }): JSX.Element {
+  return (
+    <span class="cells">
+      {standings.map((standing, index) => (
+        <Badge key={view.targets[index]?.name} standing={standing} target={view.targets[index]?.name} />
+      ))}
+    </span>
+  );
+}
+
+/** What the page's filters go by. */
+function flagsOf(record: CaseRecord, view: View): Record<string, string | undefined> {
+  const results = view.targets.flatMap(({ byCase }) => byCase.get(record.id) ?? []);
+  const answers = new Set(results.map(({ verdict, summary }) => (verdict === "observed" ? summary : verdict)));
+  return {
+    "data-failing": results.some(({ verdict }) => verdict === "fail") ? "" : undefined,
+    "data-differs": answers.size > 1 ? "" : undefined,
+  };
+}
+
+/** A case is shown in full under the first requirement that it cites, and as a link under the others. */
+function CaseRow({ record, isHome, view, layOut }: Props & { record: CaseRecord; isHome: boolean }): JSX.Element {
+  const cells = (
+    <Cells view={view} standings={view.targets.map(({ byCase }) => byCase.get(record.id)?.verdict ?? "not-run")} />
+  );
+  if (!isHome) {
+    return (
+      <div class="case row" data-id={record.id} {...flagsOf(record, view)}>
+        <a class="label" href={`#${encodeURI(record.id)}`}>
+          {record.title}
+        </a>
+        {cells}
+      </div>
+    );
+  }
+  return (
+    <details class="case" id={record.id} {...flagsOf(record, view)}>
+      <summary class="row">
+        <span class="label">{record.title}</span>
+        {cells}
+      </summary>
+      <CaseBody record={record} view={view} layOut={layOut} />
+    </details>
+  );
+}
+
+function RequirementRow({ requirement, view, layOut }: Props & { requirement: RequirementRecord }): JSX.Element {
+  const { id, kind, summary } = requirement;
+  const cases = view.cases.filter(({ requirements }) => requirements.includes(id));
+  const isHome = (record: CaseRecord): boolean => record.requirements[0] === id;
+  return (
+    <details class="requirement" id={id}>
+      <summary class="row">
+        <span class="label">
+          <code>{id}</code> {kind !== "required" && <em>{kind}</em>} <span>{summary}</span>
+        </span>
+        <Cells view={view} standings={view.targets.map((target) => target.standing(requirement))} />
+      </summary>
+      <p class="about">
+        Source: <SourceLink requirement={requirement} /> · Link: <Anchor id={id} />
+        {cases.length === 0 && " · None of its cases was run."}
+      </p>
+      {[...cases.filter(isHome), ...cases.filter((each) => !isHome(each))].map((record) => (
+        <CaseRow key={record.id} record={record} isHome={isHome(record)} view={view} layOut={layOut} />
+      ))}
+    </details>
+  );
+}
+
+export function Matrix({ view, layOut }: Props): JSX.Element {
+  const isExploration = view.targets.every(({ explored }) => explored);
+  const isShown = ({ id, kind }: RequirementRecord): boolean =>
+    kind !== "application" && (!isExploration || view.targets.some(({ byRequirement }) => byRequirement.has(id)));
+  const rows = view.requirements.filter(isShown);
+  const pageOf = ({ id }: RequirementRecord): string => id.split(".")[0] ?? "";
+  return (
+    <section id="matrix" class={view.targets.length > 4 ? "many" : "few"}>
+      <h2>Requirements</h2>
+      <search id="filters" hidden>
+        <input
+          id="search"
+          type="search"
+          placeholder="Search requirements and cases"
+          aria-label="Search requirements and cases"
+        />
+        <label>
+          <input id="only-failing" type="checkbox" /> Failing
+        </label>
+        <label>
+          <input id="only-differing" type="checkbox" /> Targets differ
+        </label>
+        <output id="shown" />
+      </search>
+      <p class="legend">
+        <Badge standing="observed" /> the standard leaves it open, or is disputed <Badge standing="unsupported" />{" "}
+        unsupported: the target lacks a capability <Badge standing="partial" /> no failure, but some cases were
+        unsupported or not run
+      </p>
+      <div class="row columns" aria-hidden="true">
+        <span class="label" />
+        <span class="cells">
+          {view.targets.map(({ name }) => (
+            <b key={name}>{name}</b>
+          ))}
+        </span>
+      </div>
+      {[...new Set(rows.map(pageOf))].map((page) => (
+        <section key={page} class="page">
+          <h3>{PAGE_NAMES.get(page) ?? page}</h3>
+          {rows.map(
+            (each) =>
+              pageOf(each) === page && <RequirementRow key={each.id} requirement={each} view={view} layOut={layOut} />,
+          )}
+        </section>
+      ))}
+    </section>
+  );
+}

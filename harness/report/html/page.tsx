@@ -1,0 +1,74 @@
+// biome-ignore-all lint/security/noDangerouslySetInnerHtml: only this project's own style sheet and script go in raw
+import { createHash } from "node:crypto";
+import type { JSX } from "preact";
+import { renderToString } from "preact-render-to-string";
+import type { Results } from "../../judge/schema.ts";
+import { EDITION_NAMES } from "../../scenario/editions.ts";
+import { enhancePage } from "./client.ts";
+import { ArrowHead } from "./diagram.tsx";
+import { type LayOut, layouter } from "./layout.ts";
+import { Matrix } from "./matrix.tsx";
+import { Overview } from "./overview.tsx";
+import { Code } from "./parts.tsx";
+import { Portability } from "./portability.tsx";
+import { STYLES } from "./styles.ts";
+import { type View, viewOf } from "./view.ts";
+
+const SCRIPT = `(${enhancePage})()`;
+const POLICY = `default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${createHash("sha256").update(SCRIPT).digest("base64")}'`;
+
+function WrittenFiles({ fixtures }: Pick<View, "fixtures">): JSX.Element {
+  return (
+    <section id="written-files">
+      <h2>Written C files</h2>
+      {Object.entries(fixtures).map(([path, text]) => (
+        <details key={path} id={`c-fixtures/${path}`}>
+          <summary>{path}</summary>
+          <Code text={text} whole />
+        </details>
+      ))}
+    </section>
+  );
+}
+
+function Page({ view, layOut }: { view: View; layOut: LayOut }): JSX.Element {
+  const title = `Dynamic loading against ${EDITION_NAMES[view.std]}`;
+  return (
+    <html lang="en">
+      <head>
+        <meta charSet="utf-8" />
+        <meta name="generator" content="dlconform" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta http-equiv="Content-Security-Policy" content={POLICY} />
+        <title>{`dlconform: ${title}`}</title>
+        <link rel="icon" href="data:," />
+        <style dangerouslySetInnerHTML={{ __html: STYLES }} />
+      </head>
+      <body>
+        <header>
+          <h1>{title}</h1>
+          <nav aria-label="Sections">
+            <a href="#matrix">Requirements</a>
+            <a href="#portability">Portability</a>
+          </nav>
+        </header>
+        <main>
+          <ArrowHead />
+          <Overview view={view} />
+          <Matrix view={view} layOut={layOut} />
+          <Portability view={view} />
+          {Object.keys(view.fixtures).length > 0 && <WrittenFiles fixtures={view.fixtures} />}
+        </main>
+        <footer>
+          dlconform {view.suiteVersion}. A score counts the edition's required statements whose cases all pass.
+        </footer>
+        <script dangerouslySetInnerHTML={{ __html: SCRIPT }} />
+      </body>
+    </html>
+  );
+}
+
+export async function htmlReport(results: Results): Promise<string> {
+  const view = viewOf(results);
+  return `<!doctype html>\n${renderToString(<Page view={view} layOut={await layouter(view.cases)} />)}\n`;
+}

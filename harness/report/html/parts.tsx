@@ -1,0 +1,48 @@
+import type { JSX } from "preact";
+import type { RequirementRecord } from "../../judge/schema.ts";
+import type { Standing } from "../../judge/score.ts";
+
+/** Each standing has a sign and a word of its own, so that none is told by colour alone. */
+export const LABELS: Record<Standing, string> = {
+  pass: "✓ pass",
+  fail: "✗ fail",
+  observed: "◆ noted",
+  unsupported: "– n/a",
+  unresolved: "? unresolved",
+  partial: "◐ partly",
+  "not-run": "· not run",
+};
+
+export function Badge({ standing, target }: { standing: Standing; target?: string }): JSX.Element {
+  return (
+    <span class={`v ${standing}`}>
+      {target !== undefined && <i>{target} </i>}
+      {LABELS[standing]}
+    </span>
+  );
+}
+
+export function Anchor({ id }: { id: string }): JSX.Element {
+  return <a href={`#${encodeURI(id)}`}>{id}</a>;
+}
+
+export function SourceLink({ requirement }: { requirement: RequirementRecord }): JSX.Element {
+  // A results file may come from anywhere, and the renderer would pass a javascript: address through.
+  return requirement.link.startsWith("https://") ? (
+    <a href={requirement.link}>{requirement.place}</a>
+  ) : (
+    <span>{requirement.place}</span>
+  );
+}
+
+const MOST_LINES = 160;
+const LONGEST_LINE = 400;
+
+export function Code({ text, whole = false }: { text: string; whole?: boolean }): JSX.Element {
+  const lines = text.trimEnd().split("\n");
+  const shown = whole
+    ? lines
+    : lines.slice(0, MOST_LINES).map((line) => (line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE)}…` : line));
+  const rest = lines.length - shown.length;
+  return <pre>{shown.join("\n") + (rest > 0 ? `\n/* ${rest} more lines: the reproducer has them all */` : "")}</pre>;
+}

@@ -1,0 +1,80 @@
+import type { CaseRecord, CaseResult, RequirementRecord, Results, TargetResults } from "../../judge/schema.ts";
+import { resultsByCase, resultsByRequirement, type Standing, standingOf } from "../../judge/score.ts";
+import { printable } from "../../system/text.ts";
+
+export interface TargetView extends TargetResults {
+  byCase: Map<string, CaseResult>;
+  byRequirement: Map<string, CaseResult[]>;
+  standing(requirement: RequirementRecord): Standing;
+}
+
+/** The results, made safe to show and indexed for the page. */
+export interface View extends Results {
+  targets: TargetView[];
+  requirementsById: Map<string, RequirementRecord>;
+}
+
+/** The renderer escapes markup but passes control characters through, so they are spelt out first. */
+function withPrintableText<Value>(value: Value): Value {
+  if (typeof value === "string") return printable(value, { multiline: true }) as Value;
+  if (Array.isArray(value)) return value.map(withPrintableText) as Value;
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, each]) => [printable(key), withPrintableText(each)]),
+  ) as Value;
+}
+
+/** A file from another tool may name cases and requirements that it does not describe. */
+function withStandIns(results: Results): Results {
+  const cases = new Map(results.cases.map((each) => [each.id, each]));
+  const requirements = new Map(results.requirements.map((each) => [each.id, each]));
+  for (const { case: id, kind, requirements: cited } of results.targets.flatMap((target) => target.results)) {
+    const ids = cited.length > 0 ? cited : ["other"];
+    const standIn: CaseRecord = {
+      id,
+      title: id,
+      kind,
+      requirements: ids,
+      objects: [],
+      steps: [],
+      sources: [],
+      fixtures: [],
+    };
+    if (!cases.has(id)) cases.set(id, standIn);
+    for (const each of ids) {
+      if (!requirements.has(each))
+        requirements.set(each, { id: each, kind: "open", summary: "", place: "", link: "", cases: [] });
+    }
+  }
+  return { ...results, cases: [...cases.values()], requirements: [...requirements.values()] };
+}
+
+export function viewOf(raw: Results): View {
+  const results = withStandIns(withPrintableText(raw));
+  const targets = results.targets.map((target): TargetView => {
+    const byRequirement = resultsByRequirement(target);
+    const standing = (requirement: RequirementRecord): Standing =>
+      standingOf(requirement, byRequirement.get(requirement.id));
+    return { ...target, byCase: resultsByCase(target), byRequirement, standing };
+  });
+  return { ...results, targets, requirementsById: new Map(results.requirements.map((each) => [each.id, each])) };
+}
+
+/** Groups targets by what `keyOf` says of them, leaving out those for which it says nothing. */
+export function groupTargets(
+  targets: readonly TargetView[],
+  keyOf: (target: TargetView) => string | undefined,
+): [string, TargetView[]][] {
+  const groups = new Map<string, TargetView[]>();
+  for (const target of targets) {
+    const key = keyOf(target);
+    if (key !== undefined) groups.set(key, [...(groups.get(key) ?? []), target]);
+  }
+  return [...groups];
+}
+
+export function namesOf(group: readonly TargetView[], view: View): string {
+  return group.length > 2 && group.length === view.targets.length
+    ? "all targets"
+    : group.map(({ name }) => name).join(", ");
+}

@@ -1,0 +1,95 @@
+import picocolors from "picocolors";
+import type { CaseResult, Results, TargetResults } from "../judge/schema.ts";
+import { countOf, describeIdentity, describeScore, VERDICTS } from "../judge/score.ts";
+import { plural, printable } from "../system/text.ts";
+
+type Colours = ReturnType<typeof picocolors.createColors>;
+
+export function coloursFor(stream: NodeJS.WriteStream): Colours {
+  return picocolors.createColors(Boolean(stream.isTTY) && !process.env.NO_COLOR && process.env.TERM !== "dumb");
+}
+
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join("  ")
+      .trimEnd(),
+  );
+}
+
+function indented(output: string | undefined): string[] {
+  const lines = output ? printable(output, { multiline: true }).split("\n") : [];
+  return lines.slice(0, 12).map((line) => `    | ${line.slice(0, 300)}`);
+}
+
+function failureLines(results: Results, target: TargetResults, result: CaseResult, colours: Colours): string[] {
+  const title = results.cases.find(({ id }) => id === result.case)?.title;
+  const requirement = results.requirements.find(({ id }) => id === result.requirements[0]);
+  const { failure } = result;
+  const details = [
+    title,
+    `requirement  ${result.requirements[0] ?? "none"}${requirement ? `: ${requirement.summary}` : ""}`,
+    ...(failure
+      ? [
+          `step ${String(failure.step).padEnd(7)} ${failure.action}`,
+          `allowed      ${failure.allowed}`,
+          `seen         ${failure.seen}`,
+        ]
+      : [result.summary]),
+  ];
+  return [
+    `${colours.red(colours.bold("FAIL"))} ${printable(target.name)}  ${colours.bold(printable(result.case))}`,
+    ...details.flatMap((line) => (line ? `    ${printable(line)}` : [])),
+    ...indented(result.output),
+    "",
+  ];
+}
+
+/** One cause often leaves many cases unresolved, so each cause is told once. */
+function unresolvedLines(target: TargetResults, colours: Colours): string[] {
+  const byCause = new Map<string, CaseResult[]>();
+  for (const result of target.results.filter(({ verdict }) => verdict === "unresolved")) {
+    const cause = `${result.summary}${result.output?.split("\n")[0]}`;
+    byCause.set(cause, [...(byCause.get(cause) ?? []), result]);
+  }
+  return [...byCause.values()].flatMap(([first, ...rest]) => [
+    `${colours.yellow("UNRESOLVED")} ${printable(`${target.name}  ${first?.case}`)}${rest.length > 0 ? ` and ${rest.length} more` : ""}`,
+    `    ${printable(first?.summary ?? "")}`,
+    ...indented(first?.output),
+    "",
+  ]);
+}
+
+function baselineLines(target: TargetResults, colours: Colours): string[] {
+  const expected = target.results.filter((result) => result.expected).length;
+  const lines = [
+    ...(target.stale ?? []).map(
+      (entry) => `${colours.red("STALE")} ${printable(`${target.name}  ${entry.case}: ${entry.why}`)}`,
+    ),
+    ...(target.stale?.length ? ["    Bring the baseline up to date with --update-baseline."] : []),
+    ...(expected > 0
+      ? [`${printable(target.name)}: the baseline expects ${plural(expected, "failure")}, not shown here.`]
+      : []),
+  ];
+  return lines.length > 0 ? [...lines, ""] : [];
+}
+
+export function terminalReport(results: Results, colours: Colours): string {
+  const details = results.targets.flatMap((target) => [
+    ...target.results
+      .filter(({ verdict, expected }) => verdict === "fail" && !expected)
+      .flatMap((result) => failureLines(results, target, result, colours)),
+    ...unresolvedLines(target, colours),
+    ...baselineLines(target, colours),
+  ]);
+  const rows = results.targets.map((target) => [
+    printable(target.name),
+    printable(describeIdentity(target)),
+    describeScore(results, target),
+    ...VERDICTS.map((verdict) => String(countOf(target, verdict))),
+  ]);
+  const [heading = "", ...body] = table([["target", "tested", "score", ...VERDICTS], ...rows]);
+  return `${[...details, colours.bold(heading), ...body].join("\n")}\n`;
+}

@@ -1,0 +1,39 @@
+import { join } from "node:path";
+import type { Observation } from "../scenario/observation.ts";
+import type { Target } from "../target/target.ts";
+import { runProcess } from "./process.ts";
+import { noiseIn, observationOf, recordsIn } from "./protocol.ts";
+import type { Launch } from "./stage.ts";
+
+export function keyOf(stageId: string, launch: Pick<Launch, "number">): string {
+  return `${stageId}.${launch.number}`;
+}
+
+export function argumentsOf(stageId: string, launch: Launch): string[] {
+  return [launch.program, keyOf(stageId, launch), launch.variant];
+}
+
+/** All that a probe gets besides PATH. LD_PRELOAD and the like from the user's shell would change results. */
+export function environmentOf(target: Target, libraryPath: string): Record<string, string> {
+  const variable = target.libraryPathVariable;
+  const search = variable ? { [variable]: [libraryPath, target.env[variable]].filter(Boolean).join(":") } : {};
+  return { LC_ALL: "C", ...target.env, ...search };
+}
+
+export async function launchProbe(
+  target: Target,
+  stage: { root: string; id: string },
+  launch: Launch,
+  timeoutSeconds: number,
+): Promise<Observation> {
+  const { stdout, stderr, trouble } = await runProcess({
+    command: [...target.runner, ...argumentsOf(stage.id, launch)],
+    cwd: join(stage.root, launch.folder),
+    env: { PATH: process.env.PATH ?? "/usr/bin:/bin", ...environmentOf(target, launch.libraryPath) },
+    timeoutSeconds,
+  });
+  const key = keyOf(stage.id, launch);
+  // Some emulators send the guest's console to standard error.
+  const records = [...recordsIn(stdout), ...recordsIn(stderr)].filter((record) => record.key === key);
+  return observationOf(records, trouble, noiseIn(`${stdout}\n${stderr}`));
+}

@@ -1,0 +1,63 @@
+import { quote } from "shlex";
+import type { Link } from "../scenario/types.ts";
+import type { Command } from "../system/tool.ts";
+import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, LIMITED, words } from "./shell.ts";
+
+/** One probe of a bundle, as its manifest lists it. */
+export interface BundledProbe {
+  /** The case's id, or what else the probe is for. */
+  name: string;
+  key: string;
+  cwd: string;
+  argv: string[];
+  env: Record<string, string>;
+}
+
+interface RunScript {
+  id: string;
+  runner: Command;
+  timeoutSeconds: number;
+  links: readonly Link[];
+  probes: readonly BundledProbe[];
+}
+
+function restoreLink({ kind, path, target }: Link): string {
+  const restore = kind === "symbolic" ? `rm -f ${quote(path)}; ln -s` : "ln -f";
+  return `  [ ${kind === "symbolic" ? `-h ${quote(path)}` : `${quote(path)} -ef ${quote(target)}`} ] || { ${restore} ${words([target, path])}; }`;
+}
+
+/** A script that starts every probe in turn. It needs nothing but a POSIX shell; `sleep`, `chmod` and `ln` help. */
+export function runScript({ id, runner, timeoutSeconds, links, probes }: RunScript): string {
+  const lines = probes.map(({ name, key, cwd, argv, env }) => {
+    const run = `(cd ${quote(`./${cwd}`)} && ${exportsOf(env)} && probe ${words(argv)}) 2>&1`;
+    return `echo ${quote(`@dlc-start ${key}; ${name}`)}\n${run}\necho "@dlc-exit ${key} $?;"`;
+  });
+  return `#!/bin/sh
+${comment(`dlconform bundle ${id}. Save all that this prints, then: dlconform grade LOG --bundle FOLDER`)}
+# DLCONFORM_RUNNER replaces the runner (empty for none), and DLCONFORM_TIMEOUT the limit in seconds (0 for none).
+${GO_TO_SCRIPT_FOLDER}
+${CLEAN_ENVIRONMENT}
+seconds=\${DLCONFORM_TIMEOUT:-${Math.ceil(timeoutSeconds)}}
+
+${LIMITED}
+
+probe() {
+  if [ -n "\${DLCONFORM_RUNNER+set}" ]; then
+    eval "limited $DLCONFORM_RUNNER"' "$@"'
+  else
+    limited ${words(runner)} "$@"
+  fi
+}
+
+# Copying may have lost modes and links. If they cannot be put back, the cases that need links are unsupported.
+{
+  for program in programs/*/*; do [ -x "$program" ] || chmod +x "$program"; done
+  if command -v ln >/dev/null; then :
+${links.map(restoreLink).join("\n")}
+  fi
+} 2>&-
+
+${lines.join("\n")}
+echo "dlconform bundle ${id} is done"
+`;
+}

@@ -1,0 +1,45 @@
+import type { Fixture, ObjectSpec, Reference } from "./types.ts";
+
+export const PROGRAM = "program";
+
+export function isData(symbol: string): boolean {
+  return symbol.startsWith("data");
+}
+
+export function fileOf(name: string, object: ObjectSpec | undefined): string {
+  return object?.file ?? `lib${name}.so`;
+}
+
+const LONGEST_PLAIN_SYMBOL = 24;
+
+/** What a generated definition yields: its object and its own name, so that a wrong match of either shows. */
+export function tokenOf(object: string, symbol: string): string {
+  if (symbol.length <= LONGEST_PLAIN_SYMBOL) return `${object}:${symbol}`;
+  return `${object}:${symbol.slice(0, 8)}~${symbol.length}~${symbol.slice(-8)}`;
+}
+
+/** The outcome of a step that read a string. */
+export function text(value: string): string {
+  return `text:${value}`;
+}
+
+export function textIn(outcome: string | undefined): string | undefined {
+  return outcome?.startsWith("text:") ? outcome.slice("text:".length) : undefined;
+}
+
+export function definitionIn(object: string, symbol: string): string {
+  return text(tokenOf(object, symbol));
+}
+
+/** The object whose definition an outcome came from, if it came from one. */
+export function definerOf(outcome: string | undefined, fixture: Pick<Fixture, "objects">): string | undefined {
+  const name = /^(\w+):\S+$/.exec(textIn(outcome) ?? "")?.[1];
+  return name === PROGRAM || (name !== undefined && Object.hasOwn(fixture.objects, name)) ? name : undefined;
+}
+
+const ACCESSOR_VERBS = { uses: "uses", pointsAt: "points_at", takesAddressOf: "address_of" };
+
+/** The generated function through which a probe sees what one of an object's references is bound to. */
+export function accessorOf({ object, symbol, form }: Reference): string {
+  return `${object}_${ACCESSOR_VERBS[form]}_${symbol}`;
+}

@@ -1,0 +1,171 @@
+export const EDITIONS = ["2001", "2008", "2024"] as const;
+export type Edition = (typeof EDITIONS)[number];
+
+export const KINDS = ["required", "open", "disputed", "extension"] as const;
+export type Kind = (typeof KINDS)[number];
+
+/** Where a statement stands in the document that makes it. */
+export interface Source {
+  place: string;
+  link: string;
+}
+
+export interface Requirement {
+  id: string;
+  /** An `application` row binds the caller, so it has no case. */
+  kind: Kind | "application";
+  summary: string;
+  /** One entry for each edition that holds the statement. */
+  sources: Partial<Record<Edition, Source>>;
+}
+
+export type Capability =
+  | "dependencies"
+  | "startup-libraries"
+  | "program-symbols"
+  | "undefined-symbols"
+  | "object-files"
+  | "run-path"
+  | "soname"
+  | "symbolic-links"
+  | "hard-links"
+  | "chdir"
+  | "getcwd"
+  | "rename"
+  | "permissions"
+  | "threads"
+  | "cancellation"
+  | "fork"
+  | "constructors"
+  | "thread-locals"
+  | "weak-symbols"
+  | "hidden-symbols"
+  | "protected-symbols"
+  | "symbol-versions"
+  | "descriptors"
+  | "dladdr"
+  | "dlvsym"
+  | "dlinfo"
+  | "dl_iterate_phdr"
+  | "RTLD_DEFAULT"
+  | "RTLD_NEXT"
+  | "RTLD_NOLOAD"
+  | "RTLD_NODELETE"
+  | "RTLD_DEEPBIND";
+
+/** What stands in a library's place on disk, other than the library. */
+export type Damage =
+  | "missing"
+  | "empty"
+  | "text"
+  | "directory"
+  | "header-only"
+  | "cut-after-headers"
+  | "cut-in-data"
+  | "relocatable"
+  | "program";
+
+/** What an object or the program holds. A symbol whose name starts with `data` is data; any other is a function. */
+export interface Contents<Name extends string = string> {
+  needs?: readonly Name[];
+  defines?: readonly string[];
+  /** Functions that it calls and data that it reads. */
+  uses?: readonly string[];
+  /** Symbols that a pointer in its data is initialised to; for data, the address plus an offset. */
+  pointsAt?: readonly string[];
+  takesAddressOf?: readonly string[];
+  /** A written C file under c-fixtures/. */
+  source?: string;
+  macros?: Readonly<Record<string, string>>;
+  runPath?: string;
+}
+
+export interface ObjectSpec<Name extends string = string> extends Contents<Name> {
+  /** Its pathname in the case's folder; `lib<name>.so` by default. */
+  file?: string;
+  damage?: Damage;
+  /** A separate file with the same bytes as another object. */
+  copyOf?: Name;
+  soname?: string;
+  versionScript?: string;
+}
+
+export interface ProgramSpec<Name extends string = string> extends Contents<Name> {
+  /** Tells a written program which of its cases to perform. */
+  variant?: string;
+  withoutLibdl?: boolean;
+}
+
+export interface Link {
+  kind: "symbolic" | "hard";
+  path: string;
+  /** For a symbolic link, relative to the link; for a hard one, to the case's folder. */
+  target: string;
+}
+
+/** Everything that must be built and laid out on disk before a probe starts. */
+export interface Fixture {
+  objects: Readonly<Record<string, ObjectSpec>>;
+  program: ProgramSpec;
+  links: readonly Link[];
+  /** The folder that the loader is told to search; the case's own by default. */
+  libraryPath?: string;
+}
+
+export type ModeFlag = "NOW" | "LAZY" | "LOCAL" | "GLOBAL" | "NOLOAD" | "NODELETE" | "DEEPBIND";
+export type Mode = readonly ModeFlag[];
+
+export type ReferenceForm = "uses" | "pointsAt" | "takesAddressOf";
+
+export interface Reference {
+  object: string;
+  symbol: string;
+  form: ReferenceForm;
+}
+
+/** A handle or an address is named by the index of the step that yielded it. */
+export type Action =
+  | { op: "open"; path: string | null; mode: Mode; absolute?: boolean; object?: string }
+  | { op: "forge"; value: "null" | "zeroed" | "filled" | "default" }
+  | { op: "lookup"; handle: number; symbol: string; as: "function" | "data" | "opaque"; reference?: Reference }
+  | { op: "use"; address: number }
+  | { op: "write"; address: number; text: string }
+  | { op: "compare"; address: number; accessor: number }
+  | { op: "close"; handle: number }
+  | { op: "error" }
+  | { op: "chdir"; path: string }
+  | { op: "move"; from: string; to: string }
+  | { op: "deny-read"; path: string; control: string }
+  | { op: "compile"; description: string; code: string }
+  | { op: "written"; description: string };
+
+export type Expectation =
+  | { type: "any" }
+  /** With `provided`, it binds only if an earlier step had that outcome. */
+  | { type: "one-of"; outcomes: readonly string[]; provided?: { step: number; outcome: string } }
+  | { type: "message" }
+  | { type: "message-without-newline" }
+  /** A message that bears no trace of an earlier error. `earlier` and `alone` are the steps that read each by itself. */
+  | { type: "latest-message"; earlier: number; alone: number; marker: string }
+  /** Any outcome is allowed; the listed ones have a meaning in words. The key `text` stands for any other string. */
+  | { type: "record"; meanings: Readonly<Record<string, string>> };
+
+export interface Step {
+  action: Action;
+  expect: Expectation;
+}
+
+export interface Scenario extends Fixture {
+  id: string;
+  title: string;
+  kind: Kind;
+  cites: readonly string[];
+  editions: readonly Edition[];
+  steps: readonly Step[];
+  /** Capabilities beyond those that the fixture and the steps imply. */
+  requires: readonly Capability[];
+  /** For a disputed case: how the text can be read. */
+  readings?: readonly string[];
+  /** The case is about the header or the link, so a program that does not build fails it. */
+  buildIsJudged?: boolean;
+}

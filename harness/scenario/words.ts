@@ -1,0 +1,114 @@
+import { definerOf, isData, PROGRAM, textIn } from "./symbols.ts";
+import type { Action, Mode, Reference, Scenario, Step } from "./types.ts";
+
+const FORGED = {
+  null: "a null pointer",
+  zeroed: "the address of a zeroed buffer",
+  filled: "the address of a buffer of 0x5a bytes",
+  default: "RTLD_DEFAULT",
+};
+
+function shortened(name: string): string {
+  return name.length > 60 ? `${name.slice(0, 24)}…${name.slice(-12)} (${name.length} characters)` : name;
+}
+
+export function modeInC(mode: Mode): string {
+  return mode.map((flag) => `RTLD_${flag}`).join(" | ");
+}
+
+/** The C identifier for what a step yielded: `top`, then `top_2` for a second handle to the same object. */
+export function variableOf(steps: readonly Step[], index: number): string {
+  const stemOf = (action: Action | undefined): string => {
+    if (action?.op === "open") return action.path === null ? "global" : (action.object ?? "handle");
+    return action?.op === "forge" ? `${action.value}_handle` : "address";
+  };
+  const stem = stemOf(steps[index]?.action);
+  if (stem === "address") return `address_${index + 1}`;
+  const rank = steps.slice(0, index + 1).filter((step) => stemOf(step.action) === stem).length;
+  return rank === 1 ? stem : `${stem}_${rank}`;
+}
+
+function describeReference({ object, symbol, form }: Reference): string {
+  const who = object === PROGRAM ? "the program" : object;
+  if (form === "pointsAt") return `${who} follows its pointer to ${symbol}`;
+  if (form === "takesAddressOf") return `find ${who}'s own address for ${symbol}`;
+  return `${who} ${isData(symbol) ? "reads" : "calls"} ${symbol}`;
+}
+
+export function describeStep(steps: readonly Step[], index: number): string {
+  const action = steps[index]?.action;
+  const variable = (at: number): string => variableOf(steps, at);
+  switch (action?.op) {
+    case undefined:
+      return "the probe's exit";
+    case "open": {
+      const path = action.path === null ? "NULL" : `"${action.absolute ? "<cwd>/" : ""}${shortened(action.path)}"`;
+      return `${variable(index)} = dlopen(${path}, ${modeInC(action.mode)})`;
+    }
+    case "forge":
+      return `${variable(index)} = ${FORGED[action.value]}`;
+    case "lookup":
+      if (action.reference) return `through ${variable(action.handle)}: ${describeReference(action.reference)}`;
+      return `dlsym(${variable(action.handle)}, "${shortened(action.symbol)}")`;
+    case "use":
+      return `use the address from step ${action.address + 1} again`;
+    case "write":
+      return `store "${action.text}" at the address from step ${action.address + 1}`;
+    case "compare":
+      return `compare the addresses from steps ${action.address + 1} and ${action.accessor + 1}`;
+    case "close":
+      return `dlclose(${variable(action.handle)})`;
+    case "error":
+      return "dlerror()";
+    case "chdir":
+      return `chdir("${action.path}")`;
+    case "move":
+      return `rename("${action.from}", "${action.to}")`;
+    case "deny-read":
+      return `make ${action.path} unreadable`;
+    case "compile":
+      return `compile: ${action.description}`;
+    case "written":
+      return action.description;
+  }
+}
+
+const OUTCOME_WORDS = new Map([
+  ["handle", "a handle"],
+  ["found", "an address"],
+  ["zero", "0"],
+  ["rejected", "a compiler error"],
+]);
+
+export function describeOutcome(scenario: Scenario, index: number, outcome: string): string {
+  if (outcome.startsWith("skipped")) return "skipped: an earlier step gave null";
+  const value = textIn(outcome);
+  if (value === undefined) return OUTCOME_WORDS.get(outcome) ?? outcome;
+  const definer = scenario.steps[index]?.action.op === "error" ? undefined : definerOf(outcome, scenario);
+  if (definer === undefined) return `"${value}"`;
+  return `${value.slice(definer.length + 1)} from ${definer === PROGRAM ? "the program" : definer}`;
+}
+
+export function describeAllowed(scenario: Scenario, index: number): string {
+  const expect = scenario.steps[index]?.expect;
+  switch (expect?.type) {
+    case undefined:
+      return "a normal exit";
+    case "any":
+      return "anything";
+    case "record":
+      return "anything (recorded)";
+    case "one-of": {
+      const allowed = expect.outcomes.map((outcome) => describeOutcome(scenario, index, outcome)).join(", or ");
+      if (!expect.provided) return allowed;
+      const { step, outcome } = expect.provided;
+      return `${allowed}, if step ${step + 1} gave ${describeOutcome(scenario, step, outcome)}`;
+    }
+    case "message":
+      return "a message";
+    case "message-without-newline":
+      return "a message with no newline at its end";
+    case "latest-message":
+      return `a message with no trace of the error read in step ${expect.earlier + 1}`;
+  }
+}

@@ -1,0 +1,32 @@
+import { stringify } from "smol-toml";
+import { z } from "zod";
+import type { Baseline } from "../judge/baseline.ts";
+import { writeOutput } from "../system/files.ts";
+import { byCodeUnit } from "../system/text.ts";
+import { readToml, validate } from "../system/toml.ts";
+
+const HEADING = `# Failures that dlconform expects, by target:  "case" = "reason".
+# Written by --update-baseline, which keeps reasons but not comments.
+`;
+
+const baselineSchema = z.strictObject({
+  version: z
+    .literal(1, "this release reads baselines with version = 1 only; the file may be from a newer dlconform")
+    .optional(),
+  failures: z.record(z.string(), z.record(z.string(), z.string("expected a reason in quotes"))).default({}),
+});
+
+export async function readBaseline(path: string): Promise<Baseline> {
+  const { failures } = await validate(path, readToml(path, "baseline"), baselineSchema, () =>
+    Object.keys(baselineSchema.shape),
+  );
+  return new Map(Object.entries(failures).map(([target, entries]) => [target, new Map(Object.entries(entries))]));
+}
+
+export function writeBaseline(path: string, baseline: Baseline): void {
+  const sorted = <Value>(map: Map<string, Value>): [string, Value][] => [...map].sort(([a], [b]) => byCodeUnit(a, b));
+  const failures = Object.fromEntries(
+    sorted(baseline).map(([target, entries]) => [target, Object.fromEntries(sorted(entries))]),
+  );
+  writeOutput(path, `${HEADING}${stringify({ version: 1, failures }).trimEnd()}\n`);
+}

@@ -1,0 +1,98 @@
+import { version } from "../../package.json";
+import { fixtureText } from "../build/fixtures.ts";
+import { generateObject } from "../build/generate.ts";
+import { readableMain } from "../build/readable.ts";
+import type { CaseRecord, RequirementRecord, Results, TargetResults } from "../judge/schema.ts";
+import { isCompileOnly, isObserving, referencesOf } from "../scenario/needs.ts";
+import { definerOf, PROGRAM } from "../scenario/symbols.ts";
+import type { ObjectSpec, Scenario } from "../scenario/types.ts";
+import { describeAllowed, describeStep } from "../scenario/words.ts";
+import { commandLine } from "../system/tool.ts";
+import type { Target } from "../target/target.ts";
+import type { Catalogue } from "./catalogue.ts";
+
+function listed(verb: string, names: readonly string[] = []): string[] {
+  if (names.length === 0) return [];
+  const all = names.join(", ");
+  return [
+    `${verb} ${all.length <= 14 ? all : names.length === 1 ? `${all.slice(0, 13)}…` : `${names.length} symbols`}`,
+  ];
+}
+
+function notesOf(object: ObjectSpec): string[] {
+  const facts = [object.damage, object.copyOf && `copy of ${object.copyOf}`, object.source?.split("/").at(-1)];
+  return [
+    ...listed("defines", object.defines),
+    ...listed("uses", referencesOf(object)),
+    ...facts.filter((fact) => fact !== undefined),
+  ];
+}
+
+function sourcesOf(scenario: Scenario, parts: [string, ObjectSpec][]): CaseRecord["sources"] {
+  if (isCompileOnly(scenario)) {
+    return scenario.steps.flatMap(({ action }, index) =>
+      action.op === "compile" ? { name: `step-${index + 1}.c`, text: action.code } : [],
+    );
+  }
+  const main = scenario.program.source ? [] : [{ name: "main.c", text: readableMain(scenario, ".so") }];
+  return [...main, ...parts.flatMap(([name, contents]) => generateObject(name, contents))];
+}
+
+/** A scenario in words and C, for reports, which see nothing but the results file. */
+export function caseRecordOf(scenario: Scenario): CaseRecord {
+  const parts: [string, ObjectSpec][] = [[PROGRAM, scenario.program], ...Object.entries(scenario.objects)];
+  const objects = parts.map(([name, object]) => ({ name, needs: [...(object.needs ?? [])], notes: notesOf(object) }));
+  return {
+    id: scenario.id,
+    title: scenario.title,
+    kind: scenario.kind,
+    requirements: [...scenario.cites],
+    readings: scenario.readings && [...scenario.readings],
+    objects: objects.filter(({ name, needs, notes }) => name !== PROGRAM || needs.length + notes.length > 0),
+    steps: scenario.steps.map(({ expect }, index) => {
+      const definers =
+        expect.type === "one-of" ? expect.outcomes.flatMap((outcome) => definerOf(outcome, scenario) ?? []) : [];
+      const expectedIn = definers.length > 0 ? definers : undefined;
+      return { action: describeStep(scenario.steps, index), allowed: describeAllowed(scenario, index), expectedIn };
+    }),
+    sources: sourcesOf(scenario, parts),
+    fixtures: [...new Set(parts.flatMap(([, { source }]) => source ?? []))],
+  };
+}
+
+export function requirementRecordsOf({ edition, requirements, cases }: Catalogue): RequirementRecord[] {
+  const deciding = cases.filter((each) => !isObserving(each));
+  return requirements.map(({ id, kind, summary, sources }) => ({
+    id,
+    kind,
+    summary,
+    place: sources[edition]?.place ?? "",
+    link: sources[edition]?.link ?? "",
+    cases: deciding.filter(({ cites }) => cites.includes(id)).map((each) => each.id),
+  }));
+}
+
+/** All of a results file but its targets. */
+export function describeSuite(catalogue: Catalogue, cases: CaseRecord[]): Omit<Results, "targets"> {
+  const fixtures = [...new Set(cases.flatMap((each) => each.fixtures))].sort();
+  return {
+    schemaVersion: 1,
+    std: catalogue.edition,
+    suiteVersion: version,
+    requirements: requirementRecordsOf(catalogue),
+    cases,
+    fixtures: Object.fromEntries(fixtures.map((path) => [path, fixtureText(path)])),
+  };
+}
+
+export function describeTarget({
+  library,
+  program,
+  runner,
+  selection,
+}: Target): Pick<TargetResults, "commands" | "selection"> {
+  return {
+    commands: { library: commandLine(library), program: commandLine(program), runner: commandLine(runner) },
+    selection: commandLine(selection),
+  };
+}

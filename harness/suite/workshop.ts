@@ -1,0 +1,176 @@
+import { randomBytes } from "node:crypto";
+import type { LimitFunction } from "p-limit";
+import { Builder, BuildFailure } from "../build/builder.ts";
+import { compileRecipe, localPath, type PlanSettings, planFixture, probeDriver } from "../build/plan.ts";
+import { scriptOf } from "../build/script.ts";
+import { type Launch, Stage } from "../run/stage.ts";
+import { capabilitiesOf, isCompileOnly } from "../scenario/needs.ts";
+import type { Observation } from "../scenario/observation.ts";
+import { PROGRAM } from "../scenario/symbols.ts";
+import type { Capability, Edition, Fixture, Scenario } from "../scenario/types.ts";
+import type { Cache } from "../system/cache.ts";
+import { codeOf, Refusal } from "../system/errors.ts";
+import { scratchPath } from "../system/scratch.ts";
+import { CAPABILITIES, type CapabilityCheck, IDENTIFY_SOURCE } from "../target/capabilities.ts";
+import type { Toolchain } from "../target/commands.ts";
+import { surveyToolchain } from "../target/survey.ts";
+import type { Target } from "../target/target.ts";
+
+/** What all targets of one command share. */
+export interface Context {
+  edition: Edition;
+  cache: Cache;
+  /** Bounds the processes that run at once. */
+  limit: LimitFunction;
+  timeout?: number;
+}
+
+/** A capability as far as building can tell. With a `check`, the target has it only if that probe says yes. */
+export type BuiltCapability = { builds: false } | { builds: true; preamble: string; check?: Launch };
+
+/** Either a probe to start, or all that there is to know without one. */
+export type Prepared = { launch: Launch } | { observation: Observation };
+
+const NO_FIXTURE: Fixture = { objects: {}, program: {}, links: [] };
+const LINKS_REFUSED = ["EPERM", "ENOTSUP", "ENOSYS"];
+
+export function observationOfFailure(error: unknown): Observation {
+  if (!(error instanceof BuildFailure)) throw error;
+  if (error.wasRefused) return { type: "rejected", output: error.output };
+  return { type: "undecided", why: "The compiler did not finish.", output: error.output };
+}
+
+/** Builds and stages scenarios for one target. It starts no probe, so it serves a bundle as well as a direct run. */
+export class Workshop {
+  readonly stage: Stage;
+  readonly stageId = randomBytes(4).toString("hex");
+  readonly builder: Builder;
+  private readonly capabilities = new Map<Capability, Promise<BuiltCapability>>();
+
+  private constructor(
+    readonly toolchain: Toolchain,
+    readonly context: Context,
+  ) {
+    this.builder = new Builder(toolchain, context.cache, context.limit);
+    this.stage = new Stage(scratchPath("stage"), this.builder);
+  }
+
+  static async open(target: Target, context: Context): Promise<Workshop> {
+    return new Workshop(await surveyToolchain(target, context.edition, context.cache), context);
+  }
+
+  get target(): Target {
+    return this.toolchain.target;
+  }
+
+  private settings(changes: Partial<PlanSettings> = {}): PlanSettings {
+    const { librarySuffix } = this.target;
+    return {
+      edition: this.context.edition,
+      isExtension: false,
+      librarySuffix,
+      preamble: "",
+      usesThreads: false,
+      ...changes,
+    };
+  }
+
+  /** Stages the program that makes no dl* call and tells what the target is. */
+  async prepareIdentification(): Promise<Launch> {
+    const fixture = { ...NO_FIXTURE, program: { source: IDENTIFY_SOURCE } };
+    const plan = planFixture(fixture, this.settings(), probeDriver(fixture, this.settings()));
+    try {
+      return await this.stage.add({ plan, performs: { variant: "identify" }, isExclusive: false });
+    } catch (error) {
+      if (!(error instanceof BuildFailure)) throw error;
+      throw new Refusal(`The compiler cannot build a program that makes no dl* call.\n${error.output}`);
+    }
+  }
+
+  capability(name: Capability): Promise<BuiltCapability> {
+    const known = this.capabilities.get(name) ?? this.buildCapability(name);
+    this.capabilities.set(name, known);
+    return known;
+  }
+
+  private async buildCapability(name: Capability): Promise<BuiltCapability> {
+    const check = CAPABILITIES[name];
+    const offered = { ...this.toolchain.options, compile: this.toolchain.compilesSeparately };
+    if (this.target.lacks.includes(name) || (check.option && !offered[check.option])) return { builds: false };
+    for (const preamble of check.preambles ?? [""]) {
+      try {
+        return await this.tryCheck(check, preamble);
+      } catch (error) {
+        const isLacking =
+          error instanceof BuildFailure ? error.wasRefused : LINKS_REFUSED.includes(codeOf(error) ?? "");
+        if (!isLacking) throw error;
+      }
+    }
+    return { builds: false };
+  }
+
+  private async tryCheck(check: CapabilityCheck, preamble: string): Promise<BuiltCapability> {
+    const fixture = { ...NO_FIXTURE, ...check.fixture };
+    const settings = this.settings({ preamble, usesThreads: check.option === "threads" });
+    const plan = planFixture(fixture, settings, probeDriver(fixture, settings));
+    if (check.runs) {
+      return {
+        builds: true,
+        preamble,
+        check: await this.stage.add({ plan, performs: { variant: "check" }, isExclusive: true }),
+      };
+    }
+    const wanted = [...plan.files, { object: PROGRAM, recipe: fixture.program.source ? plan.program : undefined }];
+    for (const { object, recipe } of wanted) {
+      const files = recipe ? [...(await this.builder.build(recipe)).files.values()] : [];
+      const { embeds } = check;
+      if (embeds?.in === object && !files.some((bytes) => bytes.includes(embeds.name))) return { builds: false };
+    }
+    return { builds: true, preamble };
+  }
+
+  /** How to build a scenario here, or the capability for want of which it cannot be built. */
+  async settingsFor(scenario: Scenario): Promise<PlanSettings | Capability> {
+    const names = capabilitiesOf(scenario);
+    const built = await Promise.all(names.map((name) => this.capability(name)));
+    const lacking = names.find((_, index) => !built[index]?.builds);
+    const preambles = new Set(built.map((capability) => (capability.builds ? capability.preamble : "")));
+    const settings = { preamble: [...preambles].join(""), isExtension: scenario.kind === "extension" };
+    return lacking ?? this.settings({ ...settings, usesThreads: names.includes("threads") });
+  }
+
+  async prepare(scenario: Scenario, stage: Stage = this.stage): Promise<Prepared> {
+    let settings: PlanSettings | Capability;
+    try {
+      settings = await this.settingsFor(scenario);
+      if (typeof settings === "string") return { observation: { type: "lacks", capability: settings } };
+      if (isCompileOnly(scenario)) return { observation: await this.compileSteps(scenario) };
+
+      const plan = planFixture(scenario, settings, probeDriver(scenario, settings));
+      const { source, variant = "default" } = scenario.program;
+      const performs = source ? { variant } : { script: scriptOf(scenario, plan, settings.librarySuffix) };
+      const isExclusive = scenario.steps.some(({ action }) => action.op === "move" || action.op === "deny-read");
+      const libraryPath = scenario.libraryPath && localPath(scenario.libraryPath, settings.librarySuffix);
+      return { launch: await stage.add({ plan, performs, libraryPath, isExclusive }) };
+    } catch (error) {
+      return { observation: observationOfFailure(error) };
+    }
+  }
+
+  private async compileSteps(scenario: Scenario): Promise<Observation> {
+    const codes = scenario.steps.flatMap(({ action }) => (action.op === "compile" ? action.code : []));
+    const messages = await Promise.all(
+      codes.map(async (code) => {
+        try {
+          await this.builder.build(compileRecipe(code, this.context.edition));
+          return undefined;
+        } catch (error) {
+          if (error instanceof BuildFailure && error.wasRefused) return error.output;
+          throw error;
+        }
+      }),
+    );
+    const outcomes = messages.map((message) => (message === undefined ? "compiles" : "rejected"));
+    return { type: "ran", outcomes, closed: true, output: messages.find((message) => message !== undefined) ?? "" };
+  }
+}

@@ -1,0 +1,30 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { dirname, isAbsolute, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** The folder that holds package.json, whether this code runs from source or from the bundle. */
+export const packageRoot: string = (() => {
+  let folder = dirname(fileURLToPath(import.meta.url));
+  while (!existsSync(join(folder, "package.json")) && folder !== dirname(folder)) folder = dirname(folder);
+  return folder;
+})();
+
+export function defaultCacheFolder(): string {
+  const configured = process.env.XDG_CACHE_HOME;
+  return join(configured && isAbsolute(configured) ? configured : join(homeFolder(), ".cache"), "dlconform");
+}
+
+function homeFolder(): string {
+  try {
+    return homedir();
+  } catch {
+    // A container's user may have neither HOME nor a password entry.
+    return "/nonexistent";
+  }
+}
+
+/** Where `npm run uclibc` installs uClibc-ng, and where its preset looks. */
+export function uclibcFolder(): string {
+  return join(defaultCacheFolder(), "uclibc-ng");
+}

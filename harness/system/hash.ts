@@ -1,0 +1,9 @@
+import { createHash } from "node:crypto";
+
+export function digest(content: string | Uint8Array): string {
+  return createHash("sha256").update(content).digest("hex");
+}
+
+export function digestOf(...parts: unknown[]): string {
+  return digest(JSON.stringify(parts));
+}

@@ -1,0 +1,22 @@
+import { messageOf, Refusal } from "./errors.ts";
+import type { InputKind } from "./files.ts";
+import { readText } from "./text.ts";
+
+/** Parses a JSON object whose `versionKey` must be 1, the only version that there is. */
+export function readVersionedJson(path: string, kind: InputKind, versionKey: string): Record<string, unknown> {
+  const text = readText(path, kind);
+  let value: Record<string, unknown> | null;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw new Refusal(`${path} is not valid JSON: ${messageOf(error).slice(0, 200)}`);
+  }
+  const version = value?.[versionKey];
+  if (value && version === 1) return value;
+  if (typeof version === "number" && version > 1) {
+    throw new Refusal(
+      `${path} has ${versionKey} ${version}, from a newer dlconform. This release reads version 1: upgrade it.`,
+    );
+  }
+  throw new Refusal(`${path} is no dlconform ${kind} file: it has no ${versionKey} of 1.`);
+}

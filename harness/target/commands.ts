@@ -1,0 +1,70 @@
+import { join } from "node:path";
+import type { Command } from "../system/tool.ts";
+import type { LinkOption, Target } from "./target.ts";
+
+/** `quiet` keeps a user's -Werror from turning a fixture's warning into a verdict. */
+export type ToolOption = LinkOption | "quiet" | "trace";
+export type ToolOptions = Partial<Record<ToolOption, Command>>;
+
+/** A target whose options have been tried. */
+export interface Toolchain {
+  target: Target;
+  options: ToolOptions;
+  compilesSeparately: boolean;
+  /** Changes whenever the same command might build something else. Absent if that cannot be told. */
+  identity?: string;
+}
+
+export interface LinkRequest {
+  kind: "library" | "program";
+  inputs: readonly string[];
+  output: string;
+  /** The files of the libraries that it depends on, in order, and the folder that holds them. */
+  needs?: { folder: string; files: readonly string[] };
+  runPath?: string;
+  soname?: string;
+  versionScript?: string;
+  exportsSymbols?: boolean;
+  usesThreads?: boolean;
+  usesLibdl?: boolean;
+}
+
+function fill(template: Command | undefined, values: Record<string, string>): string[] {
+  return (template ?? []).map((word) => word.replace(/\{(\w+)\}/g, (whole, name: string) => values[name] ?? whole));
+}
+
+/** Puts inputs and output where the command marks them, or else at its end. */
+export function withFiles(command: Command, inputs: readonly string[], output: string | undefined): string[] {
+  const marksOutput = command.some((word) => word.includes("{output}"));
+  const words = command.includes("{inputs}") ? command : [...command, "{inputs}"];
+  const filled = words.flatMap((word) => (word === "{inputs}" ? inputs : fill([word], { output: output ?? "-" })));
+  return marksOutput || output === undefined ? filled : [...filled, "-o", output];
+}
+
+export function compileCommand({ target, options }: Toolchain, source: string, output: string): string[] {
+  return withFiles(target.compile ?? [], [...(options.quiet ?? []), source], output);
+}
+
+export function linkCommand({ target, options }: Toolchain, request: LinkRequest): string[] {
+  const optional = (wanted: unknown, option: ToolOption, values: Record<string, string> = {}): string[] =>
+    wanted ? fill(options[option], values) : [];
+  const { folder = "", files = [] } = request.needs ?? {};
+  const dependencies = files.flatMap((file) => {
+    const name = file.slice("lib".length, file.length - target.librarySuffix.length);
+    return fill(options.dependency, { folder, file, name, path: join(folder, file) });
+  });
+  const inputs = [
+    ...optional(true, "quiet"),
+    ...request.inputs,
+    ...optional(true, "lazy"),
+    ...optional(request.exportsSymbols, "export_symbols"),
+    ...optional(request.runPath, "run_path", { path: request.runPath ?? "" }),
+    ...optional(request.soname, "soname", { name: request.soname ?? "" }),
+    ...optional(request.versionScript, "version_script", { file: request.versionScript ?? "" }),
+    ...optional(files.length, "keep_dependencies"),
+    ...dependencies,
+    ...optional(request.usesThreads, "threads"),
+    ...optional(request.usesLibdl, "libdl"),
+  ];
+  return withFiles(target[request.kind], inputs, request.output);
+}

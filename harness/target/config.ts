@@ -1,0 +1,92 @@
+import { dirname, resolve } from "node:path";
+import { z } from "zod";
+import { Refusal, suggest } from "../system/errors.ts";
+import { readToml, validate } from "../system/toml.ts";
+import { CAPABILITIES } from "./capabilities.ts";
+import { presets } from "./presets.ts";
+import { extendSpec, LINK_OPTIONS, LONGEST_TIMEOUT, type TargetSpec, type Words, wordsOf } from "./target.ts";
+
+const word = z.string().refine((value) => !value.includes("\0"), "a NUL byte cannot be passed to a program");
+const words = z.union([word, z.array(word)], "expected a string or an array of strings");
+const wordsOrFalse = z.union([words, z.literal(false)], "expected a string, an array of strings, or false");
+const suffix = z.string().regex(/^(\.[\w.]{1,16})?$/, 'expected a suffix such as ".so"');
+const variable = z.string().regex(/^[A-Za-z_]\w*$/, "expected the name of an environment variable");
+
+function tableOf<Value extends z.ZodType>(keys: readonly string[], value: Value) {
+  return z.strictObject(Object.fromEntries(keys.map((key) => [key, value.optional()])));
+}
+
+const targetSchema = z
+  .strictObject({
+    extends: z.string(),
+    cc: words,
+    flags: words,
+    library_flags: words,
+    program_flags: words,
+    compile: wordsOrFalse,
+    library: words,
+    program: words,
+    library_suffix: suffix,
+    program_suffix: suffix,
+    link: tableOf(LINK_OPTIONS, wordsOrFalse),
+    library_path_variable: z.union([variable, z.literal(false)]),
+    runner: words,
+    env: z.record(variable, word),
+    timeout: z.number().positive().max(LONGEST_TIMEOUT),
+    capabilities: tableOf(Object.keys(CAPABILITIES), z.boolean()),
+  })
+  .partial();
+
+const configSchema = z.strictObject({
+  version: z.literal(1, "this release reads version 1 only; the file may be from a newer dlconform").optional(),
+  targets: z.record(z.string().min(1), targetSchema).default({}),
+});
+
+function validKeys([top, , table]: readonly PropertyKey[]): readonly string[] {
+  if (top === undefined) return Object.keys(configSchema.shape);
+  if (table === undefined) return Object.keys(targetSchema.shape);
+  return table === "link" ? LINK_OPTIONS : Object.keys(CAPABILITIES);
+}
+
+/** Fills in `{config_dir}`, and reads a command that starts with `./` or `../` as relative to the file. */
+function located(spec: TargetSpec, folder: string): TargetSpec {
+  const fill = (value: string): string => value.replaceAll("{config_dir}", () => folder);
+  const locate = (value: Words, key: string): string[] =>
+    wordsOf(value, key).map((each) => (/^\.\.?\//.test(each) ? resolve(folder, each) : fill(each)));
+  const commandKeys = [
+    "cc",
+    "flags",
+    "library_flags",
+    "program_flags",
+    "compile",
+    "library",
+    "program",
+    "runner",
+  ] as const;
+  const commands = commandKeys.flatMap((key) => (spec[key] ? [[key, locate(spec[key], key)]] : []));
+  const link = Object.entries(spec.link ?? {}).map(([key, value]) => [
+    key,
+    value === false ? false : locate(value, key),
+  ]);
+  const env = Object.entries(spec.env ?? {}).map(([name, value]) => [name, fill(value)]);
+  return { ...spec, ...Object.fromEntries(commands), link: Object.fromEntries(link), env: Object.fromEntries(env) };
+}
+
+export async function readConfig(path: string): Promise<Map<string, TargetSpec>> {
+  const config = await validate(path, readToml(path, "config"), configSchema, validKeys);
+  const known = new Map(Object.entries(presets()));
+  const targets = new Map<string, TargetSpec>();
+  for (const [name, { extends: parent, ...stated }] of Object.entries(config.targets)) {
+    const base = parent === undefined ? {} : known.get(parent)?.spec;
+    if (!base) {
+      const hint = await suggest(parent ?? "", [...known.keys()]);
+      throw new Refusal(`${path}: targets.${name} extends "${parent}", which is no preset. ${hint}`);
+    }
+    try {
+      targets.set(name, extendSpec(base, located(stated, dirname(resolve(path)))));
+    } catch (error) {
+      throw error instanceof Refusal ? new Refusal(`${path}: targets.${name}: ${error.message}`) : error;
+    }
+  }
+  return targets;
+}
