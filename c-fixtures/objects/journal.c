@@ -1,6 +1,8 @@
 /* Keeps a line of events. Every traced object depends on it, so it is the first to start and the last to end. */
 #include <string.h>
 
+#include "probe.h"
+
 static char events[64];
 static void (*at_end)(const char *);
 

@@ -1,7 +1,9 @@
-/* Two versions of one function; or, with USES_VERSION, a caller of one of them. */
-#ifdef USES_VERSION
+/* Two versions of one function; or, with CALLS_OLD or CALLS_NEW, a caller of one of them. */
+#if defined(CALLS_OLD) || defined(CALLS_NEW)
 const char *versioned(void);
-__asm__(".symver versioned, versioned@" USES_VERSION);
+#ifdef CALLS_OLD
+__asm__(".symver versioned, versioned@OLD");
+#endif
 
 const char *call_versioned(void) { return versioned(); }
 #else

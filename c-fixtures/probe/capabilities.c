@@ -74,6 +74,7 @@ static int check(void) { return fcntl(1, F_GETFD) != -1 && fcntl(200, F_GETFD) =
 static int check(void) { return rename("first", "moved") == 0 && rename("moved", "first") == 0; }
 
 #elif defined(CHECK_FUNCTION)
+#include <dlfcn.h>
 #include CHECK_HEADER
 
 static void (*volatile function)(void) = (void (*)(void))CHECK_FUNCTION;
@@ -84,6 +85,10 @@ static int check(void) { return function != NULL && sizeof(CHECK_TYPE) > 0; }
 #include <dlfcn.h>
 
 static int check(void) { return sizeof(CHECK_NAME) > 0; }
+
+#else
+/* That the program starts at all is the answer. */
+static int check(void) { return 1; }
 #endif
 
 void probe_run(const char *variant) {

@@ -2,6 +2,11 @@
 #ifndef PROBE_H
 #define PROBE_H
 
+#ifdef __TINYC__
+/* glibc's headers define it away for a compiler that is not GNU C, though tcc has it. */
+#undef __attribute__
+#endif
+
 /* The pathname of a fixture in the case's folder. */
 #define PROBE_LIBRARY(name) "./lib" name PROBE_SUFFIX
 

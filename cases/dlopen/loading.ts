@@ -82,12 +82,10 @@ export const loading = topic(
     cites: ["dlopen.program-constraints"],
     objects: { plugin: DEFINES },
     steps: (t) =>
-      t
-        .open("plugin")
-        .records({
-          handle: "the target's link command is enough",
-          null: "a program linked this way cannot open a library",
-        }),
+      t.open("plugin").records({
+        handle: "the target's link command is enough",
+        null: "a program linked this way cannot open a library",
+      }),
   }),
 );
 

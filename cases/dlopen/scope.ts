@@ -142,6 +142,17 @@ export const localScope = topic(
       binds(t, user, "user", "provider");
     },
   }),
+  scenario("hidden-from-waiting-reference", {
+    title: "A LAZY reference that is still unresolved does not take a later LOCAL object's definition",
+    cites: hides,
+    objects: { user: { uses: ["f"] }, plugin: DEFINES, provider: DEFINES },
+    steps(t) {
+      const user = t.open("user", LAZY_LOCAL).gives("handle", "null");
+      t.open("plugin");
+      t.open("provider", GLOBAL);
+      t.binding(user, "user", "f").comesFrom("provider").ifOpened();
+    },
+  }),
   scenario("after-unloading-global", {
     title: "An object that was GLOBAL, and has been loaded afresh as LOCAL, is hidden",
     cites: [...hides, "dlopen.global-members"],

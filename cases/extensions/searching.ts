@@ -2,6 +2,7 @@ import { binds, DEFINES, scenario, topic, USES } from "../vocabulary.ts";
 
 const runPaths = ["ext.run-paths"] as const;
 
+/** Objects are opened by absolute pathnames here, because a loader may refuse to search a relative folder. */
 function along(name: string, title: string, runPath: string) {
   return scenario(name, {
     title,
@@ -12,13 +13,12 @@ function along(name: string, title: string, runPath: string) {
       // What $ORIGIN/private would lead to if it were taken for the working directory.
       plugin: { ...DEFINES, file: "private/libprovider.so" },
     },
-    steps: (t) => binds(t, t.open("user"), "user", "provider"),
+    steps: (t) => binds(t, t.openAbsolute("one/libuser.so"), "user", "provider"),
   });
 }
 
 export const runPath = topic(
   "ext/run-path",
-  along("plain", "A dependency is found on its object's run path", "./one/private"),
   along("origin", "$ORIGIN stands for the folder of the object that holds it", "$ORIGIN/private"),
   // biome-ignore lint/suspicious/noTemplateCurlyInString: the loader's own syntax
   along("origin-in-braces", "The name may be written in braces", "${ORIGIN}/private"),
@@ -31,7 +31,7 @@ export const runPath = topic(
       left: { file: "one/libleft.so", needs: ["provider"], runPath: "$ORIGIN/private" },
       provider: { ...DEFINES, file: "one/private/libprovider.so" },
     },
-    steps: (t) => binds(t, t.open("user"), "user", "provider"),
+    steps: (t) => binds(t, t.openAbsolute("libuser.so"), "user", "provider"),
   }),
   scenario("against-library-path", {
     title: "Whether the run path or the library path is searched first",
@@ -42,7 +42,9 @@ export const runPath = topic(
       plugin: { ...DEFINES, file: "libprovider.so" },
     },
     steps: (t) =>
-      t.binding(t.open("user"), "user", "f").records({}, { provider: "the run path", plugin: "the library path" }),
+      t
+        .binding(t.openAbsolute("libuser.so"), "user", "f")
+        .records({}, { provider: "the run path", plugin: "the library path" }),
   }),
 );
 

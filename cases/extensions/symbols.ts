@@ -100,7 +100,7 @@ export const versions = topic(
       // A libc without dlvsym, such as musl, offers the default version only.
       requires: version === "OLD" ? ["dlvsym"] : [],
       objects: {
-        user: { source: "objects/versions.c", macros: { USES_VERSION: `"${version}"` }, needs: ["provider"] },
+        user: { source: "objects/versions.c", macros: { [`CALLS_${version}`]: "1" }, needs: ["provider"] },
         provider,
       },
       steps: (t) => t.invoke(t.open("user"), "call_versioned").yields(version.toLowerCase()),

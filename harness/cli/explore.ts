@@ -1,3 +1,65 @@
-export default function explore(): number {
-  return 2;
+import { randomInt } from "node:crypto";
+import { resultsOfSearch } from "../explore/results.ts";
+import { Search } from "../explore/search.ts";
+import { Progress } from "../report/progress.ts";
+import { catalogueOf } from "../suite/catalogue.ts";
+import { describeSuite } from "../suite/records.ts";
+import { openRigs } from "../suite/targets.ts";
+import { Refusal, suggest } from "../system/errors.ts";
+import { notify, withContext } from "./context.ts";
+import { exitWhenFlushed, interruption } from "./interrupt.ts";
+import type { BuildFlags, OutputFlags } from "./options.ts";
+import { Output } from "./output.ts";
+
+interface ExploreFlags extends BuildFlags, OutputFlags {
+  seed?: number;
+  count?: number;
+  time?: number;
+  skip?: string[];
+}
+
+const DEFAULT_COUNT = 2000;
+
+export default async function explore(flags: ExploreFlags): Promise<number> {
+  const catalogue = catalogueOf({ std: flags.std });
+  const ids = catalogue.requirements.map(({ id }) => id);
+  const unknown = flags.skip?.find((id) => !ids.includes(id));
+  if (unknown !== undefined)
+    throw new Refusal(`--skip: there is no requirement "${unknown}". ${await suggest(unknown, ids)}`);
+  const { seed = randomInt(1_000_000), time = Infinity, skip } = flags;
+  const count = flags.count ?? (flags.time ? undefined : DEFAULT_COUNT);
+  const output = await Output.open(flags);
+
+  const searches: Search[] = [];
+  const interruptedWith = await withContext(flags, async (context) => {
+    const rigs = await openRigs(flags, context, notify);
+    const interrupted = interruption();
+    for (const rig of rigs) {
+      const progress = new Progress(`${rig.name}, seed ${seed}`, "scenarios", count);
+      const deadline = Date.now() + time * 1000;
+      const search = new Search(rig, {
+        seed,
+        count: count ?? Infinity,
+        skip,
+        isEnough: () => Date.now() > deadline,
+        onProgress: progress.step,
+      });
+      searches.push(search);
+      const status = await Promise.race([search.run(), interrupted]);
+      progress.finish();
+      if (status) return status;
+    }
+    return undefined;
+  });
+
+  const parts = await Promise.all(searches.map((search) => resultsOfSearch(search, seed, output.folder)));
+  const cases = parts.flatMap((part) => part.cases);
+  const status = await output.deliver({
+    ...describeSuite(catalogue, cases),
+    targets: parts.map(({ target }) => target),
+  });
+  if (interruptedWith) return exitWhenFlushed(status || interruptedWith);
+  const idle = searches.find(({ judged }) => judged === 0);
+  if (idle) throw new Refusal(`No scenario could be run on ${idle.rig.name}.`);
+  return status;
 }

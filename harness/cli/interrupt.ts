@@ -1,20 +1,26 @@
 import { constants } from "node:os";
 
-let keepWork: (() => void) | undefined;
+let keepWork: ((status: number) => void) | undefined;
 
-/** Lets a command finish in its own way at the first Ctrl-C. A second one ends it at once. */
-export function onInterrupt(handler: () => void): void {
-  keepWork = handler;
+/** Lets a command save its work at the first Ctrl-C; a second ends it at once. Gives the signal's exit status. */
+export function interruption(): Promise<number> {
+  return new Promise((resolve) => {
+    keepWork = resolve;
+  });
+}
+
+/** Ends the process, though probes are still running, without losing what was written to a pipe. */
+export function exitWhenFlushed(status: number): Promise<never> {
+  return new Promise(() => process.stdout.write("", () => process.exit(status)));
 }
 
 /** Exiting, unlike dying of the signal, lets the scratch folder and the probes be cleaned up. */
 export function handleSignals(): void {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.on(signal, () => {
-      const handler = keepWork;
+      const handler = keepWork ?? process.exit;
       keepWork = undefined;
-      if (handler) handler();
-      else process.exit(128 + constants.signals[signal]);
+      handler(128 + constants.signals[signal]);
     });
   }
 }

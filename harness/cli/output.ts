@@ -13,13 +13,14 @@ import type { OutputFlags } from "./options.ts";
 
 const DEFAULT_OUT = join("reports", "latest");
 
-function chooseFolder(out: string | undefined): string | undefined {
+function chooseFolder(out: string | undefined): string {
   try {
     ensureWritableFolder(out ?? DEFAULT_OUT);
     return out ?? DEFAULT_OUT;
   } catch (error) {
     if (out !== undefined) throw error;
-    return undefined;
+    // Run from a folder that cannot be written, the suite still has somewhere to report.
+    return mkdtempSync(join(tmpdir(), "dlconform-report-"));
   }
 }
 
@@ -37,8 +38,7 @@ async function loadBaseline({ baseline, updateBaseline }: OutputFlags): Promise<
 /** Where a command's results go. It is opened before the work, so that a refusal costs no time. */
 export class Output {
   private readonly formats: FormatName[];
-  /** Absent when the default folder cannot be written; a temporary one is then made at the end. */
-  readonly folder?: string;
+  readonly folder: string;
 
   private constructor(
     private readonly flags: OutputFlags,
@@ -47,8 +47,8 @@ export class Output {
     this.formats = [...new Set<FormatName>(["json", "html", ...(flags.reporter ?? [])])];
     this.folder = chooseFolder(flags.out);
     for (const format of this.formats.map((name) => FORMATS[name])) {
-      const path = this.folder && join(this.folder, format.file);
-      if (path && existsSync(path) && !format.recognises(headOf(path, 1024))) {
+      const path = join(this.folder, format.file);
+      if (existsSync(path) && !format.recognises(headOf(path, 1024))) {
         throw new Refusal(
           `${path} was not written by dlconform, so it is left alone. Move it, or choose another folder with --out.`,
         );
@@ -74,7 +74,7 @@ export class Output {
   /** Writes every report, prints the summary, and gives the exit status. */
   async deliver(judged: Results): Promise<number> {
     const results = await this.withBaseline(judged);
-    const folder = this.folder ?? mkdtempSync(join(tmpdir(), "dlconform-report-"));
+    const { folder } = this;
     const rendered = new Map(
       await Promise.all(this.formats.map(async (name) => [name, await FORMATS[name].render(results)] as const)),
     );

@@ -25,7 +25,7 @@ function indented(output: string | undefined): string[] {
 }
 
 function failureLines(results: Results, target: TargetResults, result: CaseResult, colours: Colours): string[] {
-  const title = results.cases.find(({ id }) => id === result.case)?.title;
+  const { title, finding } = results.cases.find(({ id }) => id === result.case) ?? {};
   const requirement = results.requirements.find(({ id }) => id === result.requirements[0]);
   const { failure } = result;
   const details = [
@@ -38,6 +38,8 @@ function failureLines(results: Results, target: TargetResults, result: CaseResul
           `seen         ${failure.seen}`,
         ]
       : [result.summary]),
+    finding &&
+      `found by     seed ${finding.seed}, in ${plural(finding.count, "scenario")}; reproducer ${finding.reproducer}`,
   ];
   return [
     `${colours.red(colours.bold("FAIL"))} ${printable(target.name)}  ${colours.bold(printable(result.case))}`,

@@ -13,11 +13,16 @@ export function argumentsOf(stageId: string, launch: Launch): string[] {
   return [launch.program, keyOf(stageId, launch), launch.variant];
 }
 
+/** Stands for the probe's working directory in a bundle's environment, where it is known only on the target. */
+export const CWD_MARK = "{cwd}";
+
 /** All that a probe gets besides PATH. LD_PRELOAD and the like from the user's shell would change results. */
-export function environmentOf(target: Target, libraryPath: string): Record<string, string> {
+export function environmentOf(target: Target, libraryPath: string, cwd: string = CWD_MARK): Record<string, string> {
   const variable = target.libraryPathVariable;
-  const search = variable ? { [variable]: [libraryPath, target.env[variable]].filter(Boolean).join(":") } : {};
-  return { LC_ALL: "C", ...target.env, ...search };
+  if (!variable) return { LC_ALL: "C", ...target.env };
+  // Both spellings: uClibc-ng ignores a relative folder, and an absolute one cannot hold a separator.
+  const folders = [libraryPath, !/[:;$\n]/.test(cwd) && join(cwd, libraryPath), target.env[variable]];
+  return { LC_ALL: "C", ...target.env, [variable]: folders.filter(Boolean).join(":") };
 }
 
 export async function launchProbe(
@@ -26,10 +31,11 @@ export async function launchProbe(
   launch: Launch,
   timeoutSeconds: number,
 ): Promise<Observation> {
+  const cwd = join(stage.root, launch.folder);
   const { stdout, stderr, trouble } = await runProcess({
     command: [...target.runner, ...argumentsOf(stage.id, launch)],
-    cwd: join(stage.root, launch.folder),
-    env: { PATH: process.env.PATH ?? "/usr/bin:/bin", ...environmentOf(target, launch.libraryPath) },
+    cwd,
+    env: { PATH: process.env.PATH ?? "/usr/bin:/bin", ...environmentOf(target, launch.libraryPath, cwd) },
     timeoutSeconds,
   });
   const key = keyOf(stage.id, launch);

@@ -1,5 +1,6 @@
 import { quote } from "shlex";
 import type { Command } from "../system/tool.ts";
+import { CWD_MARK } from "./launch.ts";
 
 /** Text for a shell comment: a newline would end it. */
 export function comment(text: string): string {
@@ -16,8 +17,13 @@ export function words(command: Command): string {
 }
 
 export function exportsOf(env: Readonly<Record<string, string>>): string {
+  const expanded = (value: string): string =>
+    value
+      .split(CWD_MARK)
+      .map((part) => part && quote(part))
+      .join('"$PWD"');
   return `export ${Object.entries(env)
-    .map(([name, value]) => `${name}=${quote(value)}`)
+    .map(([name, value]) => `${name}=${expanded(value)}`)
     .join(" ")}`;
 }
 

@@ -113,6 +113,12 @@ export class Workshop {
     const fixture = { ...NO_FIXTURE, ...check.fixture };
     const settings = this.settings({ preamble, usesThreads: check.option === "threads" });
     const plan = planFixture(fixture, settings, probeDriver(fixture, settings));
+    const wanted = [...plan.files, { object: PROGRAM, recipe: fixture.program.source ? plan.program : undefined }];
+    for (const { object, recipe } of wanted) {
+      const files = recipe ? [...(await this.builder.build(recipe)).files.values()] : [];
+      const { embeds } = check;
+      if (embeds?.in === object && !files.some((bytes) => bytes.includes(embeds.name))) return { builds: false };
+    }
     if (check.runs) {
       return {
         builds: true,
@@ -120,13 +126,8 @@ export class Workshop {
         check: await this.stage.add({ plan, performs: { variant: "check" }, isExclusive: true }),
       };
     }
-    const wanted = [...plan.files, { object: PROGRAM, recipe: fixture.program.source ? plan.program : undefined }];
-    for (const { object, recipe } of wanted) {
-      const files = recipe ? [...(await this.builder.build(recipe)).files.values()] : [];
-      const { embeds } = check;
-      if (embeds?.in === object && !files.some((bytes) => bytes.includes(embeds.name))) return { builds: false };
-    }
-    return { builds: true, preamble };
+    const other = check.sharesCheckOf && (await this.capability(check.sharesCheckOf));
+    return { builds: true, preamble, check: other?.builds ? other.check : undefined };
   }
 
   /** How to build a scenario here, or the capability for want of which it cannot be built. */

@@ -13,6 +13,10 @@ export interface CapabilityCheck {
   embeds?: { in: string; name: string };
   /** The fixture's program must also run and answer yes. */
   runs?: boolean;
+  /** Where the target can build this other capability's check, it must also pass it. */
+  sharesCheckOf?: Capability;
+  /** What to tell the user if the check cannot even start. */
+  advice?: string;
   /** Tried in order. The first with which the fixture builds is put before the C of each case that needs it. */
   preambles?: readonly string[];
 }
@@ -53,18 +57,27 @@ function attribute(summary: string, name: string): CapabilityCheck {
   return { summary, fixture: { objects: { plugin: { source: "probe/attribute.c", macros: { ATTRIBUTE: name } } } } };
 }
 
+const SEARCH_ADVICE =
+  "A program that depends on a library in its working directory does not start. Tell the loader where to look " +
+  "(library_path_variable, link.run_path or link.dependency), or set capabilities.startup-libraries = false.";
+
 export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   dependencies: {
     summary: "a library can name others that it depends on",
     option: "dependency",
     fixture: { objects: { top: { needs: ["low"] }, low: { damage: "missing" } } },
     embeds: { in: "top", name: "liblow" },
+    // How a dependency's name is searched is the loader's choice, so a search that fails must not count against it.
+    sharesCheckOf: "startup-libraries",
+    advice: SEARCH_ADVICE,
   },
   "startup-libraries": {
     summary: "a program can name libraries to load at start-up",
     option: "dependency",
-    fixture: { objects: { low: { damage: "missing" } }, program: { source: IDENTIFY_SOURCE, needs: ["low"] } },
+    fixture: { objects: { low: {} }, program: { source: "probe/capabilities.c", needs: ["low"] } },
     embeds: { in: "program", name: "liblow" },
+    runs: true,
+    advice: SEARCH_ADVICE,
   },
   "program-symbols": { summary: "a program can export its symbols", option: "export_symbols" },
   "undefined-symbols": {
@@ -108,7 +121,7 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     `${EXTENSION_MACROS}#define PROBE_DL_INFO Dl_info\n`,
   ]),
   dlvsym: offersFunction("dlvsym", "<dlfcn.h>", "int"),
-  dlinfo: offersFunction("dlinfo", "<dlfcn.h>", "RTLD_DI_LINKMAP"),
+  dlinfo: offersFunction("dlinfo", "<link.h>", "RTLD_DI_LINKMAP"),
   dl_iterate_phdr: offersFunction("dl_iterate_phdr", "<link.h>", "struct dl_phdr_info"),
   RTLD_DEFAULT: offersName("RTLD_DEFAULT"),
   RTLD_NEXT: offersName("RTLD_NEXT"),

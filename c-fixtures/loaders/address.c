@@ -1,0 +1,46 @@
+/* dladdr. */
+#include "loader.h"
+
+static int is_considered(const struct object *object, const char *address) {
+  if (fault("dladdr-omits-start-up") && object->is_startup) return 0;
+  if (fault("dladdr-omits-local") && !contains(&globals, object)) return 0;
+  if (fault("dladdr-forgets-after-one-close") && object->opens < object->times_opened) return 0;
+  if (choice("dladdr-omits-program") && object == PROGRAM) return 0;
+  return address >= object->base && address < object->base + object->size - (fault("dladdr-omits-last-page") ? PAGE : 0);
+}
+
+static const Elf64_Sym *nearest_symbol(const struct object *object, size_t offset) {
+  const Elf64_Sym *best = NULL;
+  for (size_t index = 1, count = symbol_count(object); index < count; index++) {
+    const Elf64_Sym *symbol = &object->symbols[index];
+    if (symbol->st_shndx == SHN_UNDEF || (fault("dladdr-names-no-data") && IS_DATA(symbol))) continue;
+    if (fault("dladdr-needs-exact-address") && symbol->st_value != offset) continue;
+    if (symbol->st_value > offset + (fault("dladdr-rounds-up") ? 8 : 0)) continue;
+    if (!best || symbol->st_value > best->st_value) best = symbol;
+  }
+  return best;
+}
+
+static int describe(const char *address, Dl_info *info) {
+  if (fault("dladdr-crashes-on-highest-address") && address == (char *)-1) abort();
+  FOR_EACH(object, loaded) {
+    if (!is_considered(object, address)) continue;
+    const Elf64_Sym *symbol = nearest_symbol(object, (size_t)(address - object->base));
+    info->dli_fname = fault("dladdr-gives-last-component") ? last_component(object->path) : object->path;
+    info->dli_fbase = object->base + (fault("dladdr-base-is-code") ? PAGE : 0);
+    if (!symbol && fault("dladdr-leaves-symbol-unwritten")) return 1;
+    info->dli_sname = symbol ? object->strings + symbol->st_name : NULL;
+    info->dli_saddr = symbol ? object->base + symbol->st_value : fault("dladdr-address-without-name") ? object->base : NULL;
+    if (symbol && fault("dladdr-echoes-address")) info->dli_saddr = (void *)address;
+    return choice("dladdr-succeeds-with-minus-one") ? -1 : 1;
+  }
+  fail("unknown-address", "");
+  return fault("dladdr-always-succeeds");
+}
+
+EXPORTED int dladdr(const void *address, Dl_info *info) {
+  enter();
+  int result = describe(address, info);
+  leave("dladdr");
+  return result;
+}

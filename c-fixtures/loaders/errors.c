@@ -1,0 +1,68 @@
+/* dlerror. */
+#include "loader.h"
+
+struct error_state {
+  char message[512];
+  int unread;
+};
+
+static __thread struct error_state own;
+static struct error_state shared;
+
+static struct error_state *state(void) { return choice("one-error-state") ? &shared : &own; }
+
+static char *buffer(void) { return fault("threads-share-message-buffer") ? shared.message : state()->message; }
+
+static int is_fault_for(const char *name, const char *kind) {
+  char whole[64];
+  snprintf(whole, sizeof whole, "%s-%s", name, kind);
+  return fault(whole);
+}
+
+void *fail(const char *kind, const char *subject) {
+  static int failures;
+  static char previous[sizeof shared.message];
+  char text[sizeof shared.message];
+  failures++;
+  if (choice("one-wording")) snprintf(text, sizeof text, "error");
+  else if (choice("numbered-messages")) snprintf(text, sizeof text, "failure %d:\n\t%s: %.200s", failures, kind, subject);
+  else snprintf(text, sizeof text, "%s: %.200s%s", kind, subject, is_fault_for("newline-after", kind) ? "\n" : "");
+
+  if (is_fault_for("silent-on", kind) || (fault("silent-on-repeat") && strcmp(previous, text) == 0)) return NULL;
+  strcpy(previous, text);
+  if (fault("empty-message")) text[0] = '\0';
+  if (state()->unread && fault("keeps-first-error")) return NULL;
+  if (state()->unread && fault("dlsym-error-does-not-replace") && strcmp(kind, "unknown-symbol") == 0) return NULL;
+  if (state()->unread && fault("messages-pile-up")) strncat(buffer(), text, sizeof text - strlen(buffer()) - 1);
+  else memcpy(buffer(), text, strlen(text) + !fault("message-not-terminated"));
+  state()->unread = fault("errors-queue") ? state()->unread + 1 : 1;
+  if (fault("every-thread-sees-errors")) shared = own;
+  return NULL;
+}
+
+int is_error_pending(void) { return state()->unread > 0; }
+
+void after_success(const char *function) {
+  if (is_fault_for("error-dropped-by", function)) state()->unread = 0;
+  if (is_fault_for("error-invented-by", function)) fail("nothing", function);
+  if (fault("read-error-comes-back") && buffer()[0]) state()->unread = 1;
+}
+
+static char *take_message(void) {
+  static int calls;
+  static __thread char *handed_out;
+  if (calls++ == 0 && fault("message-at-start") && !is_error_pending()) return "no error yet";
+  if (fault("every-thread-sees-errors") && !own.unread && shared.unread--) return shared.message;
+  if (!is_error_pending()) return fault("empty-string-for-none") ? "" : NULL;
+  if (!fault("never-clears") && !(fault("dlclose-error-never-clears") && strstr(buffer(), "invalid-close"))) state()->unread--;
+  if (!choice("fresh-message-buffer")) return buffer();
+  if (handed_out) memset(handed_out, '#', strlen(handed_out));
+  return handed_out = strdup(buffer());
+}
+
+EXPORTED char *dlerror(void) {
+  enter();
+  char *message = take_message();
+  leave("dlerror");
+  return message;
+}

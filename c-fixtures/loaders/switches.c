@@ -1,0 +1,46 @@
+/* The switch, and the lock around every call. */
+#include "loader.h"
+
+#include <pthread.h>
+#include <sched.h>
+
+static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+static __thread int saved_errno, cancel_state, nesting;
+
+int is_switched_on(const char *name) {
+  static const char *chosen;
+  if (!chosen) chosen = getenv("LOADER_SWITCH") ? getenv("LOADER_SWITCH") : "";
+  return strcmp(chosen, name) == 0;
+}
+
+void enter(void) {
+  if (nesting++ > 0) return;
+  saved_errno = errno;
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+  pthread_mutex_lock(&lock);
+}
+
+/* Under these faults a call gives up the lock while its result still sits in a shared place. */
+void *shared_result(void *result, const char *fault_name) {
+  static void *volatile shared;
+  if (!fault(fault_name)) return result;
+  shared = result;
+  pthread_mutex_unlock(&lock);
+  sched_yield();
+  pthread_mutex_lock(&lock);
+  return shared;
+}
+
+static int is_fault_of(const char *function, const char *name) {
+  char whole[64];
+  snprintf(whole, sizeof whole, "%s-%s", function, name);
+  return fault(whole);
+}
+
+void leave(const char *function) {
+  if (--nesting > 0) return;
+  pthread_mutex_unlock(&lock);
+  pthread_setcancelstate(cancel_state, NULL);
+  if (is_fault_of(function, "is-cancellation-point")) pthread_testcancel();
+  errno = is_fault_of(function, "zeroes-errno") ? 0 : choice("changes-errno") ? ENOENT : saved_errno;
+}

@@ -1,0 +1,41 @@
+import { join } from "node:path";
+import type { CaseRecord, CaseResult, TargetResults } from "../judge/schema.ts";
+import { judge } from "../judge/verdict.ts";
+import { caseRecordOf } from "../suite/records.ts";
+import { reproducerOf, writeReproducer } from "../suite/reproducer.ts";
+import { targetResultsOf } from "../suite/run.ts";
+import { digestOf } from "../system/hash.ts";
+import { caseSourceOf, scenarioOfFinding } from "./finding.ts";
+import { scenarioOf } from "./replay.ts";
+import type { Search } from "./search.ts";
+
+/** Turns a search into results: one failure for each finding, with its reproducer written under `folder`. */
+export async function resultsOfSearch(
+  search: Search,
+  seed: number,
+  folder: string,
+): Promise<{ target: TargetResults; cases: CaseRecord[] }> {
+  const { rig } = search;
+  const { edition } = rig.workshop.context;
+  const results: CaseResult[] = [];
+  const cases: CaseRecord[] = [];
+  for (const [cause, finding] of search.findings) {
+    // The digest keeps apart the findings of different targets and seeds that have one cause.
+    const id = `explore/${cause}-${digestOf(rig.name, finding.sketch).slice(0, 6)}`;
+    const scenario = scenarioOfFinding(finding, id, edition);
+    const place = join("findings", id.split("/").slice(1).join("-"));
+    writeReproducer(await reproducerOf(scenario, rig.workshop), join(folder, place));
+    results.push(judge(scenario, finding.disagreement.observation));
+    const origin = { seed, scenario: finding.scenario, count: finding.count };
+    cases.push({
+      ...caseRecordOf(scenario),
+      finding: { ...origin, reproducer: join(place, "repro.sh"), caseSource: caseSourceOf(scenario) },
+    });
+  }
+  for (const [sort, observation] of search.unjudged) {
+    results.push(
+      judge({ ...scenarioOf({ objects: {}, program: {}, actions: [] }, edition), id: `explore/${sort}` }, observation),
+    );
+  }
+  return { target: { ...targetResultsOf(rig, results), explored: { seed, scenarios: search.judged } }, cases };
+}

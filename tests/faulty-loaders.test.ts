@@ -1,0 +1,150 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterEach, describe, expect, test } from "vitest";
+import { REQUIREMENTS } from "../cases/requirements/index.ts";
+import { isObserving } from "../harness/scenario/needs.ts";
+import { catalogueOf } from "../harness/suite/catalogue.ts";
+import { runCases } from "../harness/suite/run.ts";
+import { cleanUp } from "../harness/system/scratch.ts";
+import { FAULTS, LEGAL_HEADERS, LEGAL_LOADERS } from "./support/faults.ts";
+import { canRunTestLoader, LOADERS, rigOf, testLoader, withHeader, withLoader } from "./support/loaders.ts";
+import { needs, temporaryFolder } from "./support/machine.ts";
+
+afterEach(cleanUp);
+
+async function verdicts(spec, edition, wanted = () => true) {
+  const { results } = await runCases(await rigOf(spec, edition), catalogueOf({ std: edition }).cases.filter(wanted));
+  return results;
+}
+
+const notPassing = (results) =>
+  results
+    .filter(({ verdict }) => verdict !== "pass" && verdict !== "observed")
+    .map((each) => `${each.case}: ${each.summary}`);
+
+/** dl* lives in a library of its own, as it did before glibc 2.34: the C library's own cannot be linked. */
+function withSeparateLibdl() {
+  const folder = temporaryFolder();
+  writeFileSync(
+    join(folder, "dl.c"),
+    "void *__real_dlopen(const char *, int);\nvoid *__wrap_dlopen(const char *f, int m) { return __real_dlopen(f, m); }\n",
+  );
+  execFileSync("sh", ["-c", "gcc -fPIC -c dl.c && ar rc libdl.a dl.o"], { cwd: folder });
+  return { cc: ["gcc", "-Wl,--wrap=dlopen", `-L${folder}`] };
+}
+
+function targetsOf({ name, means, flags }) {
+  if (means === "loader") return { sound: withLoader(), faulty: withLoader(name) };
+  if (means === "header") return { sound: withHeader(), faulty: withHeader(`FAULT_${name}`) };
+  return { sound: { cc: "gcc" }, faulty: means === "libdl" ? withSeparateLibdl() : { cc: "gcc", flags } };
+}
+
+const editionOf = (id) => Object.keys(REQUIREMENTS.find((each) => each.id === id).sources)[0];
+const soundResults = new Map();
+
+test("every required row of every edition has a fault", () => {
+  const broken = new Set(FAULTS.map(({ breaks }) => breaks));
+  expect(REQUIREMENTS.filter(({ id, kind }) => kind === "required" && !broken.has(id)).map(({ id }) => id)).toEqual([]);
+});
+
+test("every switch in the loader's source is on a list", () => {
+  const files = [...readdirSync(LOADERS).filter((name) => name.endsWith(".c")), "include/dlfcn.h"];
+  const source = files.map((name) => readFileSync(join(LOADERS, name), "utf8")).join("\n");
+  const switches = [...source.matchAll(/\b(?:fault|choice)\("([\w-]+)"\)|(?:FAULT|CHOICE)_(\w+)/g)].map(
+    (match) => match[1] ?? match[2],
+  );
+  const listed = [...FAULTS.map(({ name }) => name), ...LEGAL_LOADERS, ...LEGAL_HEADERS];
+  expect(switches.filter((name) => !listed.includes(name))).toEqual([]);
+});
+
+describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader", () => {
+  test.each(["2001", "2008", "2024"])("with no fault, every case of %s passes", async (edition) => {
+    expect(
+      notPassing(
+        await verdicts(
+          withHeader(),
+          edition,
+          edition === "2001" ? undefined : ({ editions }) => !editions.includes("2001"),
+        ),
+      ),
+    ).toEqual([]);
+  });
+
+  test.each(FAULTS)("$name is caught by a case that cites $breaks", async (fault) => {
+    const { sound, faulty } = targetsOf(fault);
+    const edition =
+      editionOf(fault.breaks) === "2008" && fault.name.startsWith("dladdr") ? "2024" : editionOf(fault.breaks);
+    // Flags mean building everything again, so only cases that can show them are run.
+    const citing = (each) =>
+      each.cites.includes(fault.breaks) && !isObserving(each) && (fault.means !== "flags" || /own/.test(each.id));
+    const key = [fault.means, fault.breaks, edition].join();
+    if (!soundResults.has(key)) soundResults.set(key, await verdicts(sound, edition, citing));
+    const passing = soundResults
+      .get(key)
+      .filter(({ verdict }) => verdict === "pass")
+      .map((each) => each.case);
+    const results = await verdicts(faulty, edition, citing);
+    expect(results.filter((each) => each.verdict === "fail" && passing.includes(each.case))).not.toEqual([]);
+  });
+
+  test.each(LEGAL_LOADERS)("the legal loader %s is not blamed", async (name) => {
+    // The header's cases never reach the loader, and glibc's own header fails one of them.
+    expect(notPassing(await verdicts(withLoader(name), "2024", ({ id }) => !id.startsWith("header/")))).toEqual([]);
+  });
+
+  test.each(LEGAL_HEADERS)("the legal header %s is not blamed", async (name) => {
+    expect(
+      notPassing(
+        await verdicts(withHeader(`CHOICE_${name}`), "2008", ({ id }) => /^header|^dlopen\/(promotion|now)/.test(id)),
+      ),
+    ).toEqual([]);
+  });
+
+  test("a toolchain that optimises, binds at once, drops unused libraries and forbids warnings is not blamed", async () => {
+    const flags = "-O2 -std=c99 -pedantic -Wall -Wextra -Werror -fno-plt -Wl,--as-needed -Wl,-z,now";
+    const results = await verdicts({ ...withLoader(), flags }, "2001", ({ id }) =>
+      /^dlopen\/(load-order|relocation|load)\/|invalid-handle|never-used/.test(id),
+    );
+    expect(notPassing(results)).toEqual([]);
+  });
+
+  describe("no pass is empty", () => {
+    test("if dlopen always gives null, no case about a call that fails passes", async () => {
+      const folder = temporaryFolder();
+      writeFileSync(join(folder, "null.c"), "void *dlopen(const char *file, int mode) { return 0; }\n");
+      execFileSync("gcc", ["-shared", "-fPIC", "null.c", "-o", "null.so"], { cwd: folder });
+      const results = await verdicts(
+        { cc: "gcc", env: { LD_PRELOAD: `${join(folder, "null.so")} ${testLoader()}` } },
+        "2024",
+      );
+      const passing = results.filter(({ verdict }) => verdict === "pass").map((each) => each.case);
+      // Only what needs no object at all is left.
+      expect(
+        passing.filter((id) => !/^header\/(macros\/(lazy|now|global|local)|prototypes|constants|name-space)/.test(id)),
+      ).toEqual(["dlerror/none/at-start", "dlerror/none/at-start-with-libraries"]);
+    });
+
+    test("a probe that is cut off half way, or just before its closing record, never passes", async () => {
+      for (const cut of ["head -n 2", "sed '$d'"]) {
+        const runner = ["sh", "-c", `case $3 in steps-*) "$@" | ${cut} ;; *) "$@" ;; esac`, "sh"];
+        const results = await verdicts({ cc: "gcc", runner }, "2001", (each) =>
+          /^dlsym\/(order|not-found)|^dlerror\/none/.test(each.id),
+        );
+        expect(new Set(results.map(({ verdict }) => verdict))).toEqual(new Set(["fail"]));
+      }
+    });
+
+    test("a runner that prints nothing and exits 0 is refused", async () => {
+      await expect(rigOf({ cc: "gcc", runner: "true" })).rejects.toThrow(
+        /cannot run a program that makes no dl\* call/,
+      );
+    });
+
+    test("a runner that falls silent after the first check leaves every case unresolved", async () => {
+      const runner = ["sh", "-c", 'case $3 in identify) "$@" ;; esac', "sh"];
+      const results = await verdicts({ cc: "gcc", runner }, "2001", ({ id }) => id.startsWith("dlopen/fails"));
+      expect(new Set(results.map(({ verdict }) => verdict))).toEqual(new Set(["unresolved"]));
+    });
+  });
+});

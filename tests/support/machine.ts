@@ -1,0 +1,29 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll } from "vitest";
+import { findExecutable } from "../../harness/system/files.ts";
+
+/** Whether tests that need something can run. Under CI they always do, so that nothing is skipped unseen. */
+export function needs(isThere, what) {
+  if (!isThere && !process.env.CI) console.warn(`Skipping the tests that need ${what}.`);
+  return Boolean(isThere || process.env.CI);
+}
+
+export function needsTools(...tools) {
+  return needs(
+    tools.every((tool) => findExecutable(tool)),
+    tools.join(" and "),
+  );
+}
+
+const made = [];
+
+afterAll(() => {
+  for (const folder of made.splice(0)) rmSync(folder, { recursive: true, force: true });
+});
+
+export function temporaryFolder() {
+  made.push(mkdtempSync(join(tmpdir(), "dlconform-test-")));
+  return made.at(-1);
+}
