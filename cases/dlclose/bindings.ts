@@ -1,4 +1,4 @@
-import { binds, DEFINES, GLOBAL, LAZY_LOCAL, MARKED, mark, scenario, topic, USES } from "../vocabulary.ts";
+import { binds, DEFINES, GLOBAL, LAZY_GLOBAL, LAZY_LOCAL, MARKED, mark, scenario, topic, USES } from "../vocabulary.ts";
 
 const keeps = ["dlclose.keeps-bound-objects", "dlclose.bindings-stay"] as const;
 
@@ -49,9 +49,10 @@ export const boundObjects = topic(
   scenario("with-its-dependencies", {
     title: "An object that stays for a binding keeps its own dependencies",
     cites: keeps,
-    objects: { top: { uses: ["user_uses_f"] }, user: { ...USES, needs: ["provider"] }, provider: DEFINES },
+    objects: { top: { uses: ["user_uses_f"] }, user: { uses: ["f"], needs: ["provider"] }, provider: DEFINES },
     steps(t) {
-      const user = t.open("user", GLOBAL);
+      // LAZY, so that no binding of its own need be what keeps the dependency.
+      const user = t.open("user", LAZY_GLOBAL);
       const top = t.open("top");
       t.close(user);
       t.binding(top, "top", "user_uses_f").yields("provider:f");

@@ -60,6 +60,19 @@ export const relocation = topic(
   }),
 );
 
+function arrivingLater(name: string, what: string, symbol: string) {
+  return scenario(name, {
+    title: `If LAZY lets ${what} pass, it works once a provider is GLOBAL`,
+    cites: ["dlopen.lazy-window"],
+    objects: { user: { uses: [symbol] }, provider: DEFINES },
+    steps(t) {
+      const user = t.open("user", LAZY_LOCAL).gives("handle", "null");
+      t.open("provider", GLOBAL);
+      t.binding(user, "user", symbol).comesFrom("provider").ifOpened();
+    },
+  });
+}
+
 export const lazyBinding = topic(
   "dlopen/lazy",
   scenario("first-and-second-use", {
@@ -92,16 +105,8 @@ export const lazyBinding = topic(
       binds(t, user, "user", "provider");
     },
   }),
-  scenario("provider-arrives-in-time", {
-    title: "If LAZY lets an unresolved function pass, the call works once a provider is GLOBAL",
-    cites: ["dlopen.lazy-window"],
-    objects: { user: { uses: ["f"] }, provider: DEFINES },
-    steps(t) {
-      const user = t.open("user", LAZY_LOCAL).gives("handle", "null");
-      t.open("provider", GLOBAL);
-      t.binding(user, "user", "f").comesFrom("provider").ifOpened();
-    },
-  }),
+  arrivingLater("provider-arrives-in-time", "an unresolved function", "f"),
+  arrivingLater("data-arrives-in-time", "unresolved data", "data"),
   scenario("when-functions-bind", {
     title: "When a LAZY function reference is bound",
     cites: ["dlopen.lazy-window"],

@@ -1,4 +1,4 @@
-import { DEFINES, GLOBAL, isMarked, LAZY_LOCAL, type Link, mark, scenario, topic, USES } from "../vocabulary.ts";
+import { CHAIN, DEFINES, GLOBAL, isMarked, LAZY_LOCAL, type Link, mark, scenario, topic, USES } from "../vocabulary.ts";
 
 const cites = ["dlopen.single-copy"] as const;
 
@@ -124,6 +124,15 @@ export const singleCopy = topic(
     objects: { top: { needs: ["provider"] }, user: { ...USES, needs: ["provider"] }, provider: DEFINES },
     steps(t) {
       mark(t, t.open("top"), "provider");
+      t.binding(t.open("user"), "user", "data").yields("marked");
+    },
+  }),
+  scenario("far-dependency-of-two", {
+    title: "A file that came as a far dependency is not loaded again for another object",
+    cites,
+    objects: { ...CHAIN, user: { ...USES, needs: ["deep"] }, deep: DEFINES },
+    steps(t) {
+      mark(t, t.open("link1"), "deep");
       t.binding(t.open("user"), "user", "data").yields("marked");
     },
   }),

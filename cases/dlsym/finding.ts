@@ -70,6 +70,17 @@ export const addresses = topic(
       for (const each of kept) t.use(each).comesFrom("plugin");
     },
   }),
+  scenario("one-name-two-handles", {
+    title: "One name, looked up through two handles in turn, gives each one's own definition",
+    cites: address,
+    objects: { left: DEFINES, right: DEFINES },
+    steps(t) {
+      const [left, right] = [t.open("left"), t.open("right")];
+      t.lookup(left, "f").comesFrom("left");
+      t.lookup(right, "f").comesFrom("right");
+      t.lookup(left, "f").comesFrom("left");
+    },
+  }),
   scenario("with-an-error-pending", {
     title: "A lookup succeeds while an earlier miss is still unread",
     cites: address,

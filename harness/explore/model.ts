@@ -53,6 +53,13 @@ function only(outcome: string, rule: RequirementId, next: () => State): Predicti
 
 const FAILS_FOR = { missing: "dlopen.fails-not-found", text: "dlopen.fails-format" } as const;
 
+/** Some loaders try such references again in each later dlopen. */
+function hasWaitingReference({ objects }: World): boolean {
+  return Object.values(objects).some(({ references }) =>
+    Object.values(references).some(({ isPending, targets }) => isPending && targets.length === 0),
+  );
+}
+
 function predictOpen(state: State, index: number, root: string, mode: Mode): Prediction | NoPrediction {
   const { world } = state;
   const { graph } = world;
@@ -80,12 +87,11 @@ function predictOpen(state: State, index: number, root: string, mode: Mode): Pre
   }
   return {
     allowed: isDoubtful ? ["handle", "null"] : ["handle"],
-    blame: () =>
-      wanted.length > 0
-        ? "dlopen.binding-sources"
-        : group.length > 1
-          ? "dlopen.loads-dependencies"
-          : "dlopen.loads-object",
+    blame(outcome) {
+      if (outcome === undefined) return hasWaitingReference(world) ? "dlopen.lazy-window" : "dlopen.loads-object";
+      if (wanted.length > 0) return "dlopen.binding-sources";
+      return group.length > 1 ? "dlopen.loads-dependencies" : "dlopen.loads-object";
+    },
     next: (outcome) =>
       outcome === "null"
         ? failed()

@@ -2,6 +2,14 @@ import { messageOf, Refusal } from "./errors.ts";
 import type { InputKind } from "./files.ts";
 import { readText } from "./text.ts";
 
+const DEEPEST_NESTING = 32;
+
+/** Code that walks a parsed file recurses, and must not run out of stack. */
+function isTooDeep(value: unknown, depth = 0): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return depth > DEEPEST_NESTING || Object.values(value).some((each) => isTooDeep(each, depth + 1));
+}
+
 /** Parses a JSON object whose `versionKey` must be 1, the only version that there is. */
 export function readVersionedJson(path: string, kind: InputKind, versionKey: string): Record<string, unknown> {
   const text = readText(path, kind);
@@ -11,6 +19,7 @@ export function readVersionedJson(path: string, kind: InputKind, versionKey: str
   } catch (error) {
     throw new Refusal(`${path} is not valid JSON: ${messageOf(error).slice(0, 200)}`);
   }
+  if (isTooDeep(value)) throw new Refusal(`${path} is nested more than ${DEEPEST_NESTING} levels deep.`);
   const version = value?.[versionKey];
   if (value && version === 1) return value;
   if (typeof version === "number" && version > 1) {

@@ -12,6 +12,7 @@ interface Column {
 }
 
 const MOST_STEPS = 30;
+const LONGEST_OUTPUT = 500;
 
 /** Targets that saw the same share a column. */
 function columnsOf(record: CaseRecord, view: View): Column[] {
@@ -78,7 +79,7 @@ function Outcome({ names, result }: Column): JSX.Element {
     <div class="outcome">
       <Badge standing={result.verdict} /> <b>{names}</b>: {result.summary}
       {result.expected && ` (expected${result.reason ? `: ${result.reason}` : ""})`}
-      {result.output && <Code text={result.output} />}
+      {result.output && <Code text={result.output.slice(0, LONGEST_OUTPUT)} />}
     </div>
   );
 }

@@ -4,7 +4,7 @@ import type { Standing } from "../../judge/score.ts";
 import { CaseBody } from "./case.tsx";
 import type { LayOut } from "./layout.ts";
 import { Anchor, Badge, SourceLink } from "./parts.tsx";
-import type { View } from "./view.ts";
+import { MOST_ROOMY_TARGETS, type View } from "./view.ts";
 
 interface Props {
   view: View;
@@ -93,7 +93,7 @@ export function Matrix({ view, layOut }: Props): JSX.Element {
   const rows = view.requirements.filter(isShown);
   const pageOf = ({ id }: RequirementRecord): string => id.split(".")[0] ?? "";
   return (
-    <section id="matrix" class={view.targets.length > 4 ? "many" : "few"}>
+    <section id="matrix" class={view.targets.length > MOST_ROOMY_TARGETS ? "many" : "few"}>
       <h2>Requirements</h2>
       <search id="filters" hidden>
         <input

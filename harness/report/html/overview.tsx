@@ -1,13 +1,16 @@
 import type { JSX } from "preact";
 import type { CaseResult } from "../../judge/schema.ts";
 import { countOf, describeIdentity, describeScore, scoreOf, VERDICTS } from "../../judge/score.ts";
+import { plural } from "../../system/text.ts";
 import { Code } from "./parts.tsx";
-import type { TargetView, View } from "./view.ts";
+import { MOST_ROOMY_TARGETS, type TargetView, type View } from "./view.ts";
 
 interface Props {
   target: TargetView;
   view: View;
 }
+
+const pageNameOf = (id: string): string => id.replace(/\..*/s, "").replace(/^ext$/, "extensions");
 
 /** One line for each requirement that a failing case is mainly about: what should hold, and a link to the evidence. */
 function Failures({ target, view }: Props): JSX.Element {
@@ -33,19 +36,13 @@ function Failures({ target, view }: Props): JSX.Element {
         []
       ),
     );
-  const shown = view.targets.length > 4 ? 2 : 10;
   if (items.length === 0) return <p>No failures.</p>;
+  // Among many targets the lists start closed, so that every score fits on the first screen.
   return (
-    <>
-      <h3>Fails on</h3>
-      <ul class="failures">{items.slice(0, shown)}</ul>
-      {items.length > shown && (
-        <details>
-          <summary>{items.length - shown} more</summary>
-          <ul class="failures">{items.slice(shown)}</ul>
-        </details>
-      )}
-    </>
+    <details class="failing" open={view.targets.length <= MOST_ROOMY_TARGETS && items.length <= 12}>
+      <summary>{`Fails on ${plural(items.length, "point")}: ${[...new Set([...byRequirement.keys()].map(pageNameOf))].join(", ")}`}</summary>
+      <ul class="failures">{items}</ul>
+    </details>
   );
 }
 
@@ -55,14 +52,14 @@ function Score({ target, view }: Props): JSX.Element {
   return (
     <>
       <p class="score">
-        <b>{`${met} of ${total}`}</b> requirements met{failed > 0 && `, ${failed} failed`}
-        {undecided > 0 && `, ${undecided} not fully tested`}
+        <b>{`${met} of ${total}`}</b> requirements met
       </p>
       <div class="bar" aria-hidden="true">
         <span style={{ flex: met }} />
         <span style={{ flex: failed }} />
         <span style={{ flex: undecided }} />
       </div>
+      <p class="quiet">{`${failed} failed${undecided > 0 ? `, ${undecided} not fully tested` : ""}`}</p>
     </>
   );
 }
@@ -77,14 +74,14 @@ function Card({ target, view }: Props): JSX.Element {
       <h2>{target.name}</h2>
       <p class="quiet">{describeIdentity(target)}</p>
       <Score target={target} view={view} />
-      {counts.length > 0 && <p class="quiet">Cases: {counts.join(", ")}</p>}
       <Failures target={target} view={view} />
       {stale.map((entry) => (
         <p key={entry.case}>{`Stale baseline entry ${entry.case}: ${entry.why}.`}</p>
       ))}
       {commands && (
         <details>
-          <summary>How it builds and runs</summary>
+          <summary>Cases and commands</summary>
+          <p class="quiet">{counts.join(", ")}</p>
           <Code
             text={`library: ${commands.library}\nprogram: ${commands.program}\nrunner:  ${commands.runner || "none"}`}
           />

@@ -70,5 +70,7 @@ function Page({ view, layOut }: { view: View; layOut: LayOut }): JSX.Element {
 
 export async function htmlReport(results: Results): Promise<string> {
   const view = viewOf(results);
-  return `<!doctype html>\n${renderToString(<Page view={view} layOut={await layouter(view.cases)} />)}\n`;
+  const html = renderToString(<Page view={view} layOut={await layouter(view.cases)} />);
+  // C is full of quotes, which need no entity inside <pre>. A `<` in text is always escaped, so this finds only tags.
+  return `<!doctype html>\n${html.replace(/<pre>[^<]*/g, (code) => code.replaceAll("&quot;", '"'))}\n`;
 }

@@ -24,9 +24,9 @@ footer{margin-top:2rem}
 #targets{display:grid;gap:.75rem;grid-template-columns:repeat(auto-fit,minmax(min(100%,19rem),1fr))}
 .card{min-width:0;padding:.75rem 1rem;border:1px solid var(--line);border-radius:8px;background:var(--panel)}
 .card h2{margin:0}
-.card h3{margin:.6rem 0 .1rem;font-size:.9rem}
 .card p{margin:.15rem 0}
 .card summary{margin-top:.3rem;color:var(--quiet);font-size:.85rem}
+.card .failing>summary{color:var(--text);font-weight:600}
 .score b{font-size:1.35rem}
 .bar{display:flex;height:6px;margin:.2rem 0 .35rem;overflow:hidden;border-radius:3px;background:var(--line)}
 .bar :nth-child(1){background:#2c974b}
@@ -39,7 +39,8 @@ footer{margin-top:2rem}
 #search{flex:0 1 24rem;min-width:0;padding:.4rem .6rem;border:1px solid var(--quiet);border-radius:6px;background:var(--page);color:inherit;font:inherit}
 .legend{line-height:2}
 .legend .v:not(:first-child){margin-left:.75rem}
-.many{--cell:4.4rem}
+.many{--cell:4.6rem}
+.many .columns{font-size:.7rem}
 .row{display:flex;gap:.25rem .75rem;align-items:center;padding:.35rem 0}
 summary.row{list-style:none}
 summary.row::-webkit-details-marker{display:none}
@@ -69,7 +70,7 @@ summary>.label::before{content:"";position:absolute;top:.45rem;left:.35rem;borde
 .scrolls{flex:1 1 32rem;min-width:0;overflow-x:auto}
 table{width:100%;border-collapse:collapse}
 th,td{padding:.3rem .6rem;border-bottom:1px solid var(--line);text-align:left;vertical-align:top}
-.steps th,.steps td{min-width:8rem}
+.steps th,.steps td{min-width:8rem;font-size:.8rem}
 .steps td:first-child{min-width:14rem}
 #portability tbody th{width:42%;font-weight:400}
 #portability td p{margin:0 0 .2rem}

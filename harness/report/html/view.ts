@@ -2,6 +2,9 @@ import type { CaseRecord, CaseResult, RequirementRecord, Results, TargetResults 
 import { resultsByCase, resultsByRequirement, type Standing, standingOf } from "../../judge/score.ts";
 import { printable } from "../../system/text.ts";
 
+/** Beyond this many targets, the page is laid out more tightly. */
+export const MOST_ROOMY_TARGETS = 4;
+
 export interface TargetView extends TargetResults {
   byCase: Map<string, CaseResult>;
   byRequirement: Map<string, CaseResult[]>;

@@ -1,0 +1,58 @@
+name: dlconform
+description: Judge an implementation of dlfcn.h against POSIX, and upload the results for merging
+inputs:
+  target:
+    description: A preset, or a target of dlconform.toml
+  cc:
+    description: A C compiler with its arguments, in place of target
+  runner:
+    description: What starts each probe
+  name:
+    description: The target's name in results and baselines
+  std:
+    description: The edition of POSIX (2001, 2008 or 2024)
+    default: "2001"
+  extensions:
+    description: Set to true to add the cases for extensions
+  baseline:
+    description: A TOML file of expected failures
+  shard:
+    description: I/N, to run one part of the cases
+  exit-zero:
+    description: Set to true to keep failures from failing the job
+runs:
+  using: composite
+  steps:
+    - name: Build dlconform
+      shell: sh
+      run: cd "$GITHUB_ACTION_PATH" && { [ -f dist/dlconform.js ] || npm ci --include=dev; }
+    - name: Run dlconform
+      shell: sh
+      # Inputs arrive as variables, so that none is read as shell code.
+      env:
+        INPUT_TARGET: ${{ inputs.target }}
+        INPUT_CC: ${{ inputs.cc }}
+        INPUT_RUNNER: ${{ inputs.runner }}
+        INPUT_NAME: ${{ inputs.name }}
+        INPUT_STD: ${{ inputs.std }}
+        INPUT_EXTENSIONS: ${{ inputs.extensions }}
+        INPUT_BASELINE: ${{ inputs.baseline }}
+        INPUT_SHARD: ${{ inputs.shard }}
+        INPUT_EXIT_ZERO: ${{ inputs.exit-zero }}
+      run: |
+        set -- --std "$INPUT_STD" --out dlconform-results --reporter junit --reporter markdown
+        [ -z "$INPUT_TARGET" ] || set -- "$@" --target "$INPUT_TARGET"
+        [ -z "$INPUT_CC" ] || set -- "$@" --cc "$INPUT_CC"
+        [ -z "$INPUT_RUNNER" ] || set -- "$@" --runner "$INPUT_RUNNER"
+        [ -z "$INPUT_NAME" ] || set -- "$@" --name "$INPUT_NAME"
+        [ -z "$INPUT_BASELINE" ] || set -- "$@" --baseline "$INPUT_BASELINE"
+        [ -z "$INPUT_SHARD" ] || set -- "$@" --shard "$INPUT_SHARD"
+        [ "$INPUT_EXTENSIONS" != true ] || set -- "$@" --extensions
+        [ "$INPUT_EXIT_ZERO" != true ] || set -- "$@" --exit-zero
+        node "$GITHUB_ACTION_PATH/dist/dlconform.js" run "$@"
+    - if: always()
+      uses: actions/upload-artifact@v4
+      with:
+        name: dlconform-results-${{ github.job }}-${{ strategy.job-index }}
+        path: dlconform-results
+        overwrite: true

@@ -1,0 +1,115 @@
+// Times the whole command on glibc, in units of T: one `cc -shared -fPIC` of a one-line file. Linux only.
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { availableParallelism, cpus } from "node:os";
+import { join } from "node:path";
+import { tmpdir } from "zx";
+import { table } from "../harness/report/terminal.ts";
+import { stop } from "./presets.ts";
+
+const work = tmpdir();
+const [cache, out, usageFile, hook] = ["cache", "out", "usage.json", "hook.cjs"].map((name) => join(work, name)) as [
+  string,
+  string,
+  string,
+  string,
+];
+const cores = availableParallelism();
+
+// Fields 16 and 17 of /proc/self/stat are the processor time of all finished children, in ticks of 10 ms.
+writeFileSync(
+  hook,
+  `process.on("exit", () => {
+  const fs = require("node:fs");
+  const fields = fs.readFileSync("/proc/self/stat", "utf8").split(") ")[1].split(" ");
+  const usage = { childrenMs: 10 * (Number(fields[13]) + Number(fields[14])), peakMb: process.resourceUsage().maxRSS / 1024 };
+  fs.writeFileSync(${JSON.stringify(usageFile)}, JSON.stringify(usage));
+});`,
+);
+
+interface Sample {
+  ms: number;
+  /** The compilers' and probes' processor time, spread over all cores: what a harness that cost nothing would take. */
+  floorMs: number;
+  peakMb: number;
+}
+
+function time(program: string, args: string[]): number {
+  const start = performance.now();
+  const { status, stderr } = spawnSync(program, args, { stdio: ["ignore", "ignore", "pipe"] });
+  if (status !== 0) stop(`${program} ${args.join(" ")} failed:\n${stderr}`);
+  return performance.now() - start;
+}
+
+function median<Item>(count: number, measure: () => Item, key: (item: Item) => number = Number): Item {
+  return Array.from({ length: count }, measure).sort((a, b) => key(a) - key(b))[count >> 1] as Item;
+}
+
+function sample(count: number, isCold: boolean, ...args: string[]): Sample {
+  const once = (): Sample => {
+    if (isCold) rmSync(cache, { recursive: true, force: true });
+    const flags = ["--target", "glibc", "--cache-dir", cache, "--out", out, "--exit-zero"];
+    const ms = time(process.execPath, ["--require", hook, "dist/dlconform.js", ...args, ...flags]);
+    const { childrenMs, peakMb } = JSON.parse(readFileSync(usageFile, "utf8"));
+    return { ms, floorMs: childrenMs / cores, peakMb };
+  };
+  return median(count, once, ({ ms }) => ms);
+}
+
+writeFileSync(join(work, "one.c"), "int one(void) { return 1; }\n");
+const measureT = (): number =>
+  median(21, () => time("cc", ["-shared", "-fPIC", join(work, "one.c"), "-o", join(work, "one.so")]));
+const rows = [["work", "seconds", "measured", "floor", "goal", "peak MB"]];
+
+/** T is measured again beside each figure, since a shared machine's speed drifts. */
+function addRow(name: string, measure: () => Sample, items: () => number, unit: string, goal: string): void {
+  const before = measureT();
+  const { ms, floorMs, peakMb } = measure();
+  const t = (before + measureT()) / 2;
+  const inT = (value: number): string => `${(value / t / items()).toFixed(3)} T`;
+  rows.push([
+    name,
+    (ms / 1000).toFixed(1),
+    `${inT(ms)} a ${unit} (T = ${t.toFixed(0)} ms)`,
+    inT(floorMs),
+    goal,
+    peakMb.toFixed(0),
+  ]);
+}
+
+const cases = (): number => JSON.parse(readFileSync(join(out, "results.json"), "utf8")).cases.length;
+addRow("Issue 6, empty cache", () => sample(3, true, "run"), cases, "case", "0.6 T");
+addRow("Issue 6, warm cache", () => sample(5, false, "run"), cases, "case", "0.15 T");
+const suiteSize = cases();
+
+const one = sample(21, false, "run", "dlsym/order/breadth-first");
+const bare = median(21, () => time(process.execPath, ["-e", "0"]));
+rows.push([
+  "one case, warm",
+  (one.ms / 1000).toFixed(2),
+  `${(one.ms / bare).toFixed(1)} times node -e 0 (${bare.toFixed(0)} ms)`,
+  "",
+  "3 times",
+  one.peakMb.toFixed(0),
+]);
+
+for (const count of process.argv.includes("--quick") ? [2000] : [2000, 20_000]) {
+  addRow(
+    `explore, empty cache, ${count}`,
+    () => sample(1, true, "explore", "--seed", "1", "--count", `${count}`),
+    () => count,
+    "scenario",
+    "0.25 T",
+  );
+}
+
+console.log(`${suiteSize} cases; ${cores} cores of ${cpus()[0]?.model}; Node.js ${process.version}\n`);
+console.log(table(rows).join("\n"));
+const report = join("reports", "latest", "index.html");
+if (existsSync(report)) {
+  const { targets } = JSON.parse(readFileSync(join("reports", "latest", "results.json"), "utf8"));
+  console.log(
+    `\n${report}, with ${targets.length} targets: ${(statSync(report).size / 1e6).toFixed(2)} MB (goal: under 3 MB after npm run matrix)`,
+  );
+}
+rmSync(work, { recursive: true, force: true });

@@ -1,0 +1,19 @@
+import { $ } from "zx";
+import { presets } from "../harness/target/presets.ts";
+import { ensurePackages } from "./debian.ts";
+
+export const DLCONFORM = [process.execPath, "dist/dlconform.js"];
+
+/** The widest run: the latest edition, with the extensions. The baselines in reports/ are made with it. */
+export const EVERYTHING = ["--std", "2024", "--extensions"];
+
+export function stop(message: string): never {
+  console.error(message);
+  process.exit(2);
+}
+
+export async function installPresets(names: readonly string[]): Promise<void> {
+  const packages = names.flatMap((name) => presets()[name]?.packages ?? stop(`There is no preset "${name}".`));
+  if ((await ensurePackages([...new Set(packages)])).length > 0) process.exit(2);
+  if (names.includes("uclibc-ng")) await $({ stdio: "inherit" })`npm run --silent uclibc`;
+}

@@ -1,0 +1,115 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { dlconform, FAILING, PASSING, verdictsOf, writeTemporary } from "./support/cli.ts";
+import { temporaryFolder } from "./support/machine.ts";
+
+const OTHER_FAILING = "dlopen/fails/cut-short-after-headers";
+const run = (baseline, ...args) => dlconform(["--cc", "cc", "--name", "mine", "--baseline", baseline, ...args]);
+const baselineOf = (entries) => writeTemporary("baseline.toml", `version = 1\n[failures.mine]\n${entries}`);
+
+describe("a baseline", () => {
+  test("is created sorted, marks failures without changing verdicts, and keeps reasons through an update", async () => {
+    const path = join(temporaryFolder(), "baseline.toml");
+    expect((await run(path, FAILING)).stderr).toContain("--update-baseline");
+    expect((await run(path, FAILING, "--update-baseline")).exitCode).toBe(0);
+    writeFileSync(
+      path,
+      `\ufeff${readFileSync(path, "utf8").replace('= ""', '= "known \\"bug\\""')}[failures.theirs]\n"${PASSING}" = "other"\n`.replaceAll(
+        "\n",
+        "\r\n",
+      ),
+    );
+
+    expect((await run(path, FAILING, OTHER_FAILING)).exitCode).toBe(1);
+    const { exitCode, results } = await run(path, FAILING, OTHER_FAILING, PASSING, "--update-baseline");
+    expect(exitCode).toBe(0);
+    expect(results.targets[0].results[1]).toMatchObject({
+      case: FAILING,
+      verdict: "fail",
+      expected: true,
+      reason: 'known "bug"',
+    });
+    expect(readFileSync(path, "utf8")).toContain(
+      `"${OTHER_FAILING}" = ""\n"${FAILING}" = "known \\"bug\\""\n\n[failures.theirs]\n"${PASSING}" = "other"\n`,
+    );
+  });
+
+  test.each([
+    [PASSING, "passes unexpectedly"],
+    ["dlsym/no-such-case", "no such case"],
+  ])("an entry for %s is stale: exit 1, and an update drops it", async (id, why) => {
+    const path = baselineOf(`"${id}" = "x"\n`);
+    const { exitCode, stdout } = await run(path, PASSING);
+    expect([exitCode, stdout]).toEqual([1, expect.stringContaining(why)]);
+    await run(path, PASSING, "--update-baseline");
+    expect(readFileSync(path, "utf8")).not.toContain(id);
+  });
+
+  test("entries for cases that did not run are neither flagged nor dropped", async () => {
+    const path = baselineOf(`"${FAILING}" = "filtered out"\n"header/dladdr/declared" = "another edition"\n`);
+    expect((await run(path, PASSING)).exitCode).toBe(0);
+    expect((await run(path, PASSING, FAILING, "--shard", "2/2", "--update-baseline")).exitCode).toBe(0);
+    expect(readFileSync(path, "utf8")).toMatch(/filtered out[\s\S]*another edition/);
+  });
+
+  test("never excuses an unresolved case", async () => {
+    const runner = `sh -c 'case $3 in steps-*) ;; *) "$@" ;; esac' sh`;
+    expect((await run(baselineOf(`"${FAILING}" = "x"\n`), FAILING, "--runner", runner)).exitCode).toBe(2);
+  });
+});
+
+function resultsFile(verdicts, { name = "mine", std = "2001", identity } = {}) {
+  const results = Object.entries(verdicts).map(([id, verdict]) => ({
+    case: id,
+    requirements: ["dlsym.dependency-order"],
+    kind: "required",
+    verdict,
+  }));
+  return writeTemporary(
+    "results.json",
+    JSON.stringify({ schemaVersion: 1, std, targets: [{ name, identity, results, later: "kept" }] }),
+  );
+}
+
+describe("report", () => {
+  test("merges files that have only the fixed fields, and keeps fields that it does not know", async () => {
+    const files = [
+      resultsFile({ a: "pass" }),
+      resultsFile({ a: "pass", b: "fail" }),
+      resultsFile({ a: "fail" }, { name: "theirs" }),
+    ];
+    const { exitCode, results } = await dlconform(["report", ...files]);
+    expect([exitCode, verdictsOf(results), verdictsOf(results, 1)]).toEqual([
+      1,
+      { a: "pass", b: "fail" },
+      { a: "fail" },
+    ]);
+    expect(results.targets[0].later).toBe("kept");
+  });
+
+  test.each([
+    [{ a: "fail" }, {}, /a is pass in .* and fail in/],
+    [{ b: "pass" }, { std: "2008" }, /--std 2001 and .* --std 2008/],
+    [{ b: "pass" }, { identity: { libc: "musl" } }, /target mine is "glibc" in .* and "musl"/],
+  ])("refuses results that conflict (%j, %j)", async (verdicts, changes, message) => {
+    const { exitCode, stderr, results } = await dlconform([
+      "report",
+      resultsFile({ a: "pass" }, { identity: { libc: "glibc" } }),
+      resultsFile(verdicts, changes),
+    ]);
+    expect([exitCode, results, stderr]).toEqual([2, undefined, expect.stringMatching(message)]);
+  });
+});
+
+test("diff shows regressions and fixes, and exits with 1 only for a regression", async () => {
+  const older = resultsFile({ a: "pass", b: "fail", c: "fail" });
+  const worse = await dlconform(["diff", older, resultsFile({ a: "fail", b: "pass", c: "fail" })]);
+  expect([worse.exitCode, worse.stdout]).toEqual([
+    1,
+    expect.stringMatching(
+      /Regressions:\n {2}mine {2}a: pass -> fail\n\nFixes:\n {2}mine {2}b: fail -> pass\n\n1 regression/,
+    ),
+  ]);
+  expect((await dlconform(["diff", older, resultsFile({ a: "pass", b: "pass" })])).exitCode).toBe(0);
+});

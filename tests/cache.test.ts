@@ -1,0 +1,125 @@
+import { existsSync, readdirSync, readFileSync, statSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import { describe, expect, test, vi } from "vitest";
+import { Cache } from "../harness/system/cache.ts";
+import { findExecutable } from "../harness/system/files.ts";
+import { digest } from "../harness/system/hash.ts";
+import { dlconform, PASSING, start, verdictsOf, writeScript } from "./support/cli.ts";
+import { temporaryFolder } from "./support/machine.ts";
+
+/** Passes, unless libraries are linked with -Bsymbolic. */
+const SYMBOLIC = "dlopen/load-order/global-over-own";
+const CLOSING = "dlclose/result/each-reference";
+
+/** Runs one case again and again with one cache. */
+function runner(id, cc, options) {
+  const cache = temporaryFolder();
+  const args = [id, "--cc", cc, "--cache-dir", cache];
+  const run = async () => verdictsOf((await dlconform(args, { cwd: cache, ...options })).results)[id];
+  return Object.assign(run, { args, cache, entries: () => new Cache(cache).entries().map(({ path }) => path) });
+}
+
+/** Changes a file, and puts its modification time back. */
+function editQuietly(path, from, to) {
+  const { atime, mtime } = statSync(path);
+  writeFileSync(path, readFileSync(path, "utf8").replace(from, to));
+  utimesSync(path, atime, mtime);
+}
+
+test("a second run builds nothing", async () => {
+  const run = runner(PASSING, "gcc");
+  const stamps = () => run.entries().map((path) => [path, statSync(path).mtimeMs]);
+  expect(await run()).toBe("pass");
+  const first = stamps();
+  expect([await run(), stamps()]).toEqual(["pass", first]);
+});
+
+describe("the verdict follows a change in place", () => {
+  test("of a header, with the same size and time; and a new header that hides it", async () => {
+    const [early, late] = [temporaryFolder(), temporaryFolder()];
+    writeFileSync(join(late, "dlfcn.h"), "#include_next <dlfcn.h>\n#undef RTLD_XXX\n");
+    const run = runner("header/macros/now", `gcc -I${early} -I${late}`);
+    expect(await run()).toBe("pass");
+    editQuietly(join(late, "dlfcn.h"), "XXX", "NOW");
+    expect(await run()).toBe("fail");
+    writeFileSync(join(early, "dlfcn.h"), "#define RTLD_NOW 2\n");
+    expect(await run()).toBe("pass");
+  });
+
+  test("of a static library that the linker finds by itself", async () => {
+    const folder = temporaryFolder();
+    const buildLibrary = (result) => {
+      writeFileSync(join(folder, "dl.c"), `int __wrap_dlclose(void *handle) { return ${result}; }\n`);
+      return execa("sh", ["-c", "cc -fPIC -c dl.c && ar rc new.a dl.o && cat new.a > libdl.a"], { cwd: folder });
+    };
+    await buildLibrary(0);
+    const run = runner(CLOSING, `gcc -L${folder} -Wl,--wrap=dlclose`);
+    expect(await run()).toBe("pass");
+    await buildLibrary(1);
+    expect(await run()).toBe("fail");
+  });
+
+  test("of a wrapper script, and of a file that only the wrapper knows of", async () => {
+    const folder = temporaryFolder();
+    writeFileSync(join(folder, "flags"), "");
+    const wrapper = writeScript(join(folder, "cc"), 'exec gcc "$@"');
+    const run = runner(SYMBOLIC, wrapper);
+    expect(await run()).toBe("pass");
+    writeScript(wrapper, `exec gcc "$@" -Wl,-Bsymbolic $(cat '${folder}/flags')`);
+    expect(await run()).toBe("fail");
+    writeFileSync(join(folder, "flags"), "-Wl,-Bno-symbolic");
+    expect(await run()).toBe("pass");
+  });
+
+  test("of a tool that the compiler calls", async () => {
+    const folder = temporaryFolder();
+    const linker = writeScript(join(folder, "ld"), `exec ${findExecutable("ld")} "$@"           `);
+    const run = runner(SYMBOLIC, `gcc -B${folder}`);
+    expect(await run()).toBe("pass");
+    editQuietly(linker, "           ", " -Bsymbolic");
+    expect(await run()).toBe("fail");
+  });
+});
+
+test("two runs at once share a cache, and damaged entries are rebuilt", async () => {
+  const run = runner(PASSING, "gcc", { cwd: undefined });
+  expect(await Promise.all([run(), run()])).toEqual(["pass", "pass"]);
+  const entries = run.entries();
+  const first = readFileSync(entries[0]);
+  entries.forEach((path, index) => {
+    const bytes = readFileSync(path);
+    if (index % 3 === 0) truncateSync(path, bytes.length >> 1);
+    else writeFileSync(path, index % 3 === 1 ? first : bytes.fill(0, 200));
+  });
+  expect(await run()).toBe("pass");
+});
+
+test("a kill in the middle of a build leaves nothing that a later run would trust", async () => {
+  const folder = temporaryFolder();
+  const stall = `for word; do out=$word; done; case "$*" in *right.c*) [ -e '${folder}/stalled' ] || { echo half > "$out"; echo $$ > '${folder}/stalled'; exec sleep 60; } ;; esac`;
+  const run = runner(PASSING, writeScript(join(folder, "cc"), `${stall}\nexec gcc "$@"`));
+  const started = start(run.args, { cwd: run.cache, env: { TMPDIR: temporaryFolder() } });
+  await vi.waitFor(() => expect(readFileSync(join(folder, "stalled"), "utf8")).toMatch(/\d\n/), { timeout: 60_000 });
+  started.kill("SIGKILL");
+  process.kill(Number(readFileSync(join(folder, "stalled"), "utf8")), "SIGKILL");
+  await started;
+  expect(await run()).toBe("pass");
+});
+
+test("the cache drops what was used longest ago, and clearing it touches nothing else", async () => {
+  const root = temporaryFolder();
+  const cache = new Cache(root);
+  const keys = ["old", "used", "new"].map(digest);
+  for (const [index, key] of keys.entries()) {
+    cache.write(key, new Map([["file", Buffer.alloc(1000)]]));
+    utimesSync(join(cache.folder, key), index + 1, index + 1);
+  }
+  cache.read(keys[0]);
+  cache.shrinkTo(2500);
+  expect(keys.map((key) => existsSync(join(cache.folder, key)))).toEqual([true, false, true]);
+
+  writeFileSync(join(cache.folder, "mine"), "");
+  expect((await dlconform(["cache", "--clear", "--cache-dir", root])).stdout).toContain("0 entries");
+  expect(readdirSync(cache.folder)).toEqual(["mine"]);
+});

@@ -1,0 +1,123 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { describe, expect, test } from "vitest";
+import { z } from "zod";
+import { CASES } from "../cases/index.ts";
+import { REQUIREMENTS } from "../cases/requirements/index.ts";
+import { resultsSchema } from "../harness/judge/schema.ts";
+import { isObserving } from "../harness/scenario/needs.ts";
+import { EDITIONS } from "../harness/scenario/types.ts";
+import { readBaseline } from "../harness/suite/baseline-file.ts";
+import { catalogueOf, isKnownCase } from "../harness/suite/catalogue.ts";
+import { WATCHED_HEADERS } from "../harness/target/fingerprint.ts";
+import { presets } from "../harness/target/presets.ts";
+
+const filesIn = (folder, pattern) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => pattern.test(name))
+    .map((name) => join(folder, name));
+
+describe.each(EDITIONS)("edition %s", (std) => {
+  const { requirements, cases } = catalogueOf({ std, extensions: true });
+  const citing = (id) => cases.filter(({ cites }) => cites.includes(id));
+
+  test("every required row has a case that can fail", () => {
+    const uncovered = requirements.filter(({ id, kind }) => kind === "required" && citing(id).every(isObserving));
+    expect(uncovered.map(({ id }) => id)).toEqual([]);
+  });
+
+  test("every other row has a case, unless it binds applications; and no case can fail an open row", () => {
+    for (const { id, kind } of requirements) {
+      expect(citing(id).length > 0, id).toBe(kind !== "application");
+      if (kind === "open" || kind === "disputed") expect(citing(id).every(isObserving), id).toBe(true);
+    }
+  });
+
+  test("every case cites a row of the edition, and only extensions cite extensions", () => {
+    for (const { id, kind, cites } of cases) {
+      expect(cites.length, id).toBeGreaterThan(0);
+      expect(
+        cites.map((each) => each.startsWith("ext.")),
+        id,
+      ).toEqual(cites.map(() => kind === "extension"));
+    }
+  });
+});
+
+test("the denominators of the scores are fixed", () => {
+  const required = (std) =>
+    catalogueOf({ std, extensions: true }).requirements.filter(({ kind }) => kind === "required").length;
+  expect(EDITIONS.map(required)).toEqual([52, 63, 72]);
+});
+
+test("ids are unique and safe in a link, a pattern and a shell", () => {
+  const ids = [...CASES, ...REQUIREMENTS].map(({ id }) => id);
+  expect(ids.filter((id, index) => ids.indexOf(id) !== index || !/^[a-z0-9/.-]+$/.test(id))).toEqual([]);
+});
+
+test("no two cases do the same thing", () => {
+  const bodies = CASES.map(({ objects, program, links, libraryPath, steps }) =>
+    JSON.stringify([objects, program, links, libraryPath, steps]),
+  );
+  expect(CASES.filter((_, index) => bodies.indexOf(bodies[index]) !== index).map(({ id }) => id)).toEqual([]);
+});
+
+test("every disputed case gives both readings", () => {
+  expect(
+    CASES.filter(({ kind, readings }) => kind === "disputed" && readings?.length !== 2).map(({ id }) => id),
+  ).toEqual([]);
+});
+
+test("every file of cases is in the index", () => {
+  const index = readFileSync("cases/index.ts", "utf8");
+  const files = filesIn("cases", /^(?!requirements).+\/.+\.ts$/).map((path) => relative("cases", path));
+  expect(files.filter((path) => !index.includes(`"./${path}"`))).toEqual([]);
+});
+
+test("the cache watches every header that a fixture or a case includes", () => {
+  const sources = [
+    ...filesIn("c-fixtures", /^(?!loaders).*\.[ch]$/).map((path) => readFileSync(path, "utf8")),
+    JSON.stringify(CASES),
+  ];
+  const included = sources.flatMap((text) => [...text.matchAll(/#include <([\w/.]+)>/g)].map((match) => match[1]));
+  expect([...new Set(included)].filter((header) => !WATCHED_HEADERS.includes(header))).toEqual([
+    "emscripten/version.h",
+  ]);
+});
+
+test("each layer imports only from those below it", () => {
+  const below = {
+    scenario: [],
+    system: [],
+    target: ["scenario", "system"],
+    build: ["scenario", "system", "target"],
+    run: ["scenario", "system", "target", "build"],
+    judge: ["scenario", "system"],
+    report: ["scenario", "system", "judge"],
+    suite: ["scenario", "system", "target", "build", "run", "judge"],
+  };
+  for (const [layer, allowed] of Object.entries(below)) {
+    for (const path of filesIn(join("harness", layer), /\.tsx?$/)) {
+      const imported = [...readFileSync(path, "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)].map((match) =>
+        join(dirname(path), match[1]),
+      );
+      const layers = imported.filter((each) => each.startsWith("harness/")).map((each) => each.split("/")[1]);
+      expect(
+        layers.filter((each) => each !== layer && !allowed.includes(each)),
+        path,
+      ).toEqual([]);
+    }
+  }
+});
+
+test("the published schema is the one that the code uses (npm run schema)", () => {
+  expect(JSON.parse(readFileSync("schema/results.schema.json", "utf8"))).toEqual(
+    z.toJSONSchema(resultsSchema, { io: "input" }),
+  );
+});
+
+test.each(Object.keys(presets()))("the baseline of %s names known cases, each with a reason", async (name) => {
+  const entries = [...(await readBaseline(`reports/${name}.toml`)).get(name)];
+  expect(entries.length).toBeGreaterThan(0);
+  expect(entries.filter(([id, reason]) => !isKnownCase(id) || !reason)).toEqual([]);
+});

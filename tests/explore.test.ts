@@ -1,0 +1,69 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import { beforeAll, describe, expect, test } from "vitest";
+import * as vocabulary from "../cases/vocabulary.ts";
+import { runCases } from "../harness/suite/run.ts";
+import { cleanUp } from "../harness/system/scratch.ts";
+import { dlconform, readResults, start } from "./support/cli.ts";
+import { canRunTestLoader, loaderFlags, rigOf, withLoader } from "./support/loaders.ts";
+import { needs, temporaryFolder } from "./support/machine.ts";
+
+describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("explore", () => {
+  const FAULT = "lookup-siblings-reversed";
+  const explore = (fault, ...args) => dlconform(["explore", "--seed", "1", ...loaderFlags(fault), ...args]);
+  let run;
+
+  beforeAll(async () => {
+    run = await explore(FAULT, "--count", "100");
+  });
+
+  test("one cause is one failing result, with its rule, its seed and a diagram", () => {
+    const [result, ...others] = run.results.targets[0].results;
+    expect([run.exitCode, others]).toEqual([1, []]);
+    expect(result).toMatchObject({ verdict: "fail", kind: "required", requirements: ["dlsym.dependency-order"] });
+    expect(run.results.cases[0].finding).toMatchObject({ seed: 1 });
+    expect(run.results.cases[0].finding.count).toBeGreaterThan(1);
+    expect(readFileSync(join(run.out, "index.html"), "utf8")).toMatch(/✓ expected.*✗ found|✗ found.*✓ expected/s);
+  });
+
+  test("its reproducer shows the fault", async () => {
+    expect(
+      (await execa("sh", [join(run.out, run.results.cases[0].finding.reproducer)], { reject: false })).exitCode,
+    ).toBe(1);
+  });
+
+  test("its source is a case that the fault fails and a sound loader passes", async () => {
+    const cases = new Function(...Object.keys(vocabulary), `return ${run.results.cases[0].finding.caseSource}`)(
+      ...Object.values(vocabulary),
+    );
+    const verdictOn = async (name) => (await runCases(await rigOf(withLoader(name)), cases)).results[0].verdict;
+    expect([await verdictOn(FAULT), await verdictOn("")]).toEqual(["fail", "pass"]);
+    cleanUp();
+  });
+
+  test("the same seed gives the same finding with any number of jobs", async () => {
+    expect((await explore(FAULT, "--count", "100", "--jobs", "5")).results.cases).toEqual(run.results.cases);
+  });
+
+  test("--skip sets a requirement aside, and --time ends a search", async () => {
+    const { exitCode, results } = await explore(FAULT, "--time", "1", "--skip", "dlsym.dependency-order");
+    expect([exitCode, results.targets[0].results]).toEqual([0, []]);
+    expect(results.targets[0].explored.scenarios).toBeGreaterThan(0);
+    expect((await explore(FAULT, "--skip", "dlsym.order")).exitCode).toBe(2);
+  });
+
+  test("Ctrl-C keeps what has been found, and leaves nothing behind", async () => {
+    const [out, scratch] = [temporaryFolder(), temporaryFolder()];
+    const started = start(["explore", "--seed", "1", "--count", "1000000", ...loaderFlags(FAULT), "--out", out], {
+      env: { TMPDIR: scratch },
+    });
+    for await (const line of started.iterable({ from: "stderr" })) {
+      if (Number(/(\d+)\/1000000/.exec(line)?.[1]) > 150) break;
+    }
+    started.kill("SIGINT");
+    expect((await started).exitCode).toBe(1);
+    expect(readResults(out).cases).toHaveLength(1);
+    expect(readdirSync(scratch)).toEqual([]);
+  });
+});

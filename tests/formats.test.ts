@@ -1,0 +1,107 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { SaxesParser } from "saxes";
+import { Parser } from "tap-parser";
+import { beforeAll, expect, test } from "vitest";
+import { dlconform, FAILING, PASSING, writeTemporary } from "./support/cli.ts";
+import { HOSTILE_CASE, HOSTILE_NAME, hostileRun } from "./support/hostile.ts";
+
+let run;
+let summaryFile;
+const written = (name) => readFileSync(join(run.out, name), "utf8");
+
+function elementsOf(xml) {
+  const elements = [];
+  const parser = new SaxesParser();
+  parser.on("opentag", ({ name, attributes }) => elements.push({ element: name, ...attributes }));
+  parser.write(xml).close();
+  return elements;
+}
+
+const tapOf = (text) => Parser.parse(text).find(([event]) => event === "complete")[1];
+
+beforeAll(async () => {
+  summaryFile = writeTemporary("summary.md", "earlier step\n");
+  run = await hostileRun({ env: { GITHUB_STEP_SUMMARY: summaryFile } });
+});
+
+test("results.json keeps the text as it was, with U+FFFD for bytes that are not UTF-8", () => {
+  const [target] = run.results.targets;
+  expect(target.name).toBe(HOSTILE_NAME);
+  expect(target.results.find((each) => each.case === HOSTILE_CASE).failure.seen).toContain(
+    "]]> \x01\x1b[2J\ufffd\ufffd",
+  );
+});
+
+test("no control character reaches the terminal or any report", () => {
+  for (const text of [run.all, ...["junit.xml", "results.tap", "summary.md", "index.html"].map(written)]) {
+    expect(text).not.toMatch(/\p{Cc}(?<![\n\t])/u);
+    expect(text).toContain("x1b");
+  }
+});
+
+test("an XML parser reads the JUnit file, and finds the text as text", () => {
+  const elements = elementsOf(written("junit.xml"));
+  expect(elements.map(({ element }) => element)).toEqual([
+    "testsuites",
+    "testsuite",
+    "testcase",
+    "failure",
+    "testcase",
+    "system-out",
+    "testcase",
+  ]);
+  expect(elements[1]).toMatchObject({
+    name: expect.stringContaining('<img src=x onerror="alert(1)"> ]]>'),
+    tests: "3",
+    failures: "1",
+  });
+  expect(elements[3].message).toContain("<script>alert(1)</script> ]]>");
+});
+
+test("a TAP parser reads the TAP file, and finds no directive or test that the text smuggled in", () => {
+  const tap = tapOf(written("results.tap"));
+  expect(tap).toMatchObject({ count: 3, pass: 2, fail: 1, skip: 0, todo: 0 });
+  expect(tap.failures[0].diag.output).toContain("\nnot ok 99");
+});
+
+test("the Markdown has no markup from the text, and is added to the job summary", () => {
+  const markdown = written("summary.md");
+  expect(markdown).not.toMatch(/[<>*]/);
+  expect(
+    markdown
+      .split("\n")
+      .filter((line) => line.startsWith("|"))
+      .map((line) => line.split("|").length),
+  ).toEqual([10, 10, 10, 6, 6, 6]);
+  expect(readFileSync(summaryFile, "utf8")).toBe(`earlier step\n${markdown}\n`);
+});
+
+test("a single reporter is printed alone; an expected failure passes, and a stale entry fails", async () => {
+  const baseline = writeTemporary(
+    "baseline.toml",
+    `[failures.mine]\n"${FAILING}" = "known"\n"${PASSING}" = "mended"\n`,
+  );
+  const printed = async (reporter) =>
+    (
+      await dlconform([
+        FAILING,
+        PASSING,
+        "--cc",
+        "cc",
+        "--name",
+        "mine",
+        "--baseline",
+        baseline,
+        "--reporter",
+        reporter,
+      ])
+    ).stdout;
+  const tap = tapOf(`${await printed("tap")}\n`);
+  expect([tap.todo, tap.failures.map(({ name }) => name)]).toEqual([
+    1,
+    [expect.stringContaining("passes unexpectedly")],
+  ]);
+  expect(elementsOf(await printed("junit"))[1]).toMatchObject({ tests: "2", failures: "1", skipped: "1" });
+  expect(JSON.parse(await printed("json")).schemaVersion).toBe(1);
+});

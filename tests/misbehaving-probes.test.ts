@@ -1,0 +1,103 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import { expect, test, vi } from "vitest";
+import { CLI, dlconform, PASSING, preloadable, start, verdictsOf, writeTemporary } from "./support/cli.ts";
+import { TEST_CACHE } from "./support/loaders.ts";
+import { temporaryFolder } from "./support/machine.ts";
+
+const UNAFFECTED = "dlerror/none/at-start";
+
+/** Preloads a dlopen with this body. */
+async function runnerWith(body) {
+  const library = await preloadable(
+    `#include <signal.h>\n#include <stdio.h>\n#include <unistd.h>\nvoid *dlopen() { ${body} }`,
+  );
+  return { library, flags: ["--cc", "cc", "--runner", `env 'LD_PRELOAD=${library}'`] };
+}
+
+function processesUsing(library) {
+  return readdirSync("/proc").filter((entry) => {
+    try {
+      return /^\d+$/.test(entry) && readFileSync(`/proc/${entry}/maps`, "utf8").includes(library);
+    } catch {
+      return false;
+    }
+  });
+}
+
+test.each([
+  ["hangs", "for (;;) pause();", /hung/],
+  ["ignores SIGTERM", "signal(SIGTERM, SIG_IGN); signal(SIGINT, SIG_IGN); for (;;);", /hung/],
+  ["stops itself", "raise(SIGSTOP);", /hung/],
+  [
+    "leaves a child that holds its output open",
+    "if (fork() == 0) for (;;) pause(); _exit(0);",
+    /stopped without a word/,
+  ],
+  [
+    "leaves a child in another session",
+    "if (fork() == 0) { setsid(); for (;;) pause(); } usleep(50000); _exit(3);",
+    /status 3/,
+  ],
+  ["kills its process group", "kill(0, SIGKILL);", /SIGKILL/],
+  ["floods its output", 'for (;;) printf("%01000d\\n", 0);', /printed over 8 MiB/],
+  ["floods standard error with no newline", 'for (;;) fprintf(stderr, "%09000d", 0);', /printed over 8 MiB/],
+  [
+    "prints binary and crashes",
+    "for (int i = 0; i < 99999; i++) putchar(i * 7); fflush(stdout); raise(SIGSEGV);",
+    /SIGSEGV/,
+  ],
+])("a probe that %s fails that case alone at its step, and leaves nothing", async (_, body, seen) => {
+  const { library, flags } = await runnerWith(body);
+  const scratch = temporaryFolder();
+  const { exitCode, results } = await dlconform([PASSING, UNAFFECTED, ...flags, "--timeout", "2"], {
+    env: { TMPDIR: scratch, NODE_OPTIONS: "--max-old-space-size=96" },
+  });
+  expect([exitCode, verdictsOf(results)]).toEqual([1, { [PASSING]: "fail", [UNAFFECTED]: "pass" }]);
+  const { failure, output = "" } = results.targets[0].results[1];
+  expect(failure).toMatchObject({ step: 1, seen: expect.stringMatching(seen) });
+  expect(output.length).toBeLessThanOrEqual(2000);
+  expect(readdirSync(scratch)).toEqual([]);
+  await vi.waitFor(() => expect(processesUsing(library)).toEqual([]));
+});
+
+test("a crash leaves no core file, though the shell allows them", async () => {
+  const { flags } = await runnerWith("raise(SIGSEGV);");
+  const [cwd, scratch] = [temporaryFolder(), temporaryFolder()];
+  const command = [process.execPath, CLI, PASSING, ...flags, "--cache-dir", TEST_CACHE];
+  const { exitCode } = await execa("sh", ["-c", 'ulimit -c "$(ulimit -H -c)"; exec "$@"', "sh", ...command], {
+    cwd,
+    env: { TMPDIR: scratch },
+    reject: false,
+  });
+  expect([exitCode, readdirSync(cwd), readdirSync(scratch)]).toEqual([1, ["reports"], []]);
+});
+
+test.each([
+  ["SIGINT", 130],
+  ["SIGTERM", 143],
+])("%s ends a run with a hung probe, and leaves no process, folder or changed file", async (signal, status) => {
+  const began = join(temporaryFolder(), "began");
+  const { library, flags } = await runnerWith(
+    `fclose(fopen("${began}", "w")); signal(SIGINT, SIG_IGN); for (;;) pause();`,
+  );
+  const [out, scratch] = [temporaryFolder(), temporaryFolder()];
+  const earlier = '{"schemaVersion":1,"std":"2001","targets":[]}';
+  const baseline = writeTemporary("baseline.toml", "version = 1\n");
+  writeFileSync(join(out, "results.json"), earlier);
+
+  const started = start(
+    [PASSING, ...flags, "--timeout", "9999", "--out", out, "--baseline", baseline, "--update-baseline"],
+    { env: { TMPDIR: scratch } },
+  );
+  await vi.waitFor(() => expect(existsSync(began)).toBe(true), { timeout: 60_000 });
+  started.kill(signal);
+  expect((await started).exitCode).toBe(status);
+  expect([readdirSync(scratch), readdirSync(out)]).toEqual([[], ["results.json"]]);
+  expect([join(out, "results.json"), baseline].map((path) => readFileSync(path, "utf8"))).toEqual([
+    earlier,
+    "version = 1\n",
+  ]);
+  await vi.waitFor(() => expect(processesUsing(library)).toEqual([]));
+});

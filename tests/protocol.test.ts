@@ -1,0 +1,125 @@
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { stringInC } from "../harness/build/generate.ts";
+import { Log } from "../harness/run/log.ts";
+import { checksumOf, recordsIn } from "../harness/run/protocol.ts";
+import { words } from "../harness/run/shell.ts";
+import { matcherOf } from "../harness/suite/catalogue.ts";
+import { temporaryFolder } from "./support/machine.ts";
+
+const KEY = "0123abcd.7";
+const check = (property, numRuns = 300) => fc.assert(property, { seed: 1, numRuns });
+const anyText = fc.string({
+  unit: fc.oneof(fc.constantFrom(..."%+;@?\\\"'$` \n\x1b"), fc.string({ unit: "binary", minLength: 1, maxLength: 1 })),
+  maxLength: 40,
+});
+const texts = fc.sample(
+  anyText.filter((text) => !text.includes("\0")),
+  { seed: 1, numRuns: 300 },
+);
+
+test("any text survives C source, the probe's printing and the reader", () => {
+  const folder = temporaryFolder();
+  writeFileSync(
+    join(folder, "texts.c"),
+    `#include "probe.h"\nvoid probe_run(const char *v) {\n${texts.map((text) => `probe_report_text(${stringInC(text)});\n`).join("")}}\n`,
+  );
+  execFileSync("cc", [
+    "-std=c99",
+    "-Ic-fixtures/probe",
+    "c-fixtures/probe/protocol.c",
+    join(folder, "texts.c"),
+    "-o",
+    join(folder, "probe"),
+  ]);
+  const printed = execFileSync(join(folder, "probe"), [KEY, "x"], { encoding: "utf8" });
+  expect(new Log(printed).observation(KEY)).toMatchObject({
+    closed: true,
+    outcomes: texts.map((text) => `text:${text}`),
+  });
+});
+
+test("any text survives a shell command line", () => {
+  expect(
+    execFileSync("sh", ["-c", words(["printf", "%s\\0", ...texts])], { encoding: "utf8" })
+      .split("\0")
+      .slice(0, -1),
+  ).toEqual(texts);
+});
+
+const outcomes = fc.array(fc.constantFrom("handle", "null", "zero", "text:left:f"), { minLength: 1, maxLength: 8 });
+const linesOf = (all) =>
+  ["begin", ...all, "end"]
+    .map((payload, number) => `${KEY} ${number} ${payload}`)
+    .map((body) => `@dlc ${body} ${checksumOf(body)};`);
+
+test("noise before, after and between the lines changes nothing", () => {
+  const noise = anyText.filter((text) => !text.includes("\x1b"));
+  check(
+    fc.property(outcomes, fc.infiniteStream(noise), (all, stream) => {
+      const text = linesOf(all).map((line) => `${stream.next().value}${line}${stream.next().value}\r\n`);
+      expect(new Log(text.join("")).observation(KEY)).toMatchObject({ type: "ran", closed: true, outcomes: all });
+    }),
+  );
+});
+
+test("a log that is cut off anywhere never looks closed, and never gives a wrong outcome", () => {
+  check(
+    fc.property(outcomes, fc.nat(), (all, position) => {
+      const text = linesOf(all).join("\n");
+      const { closed = false, outcomes: seen = [] } = new Log(text.slice(0, position % text.length)).observation(KEY);
+      expect([closed, seen]).toEqual([false, all.slice(0, seen.length)]);
+    }),
+  );
+});
+
+test("a changed character loses its record, and never makes another", () => {
+  check(
+    fc.property(outcomes, fc.nat(), fc.string({ minLength: 1, maxLength: 1 }), (all, position, character) => {
+      const line = linesOf(all)[1];
+      const at = position % line.length;
+      fc.pre(line[at] !== character);
+      expect([...recordsIn(line.slice(0, at) + character + line.slice(at + 1))]).toEqual([]);
+    }),
+  );
+});
+
+test("a lost line in the middle leaves the case undecided", () => {
+  check(
+    fc.property(outcomes, fc.nat(), (all, position) => {
+      expect(
+        new Log(
+          linesOf(all)
+            .toSpliced(position % (all.length + 1), 1)
+            .join("\n"),
+        ).observation(KEY).type,
+      ).toBe("undecided");
+    }),
+  );
+});
+
+test("text that only resembles records is no observation", () => {
+  const scraps = fc.array(
+    fc.oneof(anyText, fc.constantFrom("@dlc ", `${KEY} `, "0 ", "begin ", "00000000;", "@dlc-exit ", "[ 1.000] ")),
+  );
+  check(fc.property(scraps, (parts) => new Log(parts.join("")).observation(KEY).type === "undecided"));
+});
+
+test("a pattern with stars matches what the equal regular expression does", () => {
+  const [pattern, id] = ["ab/*", "ab/"].map((units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 7 }));
+  check(
+    fc.property(
+      pattern.filter((each) => each.includes("*")),
+      id,
+      (glob, text) => {
+        expect(matcherOf(glob, { cases: [], requirements: [] })(text)).toBe(
+          new RegExp(`^${glob.replaceAll("*", ".*")}$`).test(text),
+        );
+      },
+    ),
+    3000,
+  );
+});

@@ -1,0 +1,65 @@
+import { chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import { packageRoot } from "../../harness/system/folders.ts";
+import { TEST_CACHE } from "./loaders.ts";
+import { temporaryFolder } from "./machine.ts";
+
+export const CLI = join(packageRoot, "dist", "dlconform.js");
+
+/** One case that passes everywhere, and one that fails on glibc and musl. */
+export const PASSING = "dlsym/order/breadth-first";
+export const FAILING = "dlopen/fails/cut-short-in-data";
+
+/** Starts the built command, by default in a new folder and with the tests' shared cache. */
+export function start(args, { cwd = temporaryFolder(), env = {}, ...options } = {}) {
+  const quiet = { XDG_CACHE_HOME: join(TEST_CACHE, ".."), GITHUB_STEP_SUMMARY: "" };
+  return Object.assign(
+    execa(process.execPath, [CLI, ...args], { cwd, env: { ...quiet, ...env }, reject: false, all: true, ...options }),
+    { folder: cwd },
+  );
+}
+
+export function readResults(folder) {
+  return JSON.parse(readFileSync(join(folder, "results.json"), "utf8"));
+}
+
+/** Runs the command, and reads what it wrote to its default folder or to --out. */
+export async function dlconform(args, options) {
+  const started = start(args, options);
+  const { exitCode, stdout, stderr, all } = await started;
+  const out = args.includes("--out") ? args[args.indexOf("--out") + 1] : join(started.folder, "reports", "latest");
+  const results = existsSync(join(out, "results.json")) && exitCode !== undefined ? tryReading(out) : undefined;
+  return { exitCode, stdout, stderr, all, out, results, cwd: started.folder };
+}
+
+function tryReading(out) {
+  try {
+    return readResults(out);
+  } catch {
+    return undefined;
+  }
+}
+
+export function verdictsOf(results, target = 0) {
+  return Object.fromEntries(results.targets[target].results.map((each) => [each.case, each.verdict]));
+}
+
+export function writeScript(path, body) {
+  writeFileSync(path, `#!/bin/sh\n${body}\n`);
+  chmodSync(path, 0o755);
+  return path;
+}
+
+export function writeTemporary(name, content) {
+  const path = join(temporaryFolder(), name);
+  writeFileSync(path, content);
+  return path;
+}
+
+/** A library to preload, from C. */
+export async function preloadable(code) {
+  const source = writeTemporary("preload.c", code);
+  await execa("cc", ["-w", "-shared", "-fPIC", source, "-o", `${source}.so`]);
+  return `${source}.so`;
+}

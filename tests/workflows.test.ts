@@ -1,0 +1,108 @@
+import { cpSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { createLinter } from "actionlint";
+import { execa } from "execa";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
+import { presets } from "../harness/target/presets.ts";
+import { dlconform, readResults } from "./support/cli.ts";
+import { TEST_CACHE } from "./support/loaders.ts";
+import { needsTools, temporaryFolder } from "./support/machine.ts";
+
+const WORKFLOWS = ".github/workflows";
+const { jobs } = parse(readFileSync(join(WORKFLOWS, "conformance.yml"), "utf8"));
+
+test.each(readdirSync(WORKFLOWS))("actionlint accepts %s, and would not accept a slip in it", async (name) => {
+  const text = readFileSync(join(WORKFLOWS, name), "utf8");
+  expect((await createLinter())(text, name)).toEqual([]);
+  expect((await createLinter())(text.replace("runs-on", "run-on"), name)).not.toEqual([]);
+});
+
+test("the matrix has every preset", () => {
+  expect(jobs.preset.strategy.matrix.target).toEqual(Object.keys(presets()));
+});
+
+/** Does what GitHub's runner would: expressions, composite actions, and artifacts as folders. */
+async function runSteps(steps, values, job) {
+  const fill = (text) => String(text).replace(/\$\{\{ *(\S+) *\}\}/g, (_, name) => values[name] ?? "");
+  const filled = (table = {}) => Object.fromEntries(Object.entries(table).map(([key, value]) => [key, fill(value)]));
+  for (const { uses, run, env, with: given } of steps) {
+    const inputs = filled(given);
+    if (uses?.startsWith("actions/checkout")) {
+      for (const name of ["package.json", "node_modules", "scripts", "reports"])
+        symlinkSync(resolve(name), join(job.folder, name));
+    } else if (uses?.startsWith("actions/upload-artifact")) {
+      cpSync(join(job.folder, inputs.path), join(job.artifacts, inputs.name), { recursive: true });
+    } else if (uses?.startsWith("actions/download-artifact")) {
+      for (const name of readdirSync(job.artifacts).filter((each) =>
+        each.startsWith(inputs.pattern.replace("*", "")),
+      )) {
+        cpSync(join(job.artifacts, name), join(job.folder, inputs.path, name), { recursive: true });
+      }
+    } else if (uses) {
+      const action = parse(readFileSync(join(uses, "action.yml"), "utf8"));
+      expect(Object.keys(action.inputs ?? {})).toEqual(expect.arrayContaining(Object.keys(inputs)));
+      const passed = Object.entries(action.inputs ?? {}).map(([name, input]) => [
+        `inputs.${name}`,
+        inputs[name] ?? input.default,
+      ]);
+      await runSteps(
+        action.runs.steps,
+        { ...values, ...Object.fromEntries(passed) },
+        { ...job, actionPath: resolve(uses) },
+      );
+    } else if (run !== "npm ci") {
+      // `npm test` has done that one, and doing it again would take node_modules away from under the other tests.
+      const environment = {
+        ...filled(env),
+        GITHUB_ACTION_PATH: job.actionPath,
+        GITHUB_STEP_SUMMARY: join(job.folder, "summary"),
+        XDG_CACHE_HOME: join(TEST_CACHE, ".."),
+      };
+      const { exitCode, all } = await execa("sh", ["-ec", fill(run)], {
+        cwd: job.folder,
+        env: environment,
+        reject: false,
+        all: true,
+      });
+      // 1 is a libc that differs from the baseline, which tests/run.test.ts is about.
+      expect(exitCode, all).toBeLessThanOrEqual(job.actionPath ? 1 : 0);
+    }
+  }
+}
+
+test.skipIf(!needsTools("musl-gcc", "dpkg-query"))(
+  "its commands, for two targets in two shards each, merge into what a single run gives",
+  async () => {
+    const artifacts = temporaryFolder();
+    const targets = ["glibc", "musl"];
+    const parts = targets.flatMap((target) =>
+      jobs.preset.strategy.matrix.shard.map((shard) => ({ "matrix.target": target, "matrix.shard": shard })),
+    );
+    for (const [index, matrix] of parts.entries()) {
+      await runSteps(
+        jobs.preset.steps,
+        { ...matrix, "github.job": "preset", "strategy.job-index": index },
+        { folder: temporaryFolder(), artifacts },
+      );
+    }
+    const folder = temporaryFolder();
+    await runSteps(jobs.report.steps, {}, { folder, artifacts });
+
+    const merged = readResults(join(artifacts, "dlconform-report"));
+    const single = (
+      await dlconform([...targets.flatMap((name) => ["--target", name]), "--std", "2024", "--extensions"])
+    ).results;
+    // A message may quote the run's temporary folder.
+    const essence = (results) =>
+      results.targets.map(({ name, identity, results: all }) => [
+        name,
+        identity,
+        all.map((each) => [each.case, each.verdict, each.failure?.step]),
+      ]);
+    expect(parts).toHaveLength(4);
+    expect(essence(merged)).toEqual(essence(single));
+    expect({ ...merged, targets: [] }).toEqual({ ...single, targets: [] });
+    expect(readFileSync(join(folder, "summary"), "utf8")).toMatch(/\| glibc \|[\s\S]*\| musl \|/);
+  },
+);
