@@ -87,7 +87,7 @@ test("the shrinker cuts a failing dlclose down to one open and its close", async
     const outcomes = legalOutcomes(sketch, [0]);
     return disagreementOf(sketch, ran(outcomes.map((outcome) => (outcome === "zero" ? "non-zero" : outcome))));
   };
-  const starts = Array.from({ length: 20 }, (_, index) => generateSketch(3, index * 25));
+  const starts = Array.from({ length: 20 }, (_, index) => generateSketch(3, index * 50));
   const sizes = [];
   for (const sketch of starts) {
     let best = { sketch, disagreement: await failingClose(sketch) };

@@ -30,13 +30,23 @@ export class BuildFailure extends Error {
   }
 }
 
-const textDigests = new Map<string, string>();
+const unitDigests = new WeakMap<Unit, string>();
 
-function unitDigest({ name, text, isShared }: Unit): string {
-  if (!isShared) return name + digest(text);
-  const known = textDigests.get(text) ?? digest(text);
-  textDigests.set(text, known);
-  return name + known;
+/** A written file is long and is used again and again, so it stands in a key as its digest. */
+function contentOf(unit: Unit): string {
+  if (!unit.isShared) return unit.text;
+  const known = unitDigests.get(unit) ?? digest(unit.text);
+  unitDigests.set(unit, known);
+  return known;
+}
+
+function describe({ units, needs, ...options }: Recipe): unknown[] {
+  const stated = Object.entries(options).filter(([, value]) => value);
+  return [
+    stated.sort(),
+    units.map((unit) => [unit.name, contentOf(unit)]),
+    needs?.map(({ file, recipe }) => [file, describe(recipe)]),
+  ];
 }
 
 /** Builds each distinct recipe once, or takes it from the cache. Failures are never cached. */
@@ -52,16 +62,10 @@ export class Builder {
     this.salt = digestOf(toolchain.identity, toolchain.compilesSeparately, supportHeaders());
   }
 
-  keyOf({ units, needs, ...options }: Recipe): string {
-    const linked = needs?.map(({ file, recipe }) => [file, this.keyOf(recipe)]);
-    const stated = Object.entries(options).filter(([, value]) => value);
-    return digestOf(this.salt, units.map(unitDigest), linked, stated.sort());
-  }
-
   build(recipe: Recipe): Promise<Artifact> {
-    const key = this.keyOf(recipe);
-    const build = this.builds.get(key) ?? this.fetchOrMake(key, recipe);
-    this.builds.set(key, build);
+    const description = JSON.stringify(describe(recipe));
+    const build = this.builds.get(description) ?? this.fetchOrMake(digest(this.salt + description), recipe);
+    this.builds.set(description, build);
     return build;
   }
 

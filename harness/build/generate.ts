@@ -8,6 +8,7 @@ const POINTER_OFFSET = 5;
 
 /** A C string literal for any text. Octal escapes cannot run on into the next character, and `?` forms no trigraph. */
 export function stringInC(value: string): string {
+  if (/^[\w .:/~-]*$/.test(value)) return `"${value}"`;
   const escaped = [...Buffer.from(value)].map((byte) => {
     const character = String.fromCharCode(byte);
     return /[ -~]/.test(character) && !/["\\?]/.test(character) ? character : `\\${byte.toString(8).padStart(3, "0")}`;

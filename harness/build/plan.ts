@@ -64,11 +64,19 @@ export function featureMacros(settings: PlanSettings): string {
   return settings.isExtension ? EXTENSION_MACROS : FEATURE_MACROS[settings.edition];
 }
 
-export function writtenUnit(path: string, settings: PlanSettings, macros: Contents["macros"] = {}): Unit {
+const writtenUnits = new Map<string, Unit>();
+
+function writtenUnit(path: string, settings: PlanSettings, macros: Contents["macros"] = {}): Unit {
   const defines = Object.entries({ PROBE_SUFFIX: stringInC(settings.librarySuffix), ...macros });
   const head =
     featureMacros(settings) + settings.preamble + defines.map((pair) => `#define ${pair.join(" ")}\n`).join("");
-  return { name: basename(path), text: head + fixtureText(path), isShared: true };
+  const unit = writtenUnits.get(head + path) ?? {
+    name: basename(path),
+    text: head + fixtureText(path),
+    isShared: true,
+  };
+  writtenUnits.set(head + path, unit);
+  return unit;
 }
 
 function unitsOf(name: string, contents: Contents, settings: PlanSettings): Unit[] {

@@ -5,7 +5,7 @@ import { type Branches, firstBranches, type Sketch, stepBlindly } from "./replay
 import { contentsOf, defines, dependencyOrder, type Graph } from "./world.ts";
 
 /** Building a graph costs far more than running a sequence on it. */
-export const SEQUENCES_PER_GRAPH = 25;
+export const SEQUENCES_PER_GRAPH = 50;
 
 /** Few names, so that they clash, and so that objects of different graphs share their code. */
 const SYMBOLS = ["f", "g", "data"];

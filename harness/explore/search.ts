@@ -19,7 +19,7 @@ export interface SearchOptions {
 }
 
 /** What has been built is let go of this often, which bounds memory; the cache still has it. */
-const GRAPHS_IN_MEMORY = 40;
+const GRAPHS_IN_MEMORY = 10;
 
 /** Runs generated scenarios on one target. Its fields are up to date at every moment, so it can be cut off. */
 export class Search {

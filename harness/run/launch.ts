@@ -32,14 +32,13 @@ export async function launchProbe(
   timeoutSeconds: number,
 ): Promise<Observation> {
   const cwd = join(stage.root, launch.folder);
-  const { stdout, stderr, trouble } = await runProcess({
+  const { output, trouble } = await runProcess({
     command: [...target.runner, ...argumentsOf(stage.id, launch)],
     cwd,
-    env: { PATH: process.env.PATH ?? "/usr/bin:/bin", ...environmentOf(target, launch.libraryPath, cwd) },
+    env: environmentOf(target, launch.libraryPath, cwd),
     timeoutSeconds,
   });
   const key = keyOf(stage.id, launch);
-  // Some emulators send the guest's console to standard error.
-  const records = [...recordsIn(stdout), ...recordsIn(stderr)].filter((record) => record.key === key);
-  return observationOf(records, trouble, noiseIn(`${stdout}\n${stderr}`));
+  const records = [...recordsIn(output)].filter((record) => record.key === key);
+  return observationOf(records, trouble, noiseIn(output));
 }

@@ -1,5 +1,5 @@
 import { quote } from "shlex";
-import type { Command } from "../system/tool.ts";
+import { type Command, shellWord } from "../system/tool.ts";
 import { CWD_MARK } from "./launch.ts";
 
 /** Text for a shell comment: a newline would end it. */
@@ -7,13 +7,11 @@ export function comment(text: string): string {
   return `# ${text.replace(/[\p{Cc}]/gu, " ")}`;
 }
 
-/** A word that the shell takes as it stands, also as a command's first, where `A=b` would be an assignment. */
-export function word(value: string): string {
-  return value.includes("=") && quote(value) === value ? `'${value}'` : quote(value);
-}
-
+/** Quotes only where it must. As a command's first word, `A=b` would be an assignment. */
 export function words(command: Command): string {
-  return command.map((value, index) => (index === 0 ? word(value) : quote(value))).join(" ");
+  return command
+    .map((value, index) => (index === 0 && value.includes("=") ? shellWord(value) : quote(value)))
+    .join(" ");
 }
 
 export function exportsOf(env: Readonly<Record<string, string>>): string {

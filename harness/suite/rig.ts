@@ -61,8 +61,8 @@ export class Rig {
     const cwd = join(this.workshop.stage.root, launch.folder);
     const loader = /\/[ -~]*ld-musl-[\w.-]+/.exec(readFileSync(join(cwd, launch.program), "latin1"))?.[0];
     if (!loader) return undefined;
-    const { stderr } = await runProcess({ command: [loader], cwd, env: {}, timeoutSeconds: timeoutFor(this.workshop) });
-    return /^Version (\S+)/m.exec(stderr)?.[1];
+    const { output } = await runProcess({ command: [loader], cwd, env: {}, timeoutSeconds: timeoutFor(this.workshop) });
+    return /^Version (\S+)/m.exec(output)?.[1];
   }
 
   /** Why a case that needs this capability cannot run; nothing if it can. */

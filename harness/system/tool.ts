@@ -12,6 +12,11 @@ export interface ToolResult {
 const TOOL_TIMEOUT_SECONDS = 180;
 const MAX_TOOL_OUTPUT = 16 * 1024 * 1024;
 
+/** A word that any POSIX shell takes exactly as it stands, in any position. */
+export function shellWord(value: string): string {
+  return `'${value.replaceAll("'", "'\\''")}'`;
+}
+
 export function commandLine(command: Command): string {
   return shellJoin([...command]);
 }
