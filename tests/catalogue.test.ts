@@ -56,8 +56,8 @@ test("ids are unique and safe in a link, a pattern and a shell", () => {
 });
 
 test("no two cases do the same thing", () => {
-  const bodies = CASES.map(({ objects, program, links, libraryPath, steps }) =>
-    JSON.stringify([objects, program, links, libraryPath, steps]),
+  const bodies = CASES.map(({ objects, program, links, libraryPath, requires, steps }) =>
+    JSON.stringify([objects, program, links, libraryPath, requires, steps]),
   );
   expect(CASES.filter((_, index) => bodies.indexOf(bodies[index]) !== index).map(({ id }) => id)).toEqual([]);
 });
@@ -116,8 +116,8 @@ test("the published schema is the one that the code uses (npm run schema)", () =
   );
 });
 
-test.each(Object.keys(presets()))("the baseline of %s names known cases, each with a reason", async (name) => {
-  const entries = [...(await readBaseline(`reports/${name}.toml`)).get(name)];
+test.each(Object.keys(presets()))("the baseline of %s names known cases, each with a reason", (name) => {
+  const entries = [...readBaseline(`reports/${name}.toml`).get(name)];
   expect(entries.length).toBeGreaterThan(0);
   expect(entries.filter(([id, reason]) => !isKnownCase(id) || !reason)).toEqual([]);
 });

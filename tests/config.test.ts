@@ -5,7 +5,7 @@ import { readConfig } from "../harness/target/config.ts";
 import { dlconform, PASSING, verdictsOf, writeScript, writeTemporary } from "./support/cli.ts";
 import { temporaryFolder } from "./support/machine.ts";
 
-const read = (content) => readConfig(writeTemporary("dlconform.toml", content));
+const read = async (content) => readConfig(writeTemporary("dlconform.toml", content));
 const SAMPLE = '[targets."größe"]\nextends = "glibc-aarch64"\nflags = "-O2 \'-DNAME=two words\'"\nenv.A = "ü"\n';
 
 test("a target extends a preset", async () => {

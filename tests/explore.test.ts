@@ -10,7 +10,7 @@ import { canRunTestLoader, loaderFlags, rigOf, withLoader } from "./support/load
 import { needs, temporaryFolder } from "./support/machine.ts";
 
 describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("explore", () => {
-  const FAULT = "lookup-siblings-reversed";
+  const FAULT = "lookup-self-last";
   const explore = (fault, ...args) => dlconform(["explore", "--seed", "1", ...loaderFlags(fault), ...args]);
   let run;
 
@@ -58,9 +58,9 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("explore", () => {
     const started = start(["explore", "--seed", "1", "--count", "1000000", ...loaderFlags(FAULT), "--out", out], {
       env: { TMPDIR: scratch },
     });
-    for await (const line of started.iterable({ from: "stderr" })) {
-      if (Number(/(\d+)\/1000000/.exec(line)?.[1]) > 150) break;
-    }
+    await new Promise((resolve) => {
+      started.stderr.on("data", (text) => Number(/(\d+)\/1000000/.exec(text)?.[1]) > 200 && resolve());
+    });
     started.kill("SIGINT");
     expect((await started).exitCode).toBe(1);
     expect(readResults(out).cases).toHaveLength(1);

@@ -20,8 +20,9 @@ function isExpressible(scenario) {
 
 const expressible = CASES.filter(isExpressible);
 
-/** Here a case asks for more than the model does, because it uses a rule that the model leaves out. */
-const STRICTER_THAN_THE_MODEL = {
+/** Here a case and the model differ, because the case rests on something that the model leaves out. */
+const EXCEPTIONS = {
+  "dlopen/load/program-as-built": "the model takes it that the program was built so that it can use dlopen",
   "dlopen/local/after-unloading-global": "fresh data shows that the object was unloaded",
 };
 
@@ -38,7 +39,7 @@ test("the model and every case that it can express allow the same outcomes", () 
       return expected.type === "one-of" && [...expected.outcomes].sort().join() !== [...allowed[index]].sort().join();
     });
   });
-  expect(differing.map(({ id }) => id)).toEqual(Object.keys(STRICTER_THAN_THE_MODEL));
+  expect(differing.map(({ id }) => id).sort()).toEqual(Object.keys(EXCEPTIONS));
 });
 
 const sketches = fc.tuple(fc.nat(), fc.nat(10_000)).map(([seed, index]) => generateSketch(seed, index));

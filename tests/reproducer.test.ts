@@ -60,7 +60,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))(
     ])("%s, with %s", async (id, fault) => {
       const [faulty, sound] = [await reproduce(id, loaderFlags(fault)), await reproduce(id, loaderFlags())];
       expect([faulty.exitCode, sound.exitCode], faulty.all + sound.all).toEqual([1, 0]);
-      expect(faulty.all).toContain("FAILED");
+      expect(faulty.all).toContain("The fault is there");
     });
   },
 );

@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { LimitFunction } from "p-limit";
+import { version } from "../../package.json";
 import type { Cache, Files } from "../system/cache.ts";
 import { digest, digestOf } from "../system/hash.ts";
 import { scratchPath } from "../system/scratch.ts";
@@ -59,7 +60,7 @@ export class Builder {
     private readonly cache: Cache,
     private readonly limit: LimitFunction,
   ) {
-    this.salt = digestOf(toolchain.identity, toolchain.compilesSeparately, supportHeaders());
+    this.salt = digestOf(version, toolchain.identity, toolchain.compilesSeparately, supportHeaders());
   }
 
   build(recipe: Recipe): Promise<Artifact> {

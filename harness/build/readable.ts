@@ -37,6 +37,7 @@ function checksOf(steps: readonly Step[], index: number, expect: Expectation): s
     case "any":
       return [];
     case "one-of": {
+      if (expect.outcomes.includes("handle") && expect.outcomes.includes("null")) return [];
       const allowed = expect.outcomes.filter((outcome) => outcome !== "skipped" && outcome !== "done");
       const check = `EXPECT(${allowed.map((outcome) => conditionOf(steps, index, outcome)).join(" || ")});`;
       const guard = expect.provided && `if (${conditionOf(steps, expect.provided.step, expect.provided.outcome)}) `;

@@ -59,7 +59,7 @@ function explainCase(scenario: Scenario, { requirements, edition }: Catalogue): 
   ];
 }
 
-export default async function explain(id: string, { std }: Scope): Promise<number> {
+export default function explain(id: string, { std }: Scope): number {
   const catalogue = catalogueHolding(id, std);
   const requirement = catalogue.requirements.find((each) => each.id === id);
   const scenario = catalogue.cases.find((each) => each.id === id);
@@ -67,7 +67,7 @@ export default async function explain(id: string, { std }: Scope): Promise<numbe
     (requirement && explainRequirement(requirement, catalogue)) ?? (scenario && explainCase(scenario, catalogue));
   if (!lines) {
     const ids = [...catalogue.requirements, ...catalogue.cases].map((each) => each.id);
-    throw new Refusal(`There is no requirement or case "${id}". ${await suggest(id, ids)}`);
+    throw new Refusal(`There is no requirement or case "${id}". ${suggest(id, ids)}`);
   }
   process.stdout.write(`${lines.join("\n")}\n`);
   return 0;

@@ -25,7 +25,7 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
   const ids = catalogue.requirements.map(({ id }) => id);
   const unknown = flags.skip?.find((id) => !ids.includes(id));
   if (unknown !== undefined)
-    throw new Refusal(`--skip: there is no requirement "${unknown}". ${await suggest(unknown, ids)}`);
+    throw new Refusal(`--skip: there is no requirement "${unknown}". ${suggest(unknown, ids)}`);
   const { seed = randomInt(1_000_000), time = Infinity, skip } = flags;
   const count = flags.count ?? (flags.time ? undefined : DEFAULT_COUNT);
   const output = await Output.open(flags);

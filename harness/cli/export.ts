@@ -15,7 +15,7 @@ export default async function exportCommand(
   flags: BuildFlags & SelectionFlags & { out: string },
 ): Promise<number> {
   const catalogue = catalogueOf(flags);
-  const cases = await selectCases(catalogue, patterns, flags.shard);
+  const cases = selectCases(catalogue, patterns, flags.shard);
   ensureWritableFolder(flags.out);
   const manifest = await withContext(flags, async (context) => {
     const workshop = await openOnlyWorkshop(flags, context);

@@ -8,8 +8,8 @@ interface Listing {
   lines: string[];
 }
 
-async function listCases(catalogue: Catalogue, patterns: string[], flags: SelectionFlags): Promise<Listing> {
-  const cases = await selectCases(catalogue, patterns, flags.shard);
+function listCases(catalogue: Catalogue, patterns: string[], flags: SelectionFlags): Listing {
+  const cases = selectCases(catalogue, patterns, flags.shard);
   return {
     items: cases.map((each) => ({
       id: each.id,
@@ -23,10 +23,10 @@ async function listCases(catalogue: Catalogue, patterns: string[], flags: Select
   };
 }
 
-async function listRequirements(catalogue: Catalogue, patterns: string[]): Promise<Listing> {
+function listRequirements(catalogue: Catalogue, patterns: string[]): Listing {
   const matchers = patterns.map((pattern) => matcherOf(pattern, catalogue));
   const idle = patterns.find((_, index) => !catalogue.requirements.some(({ id }) => matchers[index]?.(id)));
-  if (idle !== undefined) throw await nothingMatches(idle, catalogue);
+  if (idle !== undefined) throw nothingMatches(idle, catalogue);
   const items = catalogue.requirements
     .filter(({ id }) => patterns.length === 0 || matchers.some((matches) => matches(id)))
     .map(({ id, kind, summary, sources }) => ({
@@ -47,15 +47,11 @@ async function listRequirements(catalogue: Catalogue, patterns: string[]): Promi
   };
 }
 
-export default async function list(
+export default function list(
   patterns: string[],
   flags: SelectionFlags & { requirements?: boolean; json?: boolean },
-): Promise<number> {
-  const { items, lines } = await (flags.requirements ? listRequirements : listCases)(
-    catalogueOf(flags),
-    patterns,
-    flags,
-  );
+): number {
+  const { items, lines } = (flags.requirements ? listRequirements : listCases)(catalogueOf(flags), patterns, flags);
   process.stdout.write(`${flags.json ? JSON.stringify(items, undefined, 2) : lines.join("\n")}\n`);
   return 0;
 }

@@ -12,7 +12,7 @@ export default async function repro(id: string, flags: BuildFlags & { out: strin
   const scenario = cases.find((each) => each.id === id);
   if (!scenario)
     throw new Refusal(
-      `There is no case "${id}". ${await suggest(
+      `There is no case "${id}". ${suggest(
         id,
         cases.map((each) => each.id),
       )}`,

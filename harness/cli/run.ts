@@ -12,7 +12,7 @@ export default async function run(
   flags: BuildFlags & SelectionFlags & OutputFlags,
 ): Promise<number> {
   const catalogue = catalogueOf(flags);
-  const cases = await selectCases(catalogue, patterns, flags.shard);
+  const cases = selectCases(catalogue, patterns, flags.shard);
   const output = await Output.open(flags);
   const targets = await withContext(flags, async (context) => {
     const done = [];

@@ -16,8 +16,8 @@ const baselineSchema = z.strictObject({
   failures: z.record(z.string(), z.record(z.string(), z.string("expected a reason in quotes"))).default({}),
 });
 
-export async function readBaseline(path: string): Promise<Baseline> {
-  const { failures } = await validate(path, readToml(path, "baseline"), baselineSchema, () =>
+export function readBaseline(path: string): Baseline {
+  const { failures } = validate(path, readToml(path, "baseline"), baselineSchema, () =>
     Object.keys(baselineSchema.shape),
   );
   return new Map(Object.entries(failures).map(([target, entries]) => [target, new Map(Object.entries(entries))]));

@@ -57,27 +57,24 @@ function casesMatching(pattern: string, catalogue: Catalogue): Scenario[] {
 }
 
 /** Says where else a pattern would have matched, or what it may have been meant to be. */
-export async function nothingMatches(pattern: string, catalogue: Catalogue): Promise<Refusal> {
+export function nothingMatches(pattern: string, catalogue: Catalogue): Refusal {
   if (catalogue.requirements.some(({ id }) => id === pattern))
     return new Refusal(`${pattern} binds applications, so it has no case.`);
   const scopes: Scope[] = [...EDITIONS.map((std) => ({ std })), { std: catalogue.edition, extensions: true }];
-  const elsewhere = scopes.find((scope) => casesMatching(pattern, catalogueOf(scope)).length > 0);
+  const counts = scopes.map((scope) => casesMatching(pattern, catalogueOf(scope)).length);
+  const elsewhere = scopes[counts.indexOf(Math.max(1, ...counts))];
   const ids = [...catalogue.cases, ...catalogue.requirements].map(({ id }) => id);
   const hint = elsewhere
     ? `It needs ${elsewhere.extensions ? "--extensions" : `--std ${elsewhere.std}`}.`
-    : await suggest(pattern, ids);
+    : suggest(pattern, ids);
   return new Refusal(`No case or requirement matches "${pattern}". ${hint}`);
 }
 
-export async function selectCases(
-  catalogue: Catalogue,
-  patterns: readonly string[],
-  shard?: Shard,
-): Promise<Scenario[]> {
+export function selectCases(catalogue: Catalogue, patterns: readonly string[], shard?: Shard): Scenario[] {
   const wanted = new Set<Scenario>();
   for (const pattern of patterns) {
     const matching = casesMatching(pattern, catalogue);
-    if (matching.length === 0) throw await nothingMatches(pattern, catalogue);
+    if (matching.length === 0) throw nothingMatches(pattern, catalogue);
     for (const each of matching) wanted.add(each);
   }
   const selected = catalogue.cases.filter((each) => patterns.length === 0 || wanted.has(each));

@@ -78,7 +78,7 @@ export async function chooseTargets(flags: TargetFlags): Promise<Choice[]> {
     else if (preset) choices.push(presetChoice(name, preset, flags));
     else {
       const all = [...configured.keys(), ...known.keys()];
-      throw new Refusal(`There is no target "${name}". ${await suggest(name, all)}\nTargets: ${all.join(", ")}`);
+      throw new Refusal(`There is no target "${name}". ${suggest(name, all)}\nTargets: ${all.join(", ")}`);
     }
   }
   if (flags.config !== undefined && choices.length === 0)

@@ -1,3 +1,5 @@
+import { closest } from "fastest-levenshtein";
+
 /** The suite cannot run or cannot decide, for a reason that the user can act on. Printed without a stack; exit 2. */
 export class Refusal extends Error {}
 
@@ -10,7 +12,6 @@ export function codeOf(error: unknown): string | undefined {
 }
 
 /** `Did you mean "x"?`, naming the candidate closest to a misspelt word. */
-export async function suggest(word: string, candidates: readonly string[]): Promise<string> {
-  const { closest } = await import("fastest-levenshtein");
+export function suggest(word: string, candidates: readonly string[]): string {
   return candidates.length > 0 ? `Did you mean "${closest(word.slice(0, 200), candidates)}"?` : "";
 }

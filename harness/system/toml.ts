@@ -15,19 +15,19 @@ export function readToml(path: string, kind: InputKind): unknown {
 }
 
 /** Checks a parsed file against its schema. `validKeys` gives the keys that a table at some path may have. */
-export async function validate<Value>(
+export function validate<Value>(
   path: string,
   value: unknown,
   schema: z.ZodType<Value>,
   validKeys: (table: readonly PropertyKey[]) => readonly string[],
-): Promise<Value> {
+): Value {
   const checked = schema.safeParse(value);
   if (checked.success) return checked.data;
-  const problems = checked.error.issues.slice(0, 5).map(async (issue) => {
+  const problems = checked.error.issues.slice(0, 5).map((issue) => {
     const place = issue.path.map(String).join(".");
     if (issue.code !== "unrecognized_keys") return `${path}: ${place}: ${issue.message}`;
     const key = issue.keys[0] ?? "";
-    return `${path}: unknown key "${key}"${place && ` in [${place}]`}. ${await suggest(key, validKeys(issue.path))}`;
+    return `${path}: unknown key "${key}"${place && ` in [${place}]`}. ${suggest(key, validKeys(issue.path))}`;
   });
-  throw new Refusal((await Promise.all(problems)).join("\n"));
+  throw new Refusal(problems.join("\n"));
 }

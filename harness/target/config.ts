@@ -72,14 +72,14 @@ function located(spec: TargetSpec, folder: string): TargetSpec {
   return { ...spec, ...Object.fromEntries(commands), link: Object.fromEntries(link), env: Object.fromEntries(env) };
 }
 
-export async function readConfig(path: string): Promise<Map<string, TargetSpec>> {
-  const config = await validate(path, readToml(path, "config"), configSchema, validKeys);
+export function readConfig(path: string): Map<string, TargetSpec> {
+  const config = validate(path, readToml(path, "config"), configSchema, validKeys);
   const known = new Map(Object.entries(presets()));
   const targets = new Map<string, TargetSpec>();
   for (const [name, { extends: parent, ...stated }] of Object.entries(config.targets)) {
     const base = parent === undefined ? {} : known.get(parent)?.spec;
     if (!base) {
-      const hint = await suggest(parent ?? "", [...known.keys()]);
+      const hint = suggest(parent ?? "", [...known.keys()]);
       throw new Refusal(`${path}: targets.${name} extends "${parent}", which is no preset. ${hint}`);
     }
     try {

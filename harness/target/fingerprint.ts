@@ -15,6 +15,8 @@ export interface Fingerprint {
   /** Every file and search folder that it named, with the state that it was in. */
   stamps: Record<string, string>;
   behaviour: string;
+  /** No wrapper takes part, so unchanged files mean unchanged behaviour. A wrapper may consult anything. */
+  isPlain: boolean;
   /** False if the toolchain would not tell which headers it reads. */
   isComplete: boolean;
 }
@@ -45,11 +47,7 @@ function commandsOf(target: Target): (readonly string[])[] {
   return [target.library, target.program, ...(target.compile ? [target.compile] : [])];
 }
 
-/**
- * Whether the target calls a compiler directly. Then unchanged files mean unchanged behaviour.
- * A wrapper may consult anything, so it is watched afresh in every run.
- */
-export function isPlainCompiler(target: Target): boolean {
+function isPlainCompiler(target: Target): boolean {
   return commandsOf(target).every(([word = ""]) => {
     const path = findExecutable(word);
     if (!path || headOf(path, 4) !== "\x7fELF") return false;
@@ -57,16 +55,25 @@ export function isPlainCompiler(target: Target): boolean {
   });
 }
 
-function pathsInCommands(target: Target): string[] {
+function wordsInCommands(target: Target): string[] {
   const options = Object.values(target.link).flatMap((words) => words || []);
-  const words = [...commandsOf(target).flat(), ...options].flatMap((word) => [word, ...word.split(/[,=]/)]);
-  const named = words.map((word) => word.replace(/^(@|-[ILBT])/, "")).filter((word) => /^[^-{]/.test(word));
-  const tools = [...words, "as", "ld", "ld.bfd", "ld.gold", "ld.lld", "ld.mold"].filter((word) =>
-    /^\w[^/]*$/.test(word),
+  return [...commandsOf(target).flat(), ...options].flatMap((word) => [word, ...word.split(/[,=]/)]);
+}
+
+function pathsInCommands(target: Target): string[] {
+  return wordsInCommands(target)
+    .map((word) => word.replace(/^(@|-[ILBT])/, ""))
+    .filter((word) => /^[^-{]/.test(word));
+}
+
+/** Every place where the compiler may look for a tool, since one may be put before the one that it uses now. */
+function toolPaths(target: Target, trace: string): string[] {
+  const named = wordsInCommands(target).filter((word) => /^\w[^/]*$/.test(word));
+  const tools = new Set([...named, "as", "ld", "ld.bfd", "ld.gold", "ld.lld", "ld.mold"]);
+  const folders = new Set(
+    [/^COMPILER_PATH=(.*)/m.exec(trace)?.[1], process.env.PATH].flatMap((list) => list?.split(":") ?? []),
   );
-  // Where a tool would be found counts too: one may be put before it on PATH.
-  const folders = (process.env.PATH ?? "").split(":");
-  return [...named, ...[...new Set(tools)].flatMap((tool) => folders.map((folder) => join(folder, tool)))];
+  return [...tools].flatMap((tool) => [...folders].map((folder) => join(folder, tool)));
 }
 
 function pathsInTrace(trace: string): string[] {
@@ -106,7 +113,10 @@ export async function takeFingerprint(toolchain: Toolchain, edition: Edition): P
   const trace = `${library.output}\n${program.output}`.replaceAll(scratch(), "/dlconform-scratch");
   const headers = views.flatMap((view) => view.headers).filter((path) => !path.startsWith("<"));
   const isOurs = (path: string): boolean => /dlconform-scratch|headers-\d{6}/.test(path);
-  const named = [...pathsInCommands(target), ...pathsInTrace(trace), ...headers].filter((path) => !isOurs(path));
+  const tools = toolPaths(target, trace);
+  const named = [...pathsInCommands(target), ...tools, ...pathsInTrace(trace), ...headers].filter(
+    (path) => !isOurs(path),
+  );
   // The folders above the scratch folder change with every run.
   const changesEachRun = (path: string): boolean => path === dirname(scratch()) || path === "/";
   const paths = [...new Set(named.map((path) => resolve(path)))].filter((path) => !changesEachRun(path)).sort();
@@ -117,6 +127,7 @@ export async function takeFingerprint(toolchain: Toolchain, edition: Edition): P
   return {
     stamps: Object.fromEntries(paths.map((path) => [path, stampOf(path)])),
     behaviour: digestOf(library.product, program.product, steadyTrace, ...views.map((view) => view.text)),
+    isPlain: isPlainCompiler(target) && !tools.some((path) => headOf(path, 2) === "#!"),
     isComplete: headers.some((path) => path.endsWith("dlfcn.h")),
   };
 }

@@ -1,3 +1,4 @@
+import { version } from "../../package.json";
 import type { Edition } from "../scenario/types.ts";
 import type { Cache } from "../system/cache.ts";
 import { Refusal } from "../system/errors.ts";
@@ -5,7 +6,7 @@ import { digestOf } from "../system/hash.ts";
 import type { Command } from "../system/tool.ts";
 import { buildCanary } from "./canary.ts";
 import type { Toolchain, ToolOption, ToolOptions } from "./commands.ts";
-import { type Fingerprint, isPlainCompiler, stampOf, takeFingerprint } from "./fingerprint.ts";
+import { type Fingerprint, stampOf, takeFingerprint } from "./fingerprint.ts";
 import type { Target } from "./target.ts";
 
 /** The usual spellings of each option that a target need not have, best first. */
@@ -90,9 +91,9 @@ async function surveyAfresh(target: Target, edition: Edition): Promise<Survey> {
 }
 
 async function stillHolds(survey: Survey, target: Target, edition: Edition): Promise<boolean> {
-  const { stamps, behaviour, isComplete } = survey.fingerprint;
+  const { stamps, behaviour, isPlain, isComplete } = survey.fingerprint;
   if (!isComplete || Object.entries(stamps).some(([path, stamp]) => stampOf(path) !== stamp)) return false;
-  if (isPlainCompiler(target)) return true;
+  if (isPlain) return true;
   return (await takeFingerprint({ ...survey, target }, edition))?.behaviour === behaviour;
 }
 
@@ -103,7 +104,7 @@ export async function surveyToolchain(target: Target, edition: Edition, cache: C
   );
   const { compile, library, program, link, librarySuffix, programSuffix } = target;
   const commands = [compile, library, program, link, librarySuffix, programSuffix, variables.sort()];
-  const key = digestOf("survey", commands, edition, process.cwd(), process.env.PATH);
+  const key = digestOf("survey", version, commands, edition, process.cwd(), process.env.PATH);
 
   const remembered = cache.read(key)?.get("survey.json");
   let survey: Survey | undefined = remembered && JSON.parse(remembered.toString());
