@@ -167,6 +167,16 @@ export const searching = topic(
       finds(t, t.open("link4"), "deep");
     },
   }),
+  scenario("handle-after-an-ancestor-closed", {
+    title: "A dependency's handle still covers its far dependencies after an object above it has come and gone",
+    cites: searches,
+    objects: { ...CHAIN, deep: DEFINES },
+    steps(t) {
+      t.open("link2");
+      t.close(t.open("link1"));
+      finds(t, t.open("link4"), "deep");
+    },
+  }),
   scenario("handle-of-a-start-up-object", {
     title: "The handle of a start-up object covers its dependencies",
     cites: searches,

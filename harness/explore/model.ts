@@ -54,10 +54,10 @@ function only(outcome: string, rule: RequirementId, next: () => State): Predicti
 const FAILS_FOR = { missing: "dlopen.fails-not-found", text: "dlopen.fails-format" } as const;
 
 /** Some loaders try such references again in each later dlopen. */
-function hasWaitingReference({ objects }: World): boolean {
-  return Object.values(objects).some(({ references }) =>
-    Object.values(references).some(({ isPending, targets }) => isPending && targets.length === 0),
-  );
+function hasWaitingReference({ graph, objects }: World): boolean {
+  const startup = dependencyOrder(graph, PROGRAM);
+  const opened = Object.entries(objects).filter(([name]) => !startup.includes(name));
+  return opened.some(([, { references }]) => Object.values(references).some(({ isPending }) => isPending));
 }
 
 function predictOpen(state: State, index: number, root: string, mode: Mode): Prediction | NoPrediction {
