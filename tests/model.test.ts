@@ -22,6 +22,8 @@ const expressible = CASES.filter(isExpressible);
 
 /** Here a case and the model differ, because the case rests on something that the model leaves out. */
 const EXCEPTIONS = {
+  "dlclose/release/hundreds-of-references": "the model knows of no limit on handles",
+  "dlopen/dependencies/forty-direct": "nor of one on objects",
   "dlopen/load/program-as-built": "the model takes it that the program was built so that it can use dlopen",
   "dlopen/local/after-unloading-global": "fresh data shows that the object was unloaded",
 };

@@ -13,13 +13,14 @@ static pid_t owner;
 static void *value_of(struct handle *handle) { return choice("small-integer-handles") ? (void *)(handle - handles + 1) : handle; }
 
 void *new_handle(struct object *object) {
-  struct handle *found = NULL;
-  int reuses = choice("small-integer-handles");
-  for (struct handle *handle = handles; handle < handles + used && !choice("new-handle-each-time"); handle++) {
-    if (handle->is_open && handle->object == object) found = handle;
-    if (!found && reuses && !handle->is_open) found = handle;
+  struct handle *found = NULL, *unused = NULL;
+  for (struct handle *handle = handles; handle < handles + used; handle++) {
+    if (handle->is_open && handle->object == object && !choice("new-handle-each-time") && !choice("sixteen-handles")) found = handle;
+    if (!handle->is_open && (choice("small-integer-handles") || choice("sixteen-handles"))) unused = handle;
   }
-  if (!found && used == (fault("at-most-128-handles") ? 128 : MOST_HANDLES)) return fail("out-of-handles", "");
+  if (!found) found = unused;
+  if (!found && used == 128 && fault("handle-table-wraps")) found = handles;
+  if (!found && used == (choice("sixteen-handles") ? 16 : MOST_HANDLES)) return fail("out-of-handles", "");
   if (!found) found = &handles[used++];
   if (!found->is_open++) found->globals_when_taken = globals.count;
   found->object = object;

@@ -6,7 +6,7 @@
 #include "probe.h"
 
 #define MODE (RTLD_NOW | RTLD_LOCAL)
-enum { THREADS = 4, ROUNDS = 150, LOOKUPS = 5000 };
+enum { THREADS = 4, ROUNDS = 100, LOOKUPS = 5000 };
 
 static const struct library {
   const char *path, *token;

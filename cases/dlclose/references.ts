@@ -51,7 +51,9 @@ export const releasing = topic(
     steps(t) {
       const kept = t.open("plugin");
       mark(t, kept, "plugin");
-      for (const handle of Array.from({ length: 256 }, () => t.open("plugin"))) t.close(handle);
+      // A loader that gives a new handle each time may run out of them.
+      const others = Array.from({ length: 256 }, () => t.open("plugin").gives("handle", "null"));
+      for (const handle of others) t.close(handle).ifOpened();
       isMarked(t, kept);
     },
   }),

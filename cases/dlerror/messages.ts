@@ -17,6 +17,14 @@ const MARKER = "qqqqqqqq";
 /** Longer than the later name, so that a message with no terminator shows the end of the earlier one. */
 const EARLIER_NAME = MARKER.repeat(15);
 
+/** The control: each of the three functions succeeds before one is made to fail. */
+function openWorking(t: Steps): Handle {
+  t.close(t.open("low"));
+  const plugin = t.open("plugin");
+  t.find(plugin, "f");
+  return plugin;
+}
+
 function twoErrors(first: Failing, second: Failing, { readBetween = false } = {}) {
   return scenario(readBetween ? `${second}-after-longer` : `${first}-then-${second}`, {
     title: readBetween
@@ -25,7 +33,7 @@ function twoErrors(first: Failing, second: Failing, { readBetween = false } = {}
     cites: ["dlerror.describes-last"],
     objects,
     steps(t) {
-      const plugin = t.open("plugin");
+      const plugin = openWorking(t);
       FAIL[second](t, plugin, "later");
       const alone = t.message().index;
       FAIL[first](t, plugin, EARLIER_NAME);
@@ -43,7 +51,7 @@ function stillPending(name: string, what: string, succeed: (t: Steps, plugin: Ha
     cites: ["dlerror.describes-last"],
     objects,
     steps(t) {
-      const plugin = t.open("plugin");
+      const plugin = openWorking(t);
       for (const failing of ["dlopen", "dlsym"] as const) {
         const spare = t.open("plugin");
         FAIL[failing](t, plugin, "absent");
@@ -70,7 +78,7 @@ export const latestError = topic(
     cites: ["dlerror.describes-last"],
     objects,
     steps(t) {
-      const plugin = t.open("plugin");
+      const plugin = openWorking(t);
       FAIL.dlsym(t, plugin, "absent");
       t.close(plugin);
       t.message();
@@ -86,7 +94,7 @@ export const newlines = topic(
       cites: ["dlerror.no-newline"],
       objects,
       steps(t) {
-        FAIL[failing](t, t.open("plugin"), "absent");
+        FAIL[failing](t, openWorking(t), "absent");
         t.message().expects({ type: "message-without-newline" });
       },
     }),
@@ -101,7 +109,7 @@ export const clearing = topic(
       cites: ["dlerror.clears", "dlerror.null-when-none"],
       objects,
       steps(t) {
-        const plugin = t.open("plugin");
+        const plugin = openWorking(t);
         for (let round = 0; round < 2; round++) {
           FAIL[failing](t, plugin, "absent");
           t.message();
@@ -116,7 +124,7 @@ export const clearing = topic(
     cites: ["dlerror.clears"],
     objects,
     steps(t) {
-      const plugin = t.open("plugin");
+      const plugin = openWorking(t);
       FAIL.dlopen(t, plugin, "first");
       FAIL.dlsym(t, plugin, "second");
       FAIL.dlopen(t, plugin, "third");

@@ -108,17 +108,13 @@ export const dependencies = topic(
     steps: (t) => binds(t, t.open("user"), "user", "deep"),
   }),
   scenario<string>("forty-direct", {
-    title: "The last of forty direct dependencies is loaded",
+    title: "If an object with forty dependencies opens, the last of them is loaded",
     cites: ["dlopen.loads-dependencies", "dlsym.searches-dependencies"],
-    objects: {
-      user: { ...USES, needs: [...FILLERS, "provider"] },
-      ...objectsNamed(FILLERS, () => ({})),
-      provider: DEFINES,
-    },
+    objects: { top: { needs: [...FILLERS, "provider"] }, ...objectsNamed(FILLERS, () => ({})), provider: DEFINES },
     steps(t) {
-      const user = t.open("user");
-      binds(t, user, "user", "provider");
-      finds(t, user, "provider");
+      // A loader may have a limit, as long as it says so.
+      t.lookup(t.open("top").gives("handle", "null"), "f").comesFrom("provider").ifOpened();
+      t.open("filler1");
     },
   }),
   scenario("diamond", {
@@ -232,7 +228,7 @@ export const handles = topic(
     },
   }),
   scenario<string>("many-alive", {
-    title: "More than a hundred handles can be alive at once",
+    title: "With more than a hundred objects opened, or refused for want of room, each handle keeps to its own",
     cites: ["dlopen.returns-handle"],
     objects: {
       left: DEFINES,
@@ -242,8 +238,8 @@ export const handles = topic(
     },
     steps(t) {
       const first = t.open("left");
-      for (const copy of COPIES) t.open(copy);
-      finds(t, t.open("right"), "right");
+      for (const copy of COPIES) t.open(copy).gives("handle", "null");
+      t.lookup(t.open("right").gives("handle", "null"), "f").comesFrom("right").ifOpened();
       finds(t, first, "left");
     },
   }),

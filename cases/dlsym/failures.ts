@@ -132,8 +132,12 @@ export const misses = topic(
     title: "The program's names are not found through a start-up object's handle",
     cites: notFound,
     program: { ...DEFINES, needs: ["startup"] },
-    objects: { startup: {} },
-    steps: (t) => findsNeither(t, t.open("startup")),
+    objects: { startup: MARKED },
+    steps(t) {
+      const startup = t.open("startup");
+      t.lookup(startup, "g").comesFrom("startup");
+      findsNeither(t, startup);
+    },
   }),
   scenario("only-referred-to", {
     title: "A name that the object refers to, and a stranger defines, is not found",
@@ -192,7 +196,7 @@ function leavesMessage(
     cites: ["dlsym.failure-message"],
     objects: { top: { needs: ["low"] }, low: MARKED, plugin: DEFINES },
     steps(t) {
-      t.open("plugin", GLOBAL);
+      t.find(t.open("plugin", GLOBAL), "f");
       const handle = handleOf(t);
       t.clearMessage();
       for (let round = 0; round < 2; round++) {

@@ -11,7 +11,7 @@ import { exitWhenFlushed, interruption } from "./interrupt.ts";
 import type { BuildFlags, OutputFlags } from "./options.ts";
 import { Output } from "./output.ts";
 
-interface ExploreFlags extends BuildFlags, OutputFlags {
+interface ExploreFlags extends BuildFlags, Omit<OutputFlags, "std"> {
   seed?: number;
   count?: number;
   time?: number;

@@ -4,12 +4,14 @@ import { codeOf, messageOf, Refusal } from "../system/errors.ts";
 import { printable } from "../system/text.ts";
 import { handleSignals } from "./interrupt.ts";
 import {
+  acceptSharedFlags,
   nonEmpty,
   repeated,
   seconds,
   wholeNumber,
   withBaseline,
   withCacheDir,
+  withExpectedEdition,
   withOutput,
   withScope,
   withShard,
@@ -83,12 +85,20 @@ command(
   "grade <log>",
   "judge the log of a bundle (- for standard input)",
   () => import("./grade.ts"),
+  withExpectedEdition,
   withOutput,
   withBaseline,
 )
   .requiredOption("--bundle <dir>", "the bundle that printed it", nonEmpty)
   .option("--name <name>", "the target's name in results and baselines", nonEmpty);
-command("report <files...>", "merge results into one report", () => import("./report.ts"), withOutput, withBaseline);
+command(
+  "report <files...>",
+  "merge results into one report",
+  () => import("./report.ts"),
+  withExpectedEdition,
+  withOutput,
+  withBaseline,
+);
 command("diff <old> <new>", "show regressions and fixes between two results files", () => import("./diff.ts")).option(
   "--exit-zero",
   "regressions do not change the exit status",
@@ -108,6 +118,7 @@ command("cache", "show the cache's place and size", () => import("./cache.ts"), 
   "--clear",
   "empty it",
 );
+program.commands.forEach(acceptSharedFlags);
 
 function fail(error: unknown): never {
   if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : 2);

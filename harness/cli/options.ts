@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { FormatName } from "../report/formats.ts";
-import { EDITIONS } from "../scenario/types.ts";
+import { EDITIONS, type Edition } from "../scenario/types.ts";
 import type { Scope, Shard } from "../suite/catalogue.ts";
 import type { TargetFlags } from "../suite/targets.ts";
 import { LONGEST_TIMEOUT } from "../target/target.ts";
@@ -17,6 +17,7 @@ export interface SelectionFlags extends Scope {
 }
 
 export interface OutputFlags {
+  std?: Edition;
   out?: string;
   reporter?: FormatName[];
   baseline?: string;
@@ -98,4 +99,17 @@ export function withBaseline(command: Command): Command {
   return command
     .option("--baseline <file>", "a TOML file of expected failures", nonEmpty)
     .option("--update-baseline", "bring that file up to date with these results");
+}
+
+/** Lets a script pass the same flags to every command: one that has nothing to build or to fail ignores these. */
+export function acceptSharedFlags(command: Command): void {
+  for (const flags of ["--cache-dir <dir>", "--jobs <n>", "--timeout <seconds>", "--extensions", "--exit-zero"]) {
+    const option = new Option(flags).hideHelp();
+    if (!command.options.some(({ long }) => long === option.long)) command.addOption(option);
+  }
+}
+
+/** For a command whose edition is that of its input. */
+export function withExpectedEdition(command: Command): Command {
+  return command.addOption(new Option("--std <edition>", "refuse input of any other edition").choices(EDITIONS));
 }

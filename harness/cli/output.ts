@@ -73,6 +73,8 @@ export class Output {
 
   /** Writes every report, prints the summary, and gives the exit status. */
   async deliver(judged: Results): Promise<number> {
+    const { std = judged.std } = this.flags;
+    if (std !== judged.std) throw new Refusal(`These cases were built with --std ${judged.std}, not --std ${std}.`);
     const results = await this.withBaseline(judged);
     const { folder } = this;
     const rendered = new Map(

@@ -28,6 +28,28 @@ function lazily(step: Step): Step {
   };
 }
 
+function checked(name: string, kind: Kind, steps: Step[]): Step[] {
+  for (const [index, { expect }] of steps.entries()) {
+    const step = `${name}: step ${index + 1}`;
+    if (expect.type === "one-of" && expect.outcomes.length === 0)
+      throw new Error(`${step} does not say what it allows`);
+    if (expect.type === "record" && kind === "required") throw new Error(`${step} only records, in a required case`);
+  }
+  return steps;
+}
+
+/** Steps are written out when they are first asked for, so that a run of one case does not pay for all. */
+function withSteps(facts: Omit<Scenario, "steps">, write: () => readonly Step[]): Scenario {
+  let steps: readonly Step[] | undefined;
+  return {
+    ...facts,
+    get steps() {
+      steps ??= write();
+      return steps;
+    },
+  };
+}
+
 export type DefineScenario<Id extends string> = <Name extends string = never>(
   name: string,
   definition: Definition<Id, Name>,
@@ -41,21 +63,20 @@ export function scenariosFor<Id extends string>(catalogue: readonly (Requirement
     if (!main || main.kind === "application") throw new Error(`${name}: no case can cite ${definition.cites[0]}`);
 
     const fixture = { objects: definition.objects ?? {}, program: definition.program ?? {} };
-    const list = new StepList<Name>(fixture);
-    addSteps(list);
-    const unstated = list.steps.findIndex(({ expect }) => expect.type === "one-of" && expect.outcomes.length === 0);
-    if (unstated >= 0) throw new Error(`${name}: step ${unstated + 1} does not say what it allows`);
-
     const editions = EDITIONS.filter((edition) => main.sources[edition]);
-    const defaults = { kind: main.kind, editions, links: [], requires: [] };
-    const scenario: Scenario = { ...defaults, ...stated, ...fixture, id: name, steps: list.steps };
+    const facts = { kind: main.kind, editions, links: [], requires: [], ...stated, ...fixture };
+    const scenario = withSteps({ ...facts, id: name }, () => {
+      const list = new StepList<Name>(fixture);
+      addSteps(list);
+      return checked(name, facts.kind, list.steps);
+    });
     if (!alsoLazy) return [scenario];
-    const title = `${scenario.title}, under RTLD_LAZY`;
-    return [scenario, { ...scenario, id: `${name}-lazy`, title, steps: scenario.steps.map(lazily) }];
+    const twin = { ...facts, id: `${name}-lazy`, title: `${facts.title}, under RTLD_LAZY` };
+    return [scenario, withSteps(twin, () => scenario.steps.map(lazily))];
   };
 }
 
 /** Puts a topic's cases under its id prefix. */
 export function topic(prefix: string, ...scenarios: Scenario[][]): Scenario[] {
-  return scenarios.flat().map((scenario) => ({ ...scenario, id: `${prefix}/${scenario.id}` }));
+  return scenarios.flat().map((scenario) => Object.assign(scenario, { id: `${prefix}/${scenario.id}` }));
 }

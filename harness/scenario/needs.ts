@@ -49,6 +49,6 @@ export function isCompileOnly(scenario: Scenario): boolean {
 
 /** Whether the scenario records what a target does, instead of passing or failing it. */
 export function isObserving(scenario: Scenario): boolean {
-  const records = scenario.steps.some((step) => step.expect.type === "record");
-  return scenario.kind === "open" || scenario.kind === "disputed" || records;
+  if (scenario.kind !== "extension") return scenario.kind !== "required";
+  return scenario.steps.some((step) => step.expect.type === "record");
 }

@@ -25,8 +25,9 @@ export function catalogueOf({ std, extensions = false }: Scope): Catalogue {
   const applies = (kind: string): boolean => extensions || kind !== "extension";
   const requirements: Requirement[] = REQUIREMENTS.filter(({ kind, sources }) => sources[std] && applies(kind));
   const ids = new Set(requirements.map(({ id }) => id));
+  const isHeld = (id: string): boolean => ids.has(id);
   const cases = CASES.filter(({ kind, editions }) => editions.includes(std) && applies(kind))
-    .map((each) => ({ ...each, cites: each.cites.filter((id) => ids.has(id)) }))
+    .map((each) => (each.cites.every(isHeld) ? each : { ...each, cites: each.cites.filter(isHeld) }))
     .sort((a, b) => byCodeUnit(a.id, b.id));
   return { edition: std, requirements, cases };
 }

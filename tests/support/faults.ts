@@ -7,7 +7,7 @@ const LOADER_FAULTS: Faults = {
   "dlopen.loads-object": "zeroed-data-not-cleared large-zeroed-data-unmapped large-segment-cut",
   "dlopen.loads-dependencies": `dependencies-to-depth-5 first-32-dependencies dependencies-only-once no-dependencies-under-lazy
     refuses-cycles stops-at-loaded-dependency stops-at-start-up-dependency`,
-  "dlopen.returns-handle": "at-most-128-handles handles-mean-latest-object",
+  "dlopen.returns-handle": "handle-table-wraps handles-mean-latest-object",
   "dlopen.slash-is-pathname": `known-by-relative-name known-by-last-component searches-library-path-first falls-back-on-search
     falls-back-on-library-path remembers-first-folder absolute-made-relative adds-suffix pathname-ends-at-space
     pathname-ends-at-colon pathname-cut-at-200 pathname-is-ascii dot-dot-by-spelling identity-by-size identity-by-soname`,
@@ -145,7 +145,7 @@ export const FAULTS: Fault[] = [
 
 /** Unusual but conforming. With no switch, the loader unloads, gives equal handles and ranks by promotion. */
 export const LEGAL_LOADERS =
-  `lazy-binds-at-once never-unloads unloads-at-next-open reuses-addresses new-handle-each-time small-integer-handles
+  `lazy-binds-at-once never-unloads unloads-at-next-open reuses-addresses new-handle-each-time small-integer-handles sixteen-handles
   one-wording numbered-messages fresh-message-buffer close-fails-with-minus-one close-fails-with-256 bare-names-never-found
   bare-names-in-working-directory changes-errno rank-by-first-load strict-load-order now-checks-lazy-object one-error-state
   dladdr-omits-program dladdr-succeeds-with-minus-one`.split(/\s+/);
