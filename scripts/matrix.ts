@@ -25,12 +25,10 @@ async function resultsOf(name: string): Promise<CaseResult[]> {
   return results.targets.flatMap((target) => target.results);
 }
 
-/** Runs the reproducer of one failure for each pair of a requirement and the baseline's reason. */
+/** Runs the reproducer of one failure for each reason that the baseline gives. */
 async function confirmFailures(name: string): Promise<void> {
   const failures = (await resultsOf(name)).filter(({ verdict }) => verdict === "fail");
-  const distinct = new Map(
-    failures.map((result) => [`${result.requirements[0]} ${result.reason ?? result.case}`, result.case]),
-  );
+  const distinct = new Map(failures.map((result) => [result.reason ?? result.case, result.case]));
   const folder = tmpdir();
   for (const id of distinct.values()) {
     await $`${DLCONFORM} repro ${id} --target ${name} ${EVERYTHING} --out ${folder}`;

@@ -12,21 +12,33 @@ const SYMBOLS = ["f", "g", "data"];
 const NAMES = ["one", "two", "three", "four", "five", "six", "seven"];
 const MOST_BRANCHES = 4;
 
+/** For each object, those that it needs. The shapes in turn: any graph, a tree, any graph, a tree, a chain. */
+function generateEdges(random: Random, names: readonly string[], graphIndex: number): string[][] {
+  const shape = ["any", "tree", "any", "tree", "chain"][graphIndex % 5];
+  const density = shape === "any" ? random.between(15, 45) / 100 : 0.04;
+  const backward = random.chance(0.25) ? 0.1 : 0;
+  const parentOf = (index: number): number =>
+    shape === "chain" ? index - 1 : random.between(Math.max(0, index - 3), index - 1);
+  const parents = names.map((_, index) => (shape === "any" || index === 0 ? -1 : parentOf(index)));
+  return names.map((_, index) => {
+    const isNeeded = (_: string, other: number): boolean =>
+      other !== index && (parents[other] === index || random.chance(other > index ? density : backward));
+    return random.shuffled(names.filter(isNeeded));
+  });
+}
+
 export function generateGraph(seed: number, graphIndex: number): Graph {
   const random = new Random(seed, "graph", graphIndex);
-  const names = NAMES.slice(0, random.between(4, NAMES.length));
+  const names = NAMES.slice(0, random.between(5, NAMES.length));
   const some = (probability: number): string[] => SYMBOLS.filter(() => random.chance(probability));
-  const [density, richness] = [random.between(15, 45) / 100, random.between(30, 60) / 100];
-  const isChain = random.chance(0.25);
-  const hasCycles = random.chance(0.25);
+  const edges = generateEdges(random, names, graphIndex);
+  // A definition near the top hides the order below it, so many graphs keep theirs at the leaves.
+  const [atLeaves, above] = [random.between(45, 70) / 100, random.pick([0.05, 0.15, 0.45]) ?? 0];
 
   const objects: Record<string, ObjectSpec> = {};
   for (const [index, name] of names.entries()) {
-    const isNeeded = (_: string, other: number): boolean => {
-      if (other <= index) return other < index && hasCycles && random.chance(0.12);
-      return isChain ? random.chance(other === index + 1 ? 0.85 : 0.08) : random.chance(density);
-    };
-    objects[name] = { defines: some(richness), uses: some(0.33), needs: random.shuffled(names.filter(isNeeded)) };
+    const needs = edges[index] ?? [];
+    objects[name] = { defines: some(needs.length > 0 ? above : atLeaves), uses: some(0.33), needs };
   }
 
   const program = {
@@ -95,9 +107,9 @@ class SequenceWriter {
     const { random, graph } = this;
     const mode: Mode = [random.chance(lazyShare) ? "LAZY" : "NOW", random.chance(globalShare) ? "GLOBAL" : "LOCAL"];
     const earlier = this.actions.flatMap((action) => (action.op === "open" && action.object) || []);
-    const object = random.chance(0.08)
-      ? undefined
-      : random.pick(earlier.length > 0 && random.chance(0.25) ? earlier : Object.keys(graph.objects));
+    const all = Object.keys(graph.objects);
+    const likely = earlier.length > 0 && random.chance(0.5) ? earlier : all.slice(0, 2);
+    const object = random.chance(0.08) ? undefined : random.pick(random.chance(0.4) ? likely : all);
     const path = object ? `${random.chance(0.1) ? "././" : "./"}${fileOf(object, graph.objects[object])}` : null;
     const added = this.add({ op: "open", path, mode, object });
     if (added?.allowed.includes("handle")) this.handles.set(added.index, object);
