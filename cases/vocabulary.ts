@@ -6,7 +6,7 @@ import { REQUIREMENTS } from "./requirements/index.ts";
 
 export { type Definition, topic } from "../harness/scenario/define.ts";
 export { GLOBAL, LAZY_GLOBAL, LAZY_LOCAL, LOCAL, type StepList, type StepRef } from "../harness/scenario/steps.ts";
-export { definitionIn, text } from "../harness/scenario/symbols.ts";
+export { definitionIn, LONG_FOLDER, text } from "../harness/scenario/symbols.ts";
 export { EDITIONS, type Link, type ObjectSpec } from "../harness/scenario/types.ts";
 export type { RequirementId } from "./requirements/index.ts";
 
@@ -19,6 +19,7 @@ export const DEFINES = { defines: PAIR };
 export const USES = { uses: PAIR };
 /** Defines a function of its own, by which a case can tell that the object is there. */
 export const MARKED = { defines: ["g"] } as const;
+export const WITH_OWN_PROVIDER = { user: { ...USES, needs: ["provider"] }, provider: DEFINES } as const;
 
 type Source<Name> = NoInfer<Name> | "program";
 

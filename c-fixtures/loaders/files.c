@@ -78,7 +78,7 @@ static const char *rewritten(char *buffer, const char *path) {
   if (fault("adds-suffix") && !exists(path)) strcat(buffer, ".so");
   if (fault("pathname-ends-at-space")) buffer[strcspn(buffer, " ")] = '\0';
   if (fault("pathname-ends-at-colon")) buffer[strcspn(buffer, ":")] = '\0';
-  if (fault("pathname-cut-at-200")) buffer[200] = '\0';
+  if (fault("pathname-cut-at-255")) buffer[255] = '\0';
   if (fault("dot-dot-by-spelling")) remove_dot_dots(buffer);
   for (char *byte = buffer; fault("pathname-is-ascii") && *byte; byte++) *byte &= 0x7f;
   return buffer;

@@ -19,6 +19,7 @@ void *new_handle(struct object *object) {
     if (!handle->is_open && (choice("small-integer-handles") || choice("sixteen-handles"))) unused = handle;
   }
   if (!found) found = unused;
+  if (!found && used == 256 && fault("closed-handles-never-reused")) return fail("out-of-handles", "");
   if (!found && used == 128 && fault("handle-table-wraps")) found = handles;
   if (!found && used == (choice("sixteen-handles") ? 16 : MOST_HANDLES)) return fail("out-of-handles", "");
   if (!found) found = &handles[used++];

@@ -70,6 +70,9 @@ static int check(void) { return value == 7; }
 
 static int check(void) { return fcntl(1, F_GETFD) != -1 && fcntl(200, F_GETFD) == -1; }
 
+#elif defined(CHECK_FILE)
+static int check(void) { return fopen(CHECK_FILE, "rb") != NULL; }
+
 #elif defined(CHECK_RENAME)
 static int check(void) { return rename("first", "moved") == 0 && rename("moved", "first") == 0; }
 

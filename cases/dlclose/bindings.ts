@@ -1,4 +1,16 @@
-import { binds, DEFINES, GLOBAL, LAZY_GLOBAL, LAZY_LOCAL, MARKED, mark, scenario, topic, USES } from "../vocabulary.ts";
+import {
+  binds,
+  DEFINES,
+  GLOBAL,
+  LAZY_GLOBAL,
+  LAZY_LOCAL,
+  MARKED,
+  mark,
+  scenario,
+  topic,
+  USES,
+  WITH_OWN_PROVIDER,
+} from "../vocabulary.ts";
 
 const keeps = ["dlclose.keeps-bound-objects", "dlclose.bindings-stay"] as const;
 
@@ -131,7 +143,6 @@ export const boundObjects = topic(
 );
 
 const stays = ["dlclose.bindings-stay"] as const;
-const WITH_OWN_PROVIDER = { user: { ...USES, needs: ["provider"] }, provider: DEFINES } as const;
 
 export const lastingBindings = topic(
   "dlclose/bindings",

@@ -1,8 +1,18 @@
-import { binds, DEFINES, finds, GLOBAL, LAZY_GLOBAL, LAZY_LOCAL, scenario, topic, USES } from "../vocabulary.ts";
+import {
+  binds,
+  DEFINES,
+  finds,
+  GLOBAL,
+  LAZY_GLOBAL,
+  LAZY_LOCAL,
+  scenario,
+  topic,
+  USES,
+  WITH_OWN_PROVIDER,
+} from "../vocabulary.ts";
 
 const cites = ["dlopen.load-order"] as const;
 const SELF_USER = { ...DEFINES, ...USES };
-const WITH_OWN_PROVIDER = { user: { ...USES, needs: ["provider"] }, provider: DEFINES } as const;
 
 export const duplicates = topic(
   "dlopen/duplicates",

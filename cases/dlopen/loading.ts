@@ -206,6 +206,8 @@ export const dependencies = topic(
 );
 
 const COPIES = numbered("copy", 130);
+/** The standard names no number. So many must open; past that, a loader may run out of room. */
+const SEVERAL = 11;
 
 export const handles = topic(
   "dlopen/handles",
@@ -238,7 +240,8 @@ export const handles = topic(
     },
     steps(t) {
       const first = t.open("left");
-      for (const copy of COPIES) t.open(copy).gives("handle", "null");
+      for (const copy of COPIES.slice(0, SEVERAL)) t.open(copy);
+      for (const copy of COPIES.slice(SEVERAL)) t.open(copy).gives("handle", "null");
       t.lookup(t.open("right").gives("handle", "null"), "f").comesFrom("right").ifOpened();
       finds(t, first, "left");
     },
@@ -253,6 +256,15 @@ export const handles = topic(
         finds(t, plugin, "plugin");
         t.close(plugin);
       }
+    },
+  }),
+  scenario("opened-and-closed-often", {
+    title: "Opening and closing one object three hundred times uses nothing up",
+    cites: ["dlopen.returns-handle", "dlclose.releases"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      for (let round = 0; round < 300; round++) t.close(t.open("plugin"));
+      finds(t, t.open("plugin"), "plugin");
     },
   }),
   scenario("after-another-closed", {

@@ -1,4 +1,4 @@
-import { DEFINES, finds, isMarked, LOCAL, mark, scenario, topic } from "../vocabulary.ts";
+import { DEFINES, finds, isMarked, LOCAL, LONG_FOLDER, mark, scenario, topic } from "../vocabulary.ts";
 
 const cites = ["dlopen.slash-is-pathname"] as const;
 
@@ -14,8 +14,6 @@ function opening(name: string, title: string, file: string) {
     steps: (t) => finds(t, t.openPath(file), "plugin"),
   });
 }
-
-const LONG_FOLDER = `${"a".repeat(70)}/${"b".repeat(70)}/${"c".repeat(70)}`;
 
 export const pathnames = topic(
   "dlopen/path",
@@ -59,7 +57,8 @@ export const pathnames = topic(
   opening("utf-8", "A pathname may hold UTF-8", "größe/libプラグイン.so"),
   opening("punctuation", "A pathname's punctuation means nothing to the loader", "a:b,c;d/lib%s#(1)@.so"),
   scenario("long", {
-    title: "Two long pathnames that differ near their ends name two objects",
+    title: "Two pathnames of 600 bytes that differ near their ends name two objects",
+    requires: ["long-pathnames"],
     cites,
     objects: { left: at(`${LONG_FOLDER}/libone.so`), right: at(`${LONG_FOLDER}/libtwo.so`) },
     steps(t) {

@@ -15,13 +15,12 @@ import {
   scenario,
   topic,
   USES,
+  WITH_OWN_PROVIDER,
 } from "../vocabulary.ts";
 
 const hides = ["dlopen.local-hides"] as const;
 
 /** `user` has `provider` to fall back on, so a leak shows under either binding mode, for functions and data alike. */
-const WITH_FALLBACK = { user: { ...USES, needs: ["provider"] }, provider: DEFINES } as const;
-
 function nothingLeaked(t: StepList<"user" | "provider">, mode = LOCAL): void {
   binds(t, t.open("user", mode), "user", "provider");
 }
@@ -51,7 +50,7 @@ export const localScope = topic(
   scenario("does-not-interpose", {
     title: "An earlier LOCAL definition does not win over an object's own dependency",
     cites: hides,
-    objects: { ...WITH_FALLBACK, plugin: DEFINES },
+    objects: { ...WITH_OWN_PROVIDER, plugin: DEFINES },
     alsoLazy: true,
     steps(t) {
       t.open("plugin");
@@ -61,7 +60,7 @@ export const localScope = topic(
   scenario("dependency-does-not-interpose", {
     title: "Nor does the far dependency of an earlier LOCAL object",
     cites: hides,
-    objects: { ...WITH_FALLBACK, ...CHAIN, deep: DEFINES },
+    objects: { ...WITH_OWN_PROVIDER, ...CHAIN, deep: DEFINES },
     alsoLazy: true,
     steps(t) {
       t.open("link1");
@@ -71,7 +70,7 @@ export const localScope = topic(
   scenario("hidden-from-global", {
     title: "A LOCAL object is hidden from an object that is opened GLOBAL",
     cites: hides,
-    objects: { ...WITH_FALLBACK, plugin: DEFINES },
+    objects: { ...WITH_OWN_PROVIDER, plugin: DEFINES },
     steps(t) {
       t.open("plugin");
       nothingLeaked(t, GLOBAL);
@@ -80,7 +79,7 @@ export const localScope = topic(
   scenario("among-global-opens", {
     title: "GLOBAL opens of other objects, before and after, leave a LOCAL object hidden",
     cites: hides,
-    objects: { ...WITH_FALLBACK, plugin: DEFINES, left: {}, right: {} },
+    objects: { ...WITH_OWN_PROVIDER, plugin: DEFINES, left: {}, right: {} },
     steps(t) {
       t.open("left", GLOBAL);
       t.open("plugin");
@@ -91,7 +90,7 @@ export const localScope = topic(
   scenario("after-lookup-and-reopen", {
     title: "Looking into a LOCAL object, and opening it LOCAL again, leave it hidden",
     cites: hides,
-    objects: { ...WITH_FALLBACK, plugin: DEFINES },
+    objects: { ...WITH_OWN_PROVIDER, plugin: DEFINES },
     steps(t) {
       finds(t, t.open("plugin"), "plugin");
       t.open("plugin");
@@ -101,7 +100,7 @@ export const localScope = topic(
   scenario("after-serving-as-dependency", {
     title: "A LOCAL object stays hidden after another LOCAL object has depended on it",
     cites: hides,
-    objects: { ...WITH_FALLBACK, top: { needs: ["plugin"] }, plugin: DEFINES },
+    objects: { ...WITH_OWN_PROVIDER, top: { needs: ["plugin"] }, plugin: DEFINES },
     steps(t) {
       t.open("plugin");
       t.open("top");
@@ -111,7 +110,7 @@ export const localScope = topic(
   scenario("parent-of-global", {
     title: "Opening a dependency GLOBAL does not expose the LOCAL object above it, or its siblings",
     cites: hides,
-    objects: { ...WITH_FALLBACK, top: { ...DEFINES, needs: ["low", "plugin"] }, low: MARKED, plugin: DEFINES },
+    objects: { ...WITH_OWN_PROVIDER, top: { ...DEFINES, needs: ["low", "plugin"] }, low: MARKED, plugin: DEFINES },
     steps(t) {
       t.open("top");
       t.open("low", GLOBAL);
@@ -135,7 +134,7 @@ export const localScope = topic(
   scenario("hidden-from-late-binding", {
     title: "A LOCAL object that comes later is hidden from a LAZY reference",
     cites: hides,
-    objects: { ...WITH_FALLBACK, plugin: DEFINES },
+    objects: { ...WITH_OWN_PROVIDER, plugin: DEFINES },
     steps(t) {
       const user = t.open("user", LAZY_LOCAL);
       t.open("plugin");

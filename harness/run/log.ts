@@ -10,7 +10,7 @@ const TERMINAL_CODES =
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what a terminal adds
   /\x1b\[[0-?]{0,32}[ -/]{0,4}[@-~]|\x1b\][^\x07\x1b\n]{0,256}(?:\x07|\x1b\\)|\x1b[()][0-B]|[\0\x0e\x0f\x11\x13\ufeff]/g;
 /** A kernel message that landed in the middle of a record. */
-const INTERRUPTION = /(@dlc [^;\n[]{0,2100})\[ {0,5}\d{1,7}\.\d{3,9}\] [^\n]{0,1000}\n/g;
+const INTERRUPTION = /(@dlc [^;@\n[]{0,2100})\[ {0,5}\d{1,7}\.\d{3,9}\] [^\n]{0,1000}\n/g;
 
 /** Signals with the same number on every system that has them. */
 const SIGNALS = new Map([

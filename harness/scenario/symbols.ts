@@ -2,6 +2,9 @@ import type { Fixture, ObjectSpec, Reference } from "./types.ts";
 
 export const PROGRAM = "program";
 
+/** For the case about long pathnames, and for the check that the system itself can open them. */
+export const LONG_FOLDER = [..."abcdefghij"].map((letter) => letter.repeat(59)).join("/");
+
 export function isData(symbol: string): boolean {
   return symbol.startsWith("data");
 }

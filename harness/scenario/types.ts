@@ -29,6 +29,7 @@ export type Capability =
   | "soname"
   | "symbolic-links"
   | "hard-links"
+  | "long-pathnames"
   | "chdir"
   | "getcwd"
   | "rename"

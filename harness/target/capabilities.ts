@@ -1,4 +1,5 @@
 import { EXTENSION_MACROS } from "../scenario/editions.ts";
+import { LONG_FOLDER } from "../scenario/symbols.ts";
 import type { Capability, Fixture, Link } from "../scenario/types.ts";
 import type { LinkOption } from "./target.ts";
 
@@ -97,6 +98,14 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   ]),
   "hard-links": withFiles("files can have hard links", "CHECK_LINK", [{ kind: "hard", path: "link", target: "first" }]),
   rename: withFiles("a probe can rename files in its folder", "CHECK_RENAME", []),
+  "long-pathnames": {
+    summary: "a probe can open a file by a pathname of 600 bytes",
+    fixture: {
+      ...checking({ CHECK_FILE: `"./${LONG_FOLDER}/long-enough"` }),
+      objects: { far: { file: `${LONG_FOLDER}/long-enough`, damage: "text" } },
+    },
+    runs: true,
+  },
   chdir: systemStep("a probe can change its working directory", "PROBE_CHDIR"),
   getcwd: systemStep("a probe can learn its working directory", "PROBE_GETCWD"),
   permissions: systemStep("a probe can make a file unreadable to itself", "PROBE_PERMISSIONS"),

@@ -89,7 +89,7 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
   const command = (words: Words, what: string, flags?: Words): string[] => {
     const all = [...wordsOf(words, what).flatMap((word) => (word === "{cc}" ? cc : word)), ...wordsOf(flags, what)];
     if (all.length === 0 || all[0] === "" || all[0]?.startsWith("-"))
-      throw new Refusal(`The ${what} command names no compiler.`);
+      throw new Refusal(`Target ${labels.name ?? "--cc"}: its ${what} command names no compiler. Set cc.`);
     return all;
   };
   // Object code is shared between links, which is safe only if every link would have compiled it alike.

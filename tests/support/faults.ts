@@ -7,10 +7,10 @@ const LOADER_FAULTS: Faults = {
   "dlopen.loads-object": "zeroed-data-not-cleared large-zeroed-data-unmapped large-segment-cut",
   "dlopen.loads-dependencies": `dependencies-to-depth-5 first-32-dependencies dependencies-only-once no-dependencies-under-lazy
     refuses-cycles stops-at-loaded-dependency stops-at-start-up-dependency`,
-  "dlopen.returns-handle": "handle-table-wraps handles-mean-latest-object",
+  "dlopen.returns-handle": "handle-table-wraps closed-handles-never-reused handles-mean-latest-object",
   "dlopen.slash-is-pathname": `known-by-relative-name known-by-last-component searches-library-path-first falls-back-on-search
     falls-back-on-library-path remembers-first-folder absolute-made-relative adds-suffix pathname-ends-at-space
-    pathname-ends-at-colon pathname-cut-at-200 pathname-is-ascii dot-dot-by-spelling identity-by-size identity-by-soname`,
+    pathname-ends-at-colon pathname-cut-at-255 pathname-is-ascii dot-dot-by-spelling identity-by-size identity-by-soname`,
   "dlopen.null-gives-global":
     "null-refused null-refused-under-lazy global-handle-cannot-close global-handle-closes-for-all",
   "dlopen.global-members": `global-handle-omits-program global-handle-omits-start-up global-handle-omits-start-up-dependency
