@@ -116,8 +116,12 @@ test("the published schema is the one that the code uses (npm run schema)", () =
   );
 });
 
-test.each(Object.keys(presets()))("the baseline of %s names known cases, each with a reason", (name) => {
-  const entries = [...readBaseline(`reports/${name}.toml`).get(name)];
-  expect(entries.length).toBeGreaterThan(0);
-  expect(entries.filter(([id, reason]) => !isKnownCase(id) || !reason)).toEqual([]);
-});
+test.each(Object.keys(presets()))(
+  "the baseline of %s names known cases, each with a reason that the manual lists",
+  (name) => {
+    const entries = [...readBaseline(`reports/${name}.toml`).get(name)];
+    const deviations = readFileSync("docs/deviations.md", "utf8").replaceAll("\\", "");
+    expect(entries.length).toBeGreaterThan(0);
+    expect(entries.filter(([id, reason]) => !isKnownCase(id) || !reason || !deviations.includes(reason))).toEqual([]);
+  },
+);

@@ -13,7 +13,7 @@ import { execa, execaSync } from "execa";
 import { beforeAll, expect, test } from "vitest";
 import { CLI, dlconform, FAILING, PASSING, readResults, verdictsOf, writeTemporary } from "./support/cli.ts";
 import { TEST_CACHE } from "./support/loaders.ts";
-import { temporaryFolder } from "./support/machine.ts";
+import { needs, temporaryFolder } from "./support/machine.ts";
 
 const CASES = [
   PASSING,
@@ -79,7 +79,6 @@ test("so does a user who is not root, with a read-only home, install folder and 
   expect(essence(readResults(/^Report: (.*)\/index\.html/m.exec(stdout)[1]))).toEqual(expected);
 });
 
-/** Mounting needs a privilege that many containers withhold, and no package can supply. */
 const canMount = execaSync("unshare", ["-rm", "true"], { reject: false }).exitCode === 0;
 
 function withMounted(options, folder, script, ...args) {
@@ -91,20 +90,23 @@ function withMounted(options, folder, script, ...args) {
   });
 }
 
-test.runIf(canMount)("a temporary folder that is mounted noexec is named", async () => {
-  const folder = temporaryFolder();
-  const { exitCode, stderr } = await withMounted(
-    "noexec",
-    folder,
-    'TMPDIR=$FOLDER "$@"',
-    PASSING,
-    "--cc",
-    "cc",
-    "--cache-dir",
-    TEST_CACHE,
-  );
-  expect([exitCode, stderr]).toEqual([2, expect.stringContaining(`${folder} is mounted noexec`)]);
-});
+test.skipIf(!needs(canMount, "the right to mount in a namespace"))(
+  "a temporary folder that is mounted noexec is named",
+  async () => {
+    const folder = temporaryFolder();
+    const { exitCode, stderr } = await withMounted(
+      "noexec",
+      folder,
+      'TMPDIR=$FOLDER "$@"',
+      PASSING,
+      "--cc",
+      "cc",
+      "--cache-dir",
+      TEST_CACHE,
+    );
+    expect([exitCode, stderr]).toEqual([2, expect.stringContaining(`${folder} is mounted noexec`)]);
+  },
+);
 
 test("a write that fails keeps the earlier results and baseline", async () => {
   const first = await dlconform([FAILING, "--cc", "cc"]);

@@ -4,6 +4,7 @@ import type { Context } from "../suite/workshop.ts";
 import { Cache } from "../system/cache.ts";
 import { defaultCacheFolder } from "../system/folders.ts";
 import { printable } from "../system/text.ts";
+import { handleSignals } from "./interrupt.ts";
 import type { BuildFlags } from "./options.ts";
 
 export function notify(line: string): void {
@@ -19,6 +20,7 @@ export async function withContext<Result>(
   flags: BuildFlags,
   work: (context: Context) => Promise<Result>,
 ): Promise<Result> {
+  handleSignals();
   const cache = cacheOf(flags);
   const result = await work({
     edition: flags.std,

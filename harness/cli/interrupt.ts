@@ -14,13 +14,18 @@ export function exitWhenFlushed(status: number): Promise<never> {
   return new Promise(() => process.stdout.write("", () => process.exit(status)));
 }
 
-/** Exiting, unlike dying of the signal, lets the scratch folder and the probes be cleaned up. */
+function onSignal(signal: NodeJS.Signals): void {
+  const handler = keepWork ?? process.exit;
+  keepWork = undefined;
+  handler(128 + constants.signals[signal]);
+}
+
+/**
+ * Exiting, unlike dying of the signal, lets files be finished and probes be cleaned up. It is turned on only once
+ * there are any, because a handler cannot run while a command waits for standard input.
+ */
 export function handleSignals(): void {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    process.on(signal, () => {
-      const handler = keepWork ?? process.exit;
-      keepWork = undefined;
-      handler(128 + constants.signals[signal]);
-    });
+    if (!process.listeners(signal).includes(onSignal)) process.on(signal, onSignal);
   }
 }

@@ -2,7 +2,6 @@ import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { codeOf, messageOf, Refusal } from "../system/errors.ts";
 import { printable } from "../system/text.ts";
-import { handleSignals } from "./interrupt.ts";
 import {
   acceptSharedFlags,
   nonEmpty,
@@ -130,7 +129,6 @@ function fail(error: unknown): never {
   process.exit(2);
 }
 
-handleSignals();
 process.on("uncaughtException", fail);
 for (const stream of [process.stdout, process.stderr]) {
   // A reader such as `head` may leave early; the results files are still wanted.

@@ -9,6 +9,7 @@ import { isKnownCase } from "../suite/catalogue.ts";
 import { messageOf, Refusal } from "../system/errors.ts";
 import { ensureWritableFolder, headOf, writeOutput } from "../system/files.ts";
 import { notify } from "./context.ts";
+import { handleSignals } from "./interrupt.ts";
 import type { OutputFlags } from "./options.ts";
 
 const DEFAULT_OUT = join("reports", "latest");
@@ -73,6 +74,7 @@ export class Output {
 
   /** Writes every report, prints the summary, and gives the exit status. */
   async deliver(judged: Results): Promise<number> {
+    handleSignals();
     const { std = judged.std } = this.flags;
     if (std !== judged.std) throw new Refusal(`These cases were built with --std ${judged.std}, not --std ${std}.`);
     const results = await this.withBaseline(judged);

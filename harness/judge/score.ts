@@ -58,6 +58,6 @@ export function describeIdentity({ identity = {} }: Pick<TargetResults, "identit
 
 export function describeScore(results: Results, target: TargetResults): string {
   if (target.explored) return `${target.explored.scenarios} scenarios from seed ${target.explored.seed}`;
-  const { met, total } = scoreOf(results, target);
-  return `${met} of ${total} requirements met`;
+  const { met, undecided, total } = scoreOf(results, target);
+  return `${met} of ${total} requirements met${undecided > 0 ? `, ${undecided} not fully tested` : ""}`;
 }

@@ -28,7 +28,7 @@ export class Cache {
   readonly folder: string;
   /** Why entries are not being kept, once a write has failed. */
   trouble?: string;
-  private hasGrown = false;
+  private bytesAdded = 0;
 
   constructor(root: string) {
     this.folder = resolve(root, "artifacts-1");
@@ -68,7 +68,9 @@ export class Cache {
     const body = Buffer.concat([Buffer.from(`${listing}\n`), ...files.values()]);
     try {
       writeAtomically(join(this.folder, key), Buffer.concat([Buffer.from(digest(key + digest(body))), body]));
-      this.hasGrown = true;
+      this.bytesAdded += body.length;
+      // A long search must not wait for its end to keep to the limit.
+      if (this.bytesAdded > CACHE_LIMIT_BYTES / 8) this.keepWithinLimit();
     } catch (error) {
       this.trouble ??= messageOf(error);
     }
@@ -96,7 +98,7 @@ export class Cache {
   }
 
   keepWithinLimit(): void {
-    if (this.hasGrown) this.shrinkTo(CACHE_LIMIT_BYTES);
-    this.hasGrown = false;
+    if (this.bytesAdded > 0) this.shrinkTo(CACHE_LIMIT_BYTES);
+    this.bytesAdded = 0;
   }
 }
