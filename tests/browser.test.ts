@@ -106,7 +106,7 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
   test("the portability table tells what each target does, and lists the rules for applications", async () => {
     const text = await (await open(report)).locator("#portability").innerText();
     expect(text).toMatch(
-      /keeper: it stays loaded[\s\S]*digger: it is unloaded[\s\S]*bind only applications[\s\S]*dlopen\.opaque-handle/,
+      /with its state keeper\s+it is unloaded, and starts afresh digger[\s\S]*bind only applications[\s\S]*dlopen\.opaque-handle/,
     );
   });
 

@@ -101,3 +101,19 @@ test.each([
   ]);
   await vi.waitFor(() => expect(processesUsing(library)).toEqual([]));
 });
+
+test("output that would block loses no record", async () => {
+  // Every other write is refused, as a full non-blocking pipe would refuse it.
+  const library = await preloadable(`#include <errno.h>
+#include <stdio.h>
+#include <stdio_ext.h>
+int fflush(FILE *file) {
+  static int calls;
+  if (calls++ % 2) return fflush_unlocked(file);
+  __fpurge(file);
+  errno = EAGAIN;
+  return EOF;
+}`);
+  const { results } = await dlconform([PASSING, "--cc", "cc", "--runner", `env 'LD_PRELOAD=${library}'`]);
+  expect(verdictsOf(results)).toEqual({ [PASSING]: "pass" });
+});

@@ -1,4 +1,5 @@
 /* Prints observations as records:  @dlc KEY NUMBER PAYLOAD CHECKSUM;  */
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,6 +32,17 @@ static unsigned long checksum(void) {
   return hash;
 }
 
+/* A runner may leave the output non-blocking. A record that did not fit is printed again; the reader keeps one. */
+static void print_record(void) {
+  while (printf("@dlc %s %08lx;\n", record, checksum()) < 0 || fflush(stdout) != 0 || ferror(stdout)) {
+#ifdef EAGAIN
+    clearerr(stdout);
+    if (errno == EAGAIN) continue;
+#endif
+    break;
+  }
+}
+
 void probe_report_tagged(const char *tag, const char *text) {
   size_t size = strlen(text);
   length = (size_t)sprintf(record, "%.*s %lu %.*s", LONGEST_KEY, key, records_printed++, LONGEST_KEY, tag);
@@ -42,8 +54,7 @@ void probe_report_tagged(const char *tag, const char *text) {
     append_escaped(text + size - KEPT_TAIL, KEPT_TAIL);
   }
   record[length] = '\0';
-  printf("@dlc %s %08lx;\n", record, checksum());
-  fflush(stdout);
+  print_record();
 }
 
 void probe_report(const char *word) { probe_report_tagged("", word); }

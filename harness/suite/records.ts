@@ -20,7 +20,8 @@ function listed(verb: string, names: readonly string[] = []): string[] {
 }
 
 function notesOf(object: ObjectSpec): string[] {
-  const facts = [object.damage, object.copyOf && `copy of ${object.copyOf}`, object.source?.split("/").at(-1)];
+  const file = object.file && (object.file.length > 22 ? `…${object.file.slice(-21)}` : object.file);
+  const facts = [file, object.damage, object.copyOf && `copy of ${object.copyOf}`, object.source?.split("/").at(-1)];
   return [
     ...listed("defines", object.defines),
     ...listed("uses", referencesOf(object)),

@@ -1,7 +1,6 @@
 import type { JSX } from "preact";
 import type { CaseResult } from "../../judge/schema.ts";
 import { countOf, describeIdentity, describeScore, scoreOf, VERDICTS } from "../../judge/score.ts";
-import { plural } from "../../system/text.ts";
 import { Code } from "./parts.tsx";
 import { MOST_ROOMY_TARGETS, type TargetView, type View } from "./view.ts";
 
@@ -40,7 +39,7 @@ function Failures({ target, view }: Props): JSX.Element {
   // Among many targets the lists start closed, so that every score fits on the first screen.
   return (
     <details class="failing" open={view.targets.length <= MOST_ROOMY_TARGETS && items.length <= 12}>
-      <summary>{`Fails on ${plural(items.length, "point")}: ${[...new Set([...byRequirement.keys()].map(pageNameOf))].join(", ")}`}</summary>
+      <summary>{`What fails, in ${[...new Set([...byRequirement.keys()].map(pageNameOf))].join(", ")}`}</summary>
       <ul class="failures">{items}</ul>
     </details>
   );

@@ -13,7 +13,7 @@ function Question({ record, view }: { record: CaseRecord; view: View }): JSX.Ele
       <td>
         {answers.map(([answer, group]) => (
           <p key={answer}>
-            <b>{namesOf(group, view)}</b>: {answer}
+            <b>{answer}</b> <small>{namesOf(group, view)}</small>
           </p>
         ))}
       </td>

@@ -73,6 +73,7 @@ th,td{padding:.3rem .6rem;border-bottom:1px solid var(--line);text-align:left;ve
 .steps th,.steps td{min-width:8rem;font-size:.8rem}
 .steps td:first-child{min-width:14rem}
 #portability tbody th{width:42%;font-weight:400}
+#portability b{font-weight:600}
 #portability td p{margin:0 0 .2rem}
 figure{max-width:100%;margin:0}
 figure svg{display:block;max-width:100%}
@@ -85,7 +86,8 @@ rect+text{fill:var(--text);font-weight:700}
 .definitions{position:absolute;width:0;height:0;fill:var(--quiet)}
 ${stacked("(max-width:44rem)", ".few")}
 ${stacked("(max-width:72rem)", ".many")}
-@media(max-width:44rem){body{padding:.75rem}.case{margin-left:.25rem}.body{padding:.5rem}}
+@media(max-width:44rem){body{padding:.75rem}.case{margin-left:.25rem}.body{padding:.5rem}
+.steps th,.steps td{min-width:4.2rem;padding:.3rem .2rem;font-size:.7rem}.steps td:first-child{min-width:6.5rem}}
 `;
 
 /** Where the columns do not fit, each verdict goes under its row and carries its target's name. */
