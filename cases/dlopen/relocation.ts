@@ -107,6 +107,17 @@ export const lazyBinding = topic(
   }),
   arrivingLater("provider-arrives-in-time", "an unresolved function", "f"),
   arrivingLater("data-arrives-in-time", "unresolved data", "data"),
+  scenario("provider-arrives-after-a-cycle", {
+    title: "A waiting LAZY reference is not forgotten when a cycle of objects is opened LAZY",
+    cites: ["dlopen.lazy-window"],
+    objects: { user: { uses: ["f"] }, left: { needs: ["right"] }, right: { needs: ["left"] }, provider: DEFINES },
+    steps(t) {
+      const user = t.open("user", LAZY_LOCAL).gives("handle", "null");
+      t.open("left", LAZY_LOCAL);
+      t.open("provider", GLOBAL);
+      t.binding(user, "user", "f").comesFrom("provider").ifOpened();
+    },
+  }),
   scenario("when-functions-bind", {
     title: "When a LAZY function reference is bound",
     cites: ["dlopen.lazy-window"],

@@ -4,6 +4,7 @@ import {
   finds,
   findsNeither,
   GLOBAL,
+  LOCAL,
   MARKED,
   type StepList,
   type StepRef,
@@ -47,6 +48,19 @@ function outsideLow<Name extends string>(
         t.lookup(low, "g").comesFrom("low");
         findsNeither(t, low);
       }
+    },
+  });
+}
+
+function onlyInLater(name: string, mode: typeof LOCAL) {
+  return scenario(name, {
+    title: `A name that only a later ${mode[1]} object defines is not found through an earlier handle`,
+    cites: notFound,
+    objects: { low: MARKED, plugin: DEFINES },
+    steps(t) {
+      const low = t.open("low", mode);
+      finds(t, t.open("plugin", mode), "plugin");
+      findsNeither(t, low);
     },
   });
 }
@@ -118,16 +132,8 @@ export const misses = topic(
       },
     }),
   ),
-  scenario("only-in-a-later-object", {
-    title: "A name that only a later object defines is not found through an earlier handle",
-    cites: notFound,
-    objects: { low: MARKED, plugin: DEFINES },
-    steps(t) {
-      const low = t.open("low", GLOBAL);
-      finds(t, t.open("plugin", GLOBAL), "plugin");
-      findsNeither(t, low);
-    },
-  }),
+  onlyInLater("only-in-a-later-object", GLOBAL),
+  onlyInLater("only-in-a-later-local-object", LOCAL),
   scenario("through-a-start-up-object", {
     title: "The program's names are not found through a start-up object's handle",
     cites: notFound,
