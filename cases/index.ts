@@ -5,16 +5,20 @@ import * as dlcloseReferences from "./dlclose/references.ts";
 import * as dlcloseResults from "./dlclose/results.ts";
 import * as dlerrorMessages from "./dlerror/messages.ts";
 import * as dlopenAfterFailure from "./dlopen/after-failure.ts";
+import * as dlopenBareNames from "./dlopen/bare-names.ts";
 import * as dlopenBindingSources from "./dlopen/binding-sources.ts";
+import * as dlopenDependencies from "./dlopen/dependencies.ts";
 import * as dlopenExports from "./dlopen/exports.ts";
 import * as dlopenFailures from "./dlopen/failures.ts";
 import * as dlopenGlobalHandle from "./dlopen/global-handle.ts";
+import * as dlopenHandles from "./dlopen/handles.ts";
 import * as dlopenLoadOrder from "./dlopen/load-order.ts";
 import * as dlopenLoading from "./dlopen/loading.ts";
+import * as dlopenLocalScope from "./dlopen/local-scope.ts";
 import * as dlopenPathnames from "./dlopen/pathnames.ts";
+import * as dlopenPromotion from "./dlopen/promotion.ts";
 import * as dlopenRankings from "./dlopen/rankings.ts";
 import * as dlopenRelocation from "./dlopen/relocation.ts";
-import * as dlopenScope from "./dlopen/scope.ts";
 import * as dlopenSingleCopy from "./dlopen/single-copy.ts";
 import * as dlsymFailures from "./dlsym/failures.ts";
 import * as dlsymFinding from "./dlsym/finding.ts";
@@ -40,16 +44,20 @@ const FILES: Record<string, Scenario[]>[] = [
   dlcloseResults,
   dlerrorMessages,
   dlopenAfterFailure,
+  dlopenBareNames,
   dlopenBindingSources,
+  dlopenDependencies,
   dlopenExports,
   dlopenFailures,
   dlopenGlobalHandle,
+  dlopenHandles,
   dlopenLoadOrder,
   dlopenLoading,
+  dlopenLocalScope,
   dlopenPathnames,
+  dlopenPromotion,
   dlopenRankings,
   dlopenRelocation,
-  dlopenScope,
   dlopenSingleCopy,
   dlsymFailures,
   dlsymFinding,

@@ -2,9 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CASES } from "../cases/index.ts";
 import { generateSketch } from "../harness/explore/generate.ts";
-import { initialState, predict } from "../harness/explore/model.ts";
+import { predict } from "../harness/explore/model.ts";
 import { allowedBlindly, disagreementOf } from "../harness/explore/replay.ts";
 import { shrink } from "../harness/explore/shrink.ts";
+import { initialState } from "../harness/explore/state.ts";
 import { referencesOf } from "../harness/scenario/needs.ts";
 
 const sketchOf = ({ objects, program, steps }) => ({ objects, program, actions: steps.map(({ action }) => action) });

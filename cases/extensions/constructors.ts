@@ -110,7 +110,7 @@ function wholeLife(
   return scenario<string>(name, {
     title,
     cites: [requirement],
-    requires: ["constructors"],
+    requires: variant === "close-lazy" ? ["constructors", "undefined-symbols"] : ["constructors"],
     program: { source: "programs/whole-life.c", variant },
     objects: { ...objects, journal },
     steps(t) {

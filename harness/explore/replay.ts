@@ -1,7 +1,8 @@
 import type { RequirementId } from "../../cases/requirements/index.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Action, Scenario } from "../scenario/types.ts";
-import { initialState, predict, type State } from "./model.ts";
+import { predict } from "./model.ts";
+import { initialState, type State } from "./state.ts";
 import { type Graph, union } from "./world.ts";
 
 /** A graph and what is done to it, with nothing expected: that is the model's part. */

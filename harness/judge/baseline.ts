@@ -48,7 +48,7 @@ export function updateBaseline(results: Results, baseline: Baseline, isKnown: Is
   return updated;
 }
 
-export function isUnexpectedFailure(result: CaseResult): boolean {
+function isUnexpectedFailure(result: CaseResult): boolean {
   return result.verdict === "fail" && !result.expected;
 }
 

@@ -14,7 +14,7 @@ function bearsTrace(message: string, earlier: string | undefined, alone: string 
   return message === earlier || (message.includes(marker) && !alone.includes(marker));
 }
 
-export function allows(expect: Expectation, outcome: string, outcomes: readonly string[]): boolean {
+function allows(expect: Expectation, outcome: string, outcomes: readonly string[]): boolean {
   const message = textIn(outcome);
   switch (expect.type) {
     case "any":
@@ -36,7 +36,7 @@ export function allows(expect: Expectation, outcome: string, outcomes: readonly 
 }
 
 /** The first step that went wrong, and what was seen there. One past the last step stands for the probe's exit. */
-export function firstDeparture(scenario: Scenario, ran: Ran): { index: number; seen: string } | undefined {
+function firstDeparture(scenario: Scenario, ran: Ran): { index: number; seen: string } | undefined {
   const { outcomes, closed, trouble } = ran;
   const stopped = trouble ? `the probe ${trouble}` : "the probe stopped without a word (a crash or a hang)";
   for (const [index, step] of scenario.steps.entries()) {

@@ -5,7 +5,7 @@ import { constants } from "node:os";
 import { killGroup, OWNER_VARIABLE, scratch, watchGroup } from "../system/scratch.ts";
 import { type Command, shellWord } from "../system/tool.ts";
 
-export const OUTPUT_LIMIT_MIB = 8;
+const OUTPUT_LIMIT_MIB = 8;
 /** A starter is replaced this often, which also ends whatever earlier probes left behind and SIGTERM did not. */
 const PROBES_PER_STARTER = 100;
 

@@ -9,7 +9,7 @@ export interface ProbeRecord {
 }
 
 /** Bounded, so that hostile input cannot make the search slow. Anything may stand before or after it on its line. */
-export const RECORD = /@dlc ([0-9a-f]{8}\.\d{1,9}) (\d{1,6}) ([!-:<-?A-~]{0,2000}) ([0-9a-f]{8});/g;
+const RECORD = /@dlc ([0-9a-f]{8}\.\d{1,9}) (\d{1,6}) ([!-:<-?A-~]{0,2000}) ([0-9a-f]{8});/g;
 
 export function checksumOf(body: string): string {
   let hash = 2166136261;

@@ -14,7 +14,7 @@ import type { Target } from "../target/target.ts";
 import { identityFrom, nameOf, obstacleFrom } from "./answers.ts";
 import { type Context, observationOfFailure, Workshop } from "./workshop.ts";
 
-export const DEFAULT_TIMEOUT = 10;
+const DEFAULT_TIMEOUT = 10;
 
 export function timeoutFor({ context, target }: Workshop): number {
   return context.timeout ?? target.timeout ?? DEFAULT_TIMEOUT;

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { LimitFunction } from "p-limit";
 import { Builder, BuildFailure } from "../build/builder.ts";
-import { compileRecipe, localPath, type PlanSettings, planFixture, probeDriver } from "../build/plan.ts";
+import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "../build/plan.ts";
 import { scriptOf } from "../build/script.ts";
 import { type Launch, Stage } from "../run/stage.ts";
 import { capabilitiesOf, isCompileOnly } from "../scenario/needs.ts";
@@ -141,9 +141,8 @@ export class Workshop {
   }
 
   async prepare(scenario: Scenario, stage: Stage = this.stage): Promise<Prepared> {
-    let settings: PlanSettings | Capability;
     try {
-      settings = await this.settingsFor(scenario);
+      const settings = await this.settingsFor(scenario);
       if (typeof settings === "string") return { observation: { type: "lacks", capability: settings } };
       if (isCompileOnly(scenario)) return { observation: await this.compileSteps(scenario) };
 
@@ -151,8 +150,7 @@ export class Workshop {
       const { source, variant = "default" } = scenario.program;
       const performs = source ? { variant } : { script: scriptOf(scenario, plan, settings.librarySuffix) };
       const isExclusive = scenario.steps.some(({ action }) => action.op === "move" || action.op === "deny-read");
-      const libraryPath = scenario.libraryPath && localPath(scenario.libraryPath, settings.librarySuffix);
-      return { launch: await stage.add({ plan, performs, libraryPath, isExclusive }) };
+      return { launch: await stage.add({ plan, performs, libraryPath: scenario.libraryPath, isExclusive }) };
     } catch (error) {
       return { observation: observationOfFailure(error) };
     }

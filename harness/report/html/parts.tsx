@@ -3,7 +3,7 @@ import type { RequirementRecord } from "../../judge/schema.ts";
 import type { Standing } from "../../judge/score.ts";
 
 /** Each standing has a sign and a word of its own, so that none is told by colour alone. */
-export const LABELS: Record<Standing, string> = {
+const LABELS: Record<Standing, string> = {
   pass: "✓ pass",
   fail: "✗ fail",
   observed: "◆ noted",

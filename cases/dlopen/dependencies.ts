@@ -1,0 +1,129 @@
+import {
+  binds,
+  CHAIN,
+  DEFINES,
+  finds,
+  GLOBAL,
+  MARKED,
+  numbered,
+  objectsNamed,
+  scenario,
+  topic,
+  USES,
+} from "../vocabulary.ts";
+
+const FILLERS = numbered("filler", 39);
+
+export const dependencies = topic(
+  "dlopen/dependencies",
+  scenario("direct", {
+    title: "A direct dependency is loaded",
+    cites: ["dlopen.loads-dependencies", "dlopen.binding-sources"],
+    objects: { user: { ...USES, needs: ["provider"] }, provider: DEFINES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("user"), "user", "provider"),
+  }),
+  scenario("long-chain", {
+    title: "The last of a chain of nine dependencies is loaded",
+    cites: ["dlopen.loads-dependencies", "dlopen.binding-sources"],
+    objects: { user: { ...USES, needs: ["link1"] }, ...CHAIN, deep: DEFINES },
+    alsoLazy: true,
+    steps: (t) => binds(t, t.open("user"), "user", "deep"),
+  }),
+  scenario<string>("forty-direct", {
+    title: "If an object with forty dependencies opens, the last of them is loaded",
+    cites: ["dlopen.loads-dependencies", "dlsym.searches-dependencies"],
+    objects: { top: { needs: [...FILLERS, "provider"] }, ...objectsNamed(FILLERS, () => ({})), provider: DEFINES },
+    steps(t) {
+      // A loader may have a limit, as long as it says so.
+      t.lookup(t.open("top").gives("handle", "null"), "f").comesFrom("provider").ifOpened();
+      t.open("filler1");
+    },
+  }),
+  scenario("diamond", {
+    title: "A dependency reached by two ways is loaded once, for both",
+    cites: ["dlopen.loads-dependencies", "dlopen.single-copy"],
+    objects: {
+      top: { needs: ["left", "right"] },
+      left: { ...USES, needs: ["deep"] },
+      right: { ...USES, needs: ["deep"] },
+      deep: DEFINES,
+    },
+    steps(t) {
+      const top = t.open("top");
+      t.write(t.lookup(top, "data").comesFrom("deep"), "marked");
+      t.binding(top, "left", "data").yields("marked");
+      t.binding(top, "right", "data").yields("marked");
+    },
+  }),
+  scenario("cycle", {
+    title: "Two objects that need each other are loaded once each",
+    cites: ["dlopen.loads-dependencies", "dlopen.single-copy"],
+    objects: { top: { ...DEFINES, uses: ["g"], needs: ["low"] }, low: { ...MARKED, ...USES, needs: ["top"] } },
+    alsoLazy: true,
+    steps(t) {
+      const top = t.open("top");
+      t.binding(top, "top", "g").comesFrom("low");
+      t.write(t.lookup(top, "data").comesFrom("top"), "marked");
+      t.binding(top, "low", "data").yields("marked");
+    },
+  }),
+  scenario("cycle-below", {
+    title: "A cycle below the opened object does not hide what lies past it",
+    cites: ["dlopen.loads-dependencies"],
+    objects: {
+      user: { ...USES, needs: ["left"] },
+      left: { needs: ["right"] },
+      right: { needs: ["left", "deep"] },
+      deep: DEFINES,
+    },
+    steps: (t) => binds(t, t.open("user"), "user", "deep"),
+  }),
+  scenario("loaded-earlier", {
+    title: "A dependency that was opened earlier does not keep the next one from loading",
+    cites: ["dlopen.loads-dependencies"],
+    objects: { user: { ...USES, needs: ["left", "provider"] }, left: {}, provider: DEFINES },
+    steps(t) {
+      t.open("left");
+      binds(t, t.open("user"), "user", "provider");
+    },
+  }),
+  scenario("loaded-at-start-up", {
+    title: "A dependency that came at start-up does not keep the next one from loading",
+    cites: ["dlopen.loads-dependencies"],
+    program: { needs: ["startup"] },
+    objects: { user: { ...USES, needs: ["startup", "provider"] }, startup: {}, provider: DEFINES },
+    steps: (t) => binds(t, t.open("user"), "user", "provider"),
+  }),
+  scenario("never-used", {
+    title: "A dependency is loaded even if nothing refers to its symbols",
+    cites: ["dlopen.loads-dependencies"],
+    objects: { top: { needs: ["provider"] }, provider: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      t.open("top", GLOBAL);
+      finds(t, t.openGlobal(), "provider");
+    },
+  }),
+  scenario("second-group", {
+    title: "The second object to be opened gets its dependencies as the first did",
+    cites: ["dlopen.loads-dependencies"],
+    objects: { top: { needs: ["low"] }, low: MARKED, user: { ...USES, needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      t.open("top");
+      binds(t, t.open("user"), "user", "provider");
+    },
+  }),
+  scenario("after-close", {
+    title: "An object that is closed and opened again has its dependencies again",
+    cites: ["dlopen.loads-dependencies"],
+    objects: { user: { ...USES, needs: ["provider"] }, provider: DEFINES },
+    alsoLazy: true,
+    steps(t) {
+      t.close(t.open("user"));
+      const again = t.open("user");
+      binds(t, again, "user", "provider");
+      finds(t, again, "provider");
+    },
+  }),
+);

@@ -1,0 +1,79 @@
+import { DEFINES, finds, numbered, objectsNamed, scenario, topic } from "../vocabulary.ts";
+
+const COPIES = numbered("copy", 130);
+/** The standard names no number. So many must open; past that, a loader may run out of room. */
+const SEVERAL = 11;
+
+export const handles = topic(
+  "dlopen/handles",
+  scenario("mixed-order", {
+    title: "Each handle keeps to its own object while others are opened and closed",
+    cites: ["dlopen.returns-handle", "dlclose.releases"],
+    objects: { left: DEFINES, right: DEFINES, deep: DEFINES, plugin: DEFINES },
+    steps(t) {
+      const [left, right, deep] = [t.open("left"), t.open("right"), t.open("deep")];
+      finds(t, left, "left");
+      t.close(right);
+      const plugin = t.open("plugin");
+      finds(t, left, "left");
+      finds(t, deep, "deep");
+      t.close(left);
+      finds(t, plugin, "plugin");
+      t.close(plugin);
+      finds(t, deep, "deep");
+      t.close(deep);
+    },
+  }),
+  scenario<string>("many-alive", {
+    title: "With more than a hundred objects opened, or refused for want of room, each handle keeps to its own",
+    cites: ["dlopen.returns-handle"],
+    objects: {
+      left: DEFINES,
+      plugin: DEFINES,
+      right: DEFINES,
+      ...objectsNamed(COPIES, () => ({ copyOf: "plugin" as const })),
+    },
+    steps(t) {
+      const first = t.open("left");
+      for (const copy of COPIES.slice(0, SEVERAL)) t.open(copy);
+      for (const copy of COPIES.slice(SEVERAL)) t.open(copy).gives("handle", "null");
+      t.lookup(t.open("right").gives("handle", "null"), "f").comesFrom("right").ifOpened();
+      finds(t, first, "left");
+    },
+  }),
+  scenario("reopened", {
+    title: "An object that was closed can be opened again",
+    cites: ["dlopen.returns-handle", "dlopen.loads-object"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      for (let round = 0; round < 3; round++) {
+        const plugin = t.open("plugin");
+        finds(t, plugin, "plugin");
+        t.close(plugin);
+      }
+    },
+  }),
+  scenario("opened-and-closed-often", {
+    title: "Opening and closing one object three hundred times uses nothing up",
+    cites: ["dlopen.returns-handle", "dlclose.releases"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      for (let round = 0; round < 300; round++) t.close(t.open("plugin"));
+      finds(t, t.open("plugin"), "plugin");
+    },
+  }),
+  scenario("after-another-closed", {
+    title: "A new handle shows nothing of the closed object whose place it may have taken",
+    cites: ["dlopen.returns-handle", "dlsym.returns-address", "dlsym.fails-not-found"],
+    objects: { plugin: { defines: ["f", "data", "g"] }, provider: DEFINES },
+    steps(t) {
+      const plugin = t.open("plugin");
+      finds(t, plugin, "plugin");
+      t.lookup(plugin, "g").comesFrom("plugin");
+      t.close(plugin);
+      const provider = t.open("provider");
+      finds(t, provider, "provider");
+      t.lookup(provider, "g").givesNull();
+    },
+  }),
+);
