@@ -1,33 +1,51 @@
 // Bundles the command into dist/, with the licences of all that the bundle holds.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { build } from "esbuild";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 
-// Some bundled packages are CommonJS, and call require for Node's own modules.
-const BANNER = `import { createRequire as createRequireInBundle } from "node:module";
-const require = createRequireInBundle(import.meta.url);`;
+/** Large, and not needed by a run with a warm cache. Each gets a file of its own, read only when it is used. */
+const SET_APART = ["zod", "execa"];
 
-rmSync("dist", { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: { dlconform: "harness/cli/main.ts" },
+// CommonJS in few files: Node's loader for ES modules alone takes longer than running a case.
+const shared = {
   outdir: "dist",
   bundle: true,
-  splitting: true,
-  format: "esm",
+  format: "cjs",
   platform: "node",
   target: "node20",
   minify: true,
   metafile: true,
-  banner: { js: BANNER },
+  supported: { "dynamic-import": false },
+  define: { "import.meta.url": "urlOfBundle" },
+  banner: { js: '"use strict"; const urlOfBundle = require("node:url").pathToFileURL(__filename).href;' },
   logLevel: "warning",
-});
+} as const satisfies BuildOptions;
+
+const setApart: Plugin = {
+  name: "set-apart",
+  setup({ onResolve }) {
+    onResolve({ filter: new RegExp(`^(${SET_APART.join("|")})$`) }, ({ path }) => ({
+      path: `./${path}.js`,
+      external: true,
+    }));
+  },
+};
+
+rmSync("dist", { recursive: true, force: true });
+const builds = await Promise.all([
+  build({ ...shared, entryPoints: { dlconform: "harness/cli/main.ts" }, plugins: [setApart] }),
+  build({ ...shared, entryPoints: SET_APART.map((name) => ({ in: name, out: name })) }),
+]);
+writeFileSync(join("dist", "package.json"), '{ "type": "commonjs" }\n');
 const entry = join("dist", "dlconform.js");
 const code = readFileSync(entry, "utf8");
 rmSync(entry);
 writeFileSync(entry, `#!/usr/bin/env node\n${code}`, { mode: 0o755 });
 
 const packages = new Set(
-  Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+  builds
+    .flatMap(({ metafile }) => Object.keys(metafile.inputs))
+    .flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
 );
 const notices = [...packages].sort().map((folder) => {
   const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));

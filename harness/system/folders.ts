@@ -3,10 +3,10 @@ import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-/** The folder that holds package.json, whether this code runs from source or from the bundle. */
+/** The folder that holds c-fixtures/, whether this code runs from source or from the bundle. */
 export const packageRoot: string = (() => {
   let folder = dirname(fileURLToPath(import.meta.url));
-  while (!existsSync(join(folder, "package.json")) && folder !== dirname(folder)) folder = dirname(folder);
+  while (!existsSync(join(folder, "c-fixtures")) && folder !== dirname(folder)) folder = dirname(folder);
   return folder;
 })();
 
