@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { $, tmpdir } from "zx";
-import type { CaseResult, Results } from "../harness/judge/schema.ts";
+import type { CaseResult, Results } from "../harness/results/schema.ts";
 import { presets } from "../harness/target/presets.ts";
 import { DLCONFORM, EVERYTHING, installPresets } from "./presets.ts";
 import { gradeInVirtualMachine } from "./virtual-machine.ts";

@@ -1,6 +1,6 @@
 // Writes the published JSON Schema of results.json from the one that the code checks against.
 import { z } from "zod";
-import { resultsSchema } from "../harness/judge/schema.ts";
+import { resultsSchema } from "../harness/results/schema.ts";
 import { writeAtomically } from "../harness/system/files.ts";
 
 writeAtomically(

@@ -2,7 +2,7 @@ import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, test } from "vitest";
-import { gradeLog } from "../harness/suite/grade.ts";
+import { gradeLog } from "../harness/pipeline/grade.ts";
 import { dlconform, PASSING, preloadable, verdictsOf, writeTemporary } from "./support/cli.ts";
 import { temporaryFolder } from "./support/machine.ts";
 

@@ -2,7 +2,7 @@ import { afterEach, describe, expect, test } from "vitest";
 import { Search } from "../harness/explore/search.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
 import { EXPLORED_FAULTS, LEGAL_LOADERS } from "./support/faults.ts";
-import { canRunTestLoader, rigOf, withLoader } from "./support/loaders.ts";
+import { canRunTestLoader, liveTargetOf, withLoader } from "./support/loaders.ts";
 import { needs } from "./support/machine.ts";
 
 // All of it takes several minutes, so `npm test` takes a sample and `npm run faults:explore` the whole.
@@ -26,7 +26,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("with no written ca
     const missed = [];
     for (const name of faults) {
       const isCaught = () => [...search.findings.values()].some(isSmall);
-      const search = new Search(await rigOf(withLoader(name)), { seed: 1, count: 2000, isEnough: isCaught });
+      const search = new Search(await liveTargetOf(withLoader(name)), { seed: 1, count: 2000, isEnough: isCaught });
       await search.run();
       if (!isCaught()) missed.push(`${name}${search.findings.size > 0 ? " (found, but larger)" : ""}`);
       cleanUp();
@@ -39,7 +39,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("with no written ca
 
   test.each(legal)("the legal loader '%s' is not blamed", { timeout }, async (name) => {
     const count = isWhole ? 2000 : 150;
-    const search = new Search(await rigOf(withLoader(name)), { seed: 1, count });
+    const search = new Search(await liveTargetOf(withLoader(name)), { seed: 1, count });
     await search.run();
     expect(
       [...search.findings.values()].map(({ sketch, disagreement }) => JSON.stringify([sketch, disagreement])),

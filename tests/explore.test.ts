@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, test } from "vitest";
 import * as vocabulary from "../cases/vocabulary.ts";
-import { runCases } from "../harness/suite/run.ts";
+import { runCases } from "../harness/pipeline/run.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
 import { dlconform, readResults, start } from "./support/cli.ts";
-import { canRunTestLoader, loaderFlags, rigOf, withLoader } from "./support/loaders.ts";
+import { canRunTestLoader, liveTargetOf, loaderFlags, withLoader } from "./support/loaders.ts";
 import { needs, temporaryFolder } from "./support/machine.ts";
 
 describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("explore", () => {
@@ -37,7 +37,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("explore", () => {
     const cases = new Function(...Object.keys(vocabulary), `return ${run.results.cases[0].finding.caseSource}`)(
       ...Object.values(vocabulary),
     );
-    const verdictOn = async (name) => (await runCases(await rigOf(withLoader(name)), cases)).results[0].verdict;
+    const verdictOn = async (name) => (await runCases(await liveTargetOf(withLoader(name)), cases)).results[0].verdict;
     expect([await verdictOn(FAULT), await verdictOn("")]).toEqual(["fail", "pass"]);
     cleanUp();
   });

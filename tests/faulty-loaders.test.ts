@@ -3,18 +3,21 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test } from "vitest";
 import { REQUIREMENTS } from "../cases/requirements/index.ts";
+import { runCases } from "../harness/pipeline/run.ts";
 import { isObserving } from "../harness/scenario/needs.ts";
-import { catalogueOf } from "../harness/suite/catalogue.ts";
-import { runCases } from "../harness/suite/run.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
 import { FAULTS, LEGAL_HEADERS, LEGAL_LOADERS } from "./support/faults.ts";
-import { canRunTestLoader, LOADERS, rigOf, testLoader, withHeader, withLoader } from "./support/loaders.ts";
+import { canRunTestLoader, LOADERS, liveTargetOf, testLoader, withHeader, withLoader } from "./support/loaders.ts";
 import { needs, temporaryFolder } from "./support/machine.ts";
+import { catalogueOf } from "./support/suite.ts";
 
 afterEach(cleanUp);
 
 async function verdicts(spec, edition, wanted = () => true) {
-  const { results } = await runCases(await rigOf(spec, edition), catalogueOf({ std: edition }).cases.filter(wanted));
+  const { results } = await runCases(
+    await liveTargetOf(spec, edition),
+    catalogueOf({ std: edition }).cases.filter(wanted),
+  );
   return results;
 }
 
@@ -136,7 +139,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
     });
 
     test("a runner that prints nothing and exits 0 is refused", async () => {
-      await expect(rigOf({ cc: "gcc", runner: "true" })).rejects.toThrow(
+      await expect(liveTargetOf({ cc: "gcc", runner: "true" })).rejects.toThrow(
         /cannot run a program that makes no dl\* call/,
       );
     });

@@ -4,10 +4,10 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { stringInC } from "../harness/build/generate.ts";
-import { Log } from "../harness/run/log.ts";
-import { checksumOf, recordsIn } from "../harness/run/protocol.ts";
-import { words } from "../harness/run/shell.ts";
-import { matcherOf } from "../harness/suite/catalogue.ts";
+import { Log } from "../harness/execute/log.ts";
+import { checksumOf, recordsIn } from "../harness/execute/protocol.ts";
+import { matcherOf } from "../harness/select/patterns.ts";
+import { words } from "../harness/standalone/shell.ts";
 import { temporaryFolder } from "./support/machine.ts";
 
 const KEY = "0123abcd.7";

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
-import type { Context } from "../suite/workshop.ts";
+import type { Context } from "../build/probe-builder.ts";
 import { Cache } from "../system/cache.ts";
 import { defaultCacheFolder } from "../system/folders.ts";
 import { printable } from "../system/text.ts";

@@ -1,7 +1,8 @@
-import { type Change, changesBetween, pairTargets } from "../judge/diff.ts";
-import { readResults } from "../suite/results-file.ts";
+import { type Change, changesBetween, pairTargets } from "../results/diff.ts";
+import { readResults } from "../results/results-file.ts";
 import { Refusal } from "../system/errors.ts";
 import { plural, printable } from "../system/text.ts";
+import { BUILT_IN } from "./built-in.ts";
 
 const HEADINGS = { regression: "Regressions", fix: "Fixes", change: "Other changes" } as const;
 
@@ -11,7 +12,7 @@ function describe({ target, case: id, before, after }: Change): string {
 }
 
 export default function diff(oldPath: string, newPath: string, flags: { exitZero?: boolean }): number {
-  const [older, newer] = [readResults(oldPath), readResults(newPath)];
+  const [older, newer] = [readResults(oldPath, BUILT_IN), readResults(newPath, BUILT_IN)];
   const pairs = pairTargets(older, newer);
   if (pairs.length === 0) throw new Refusal(`${oldPath} and ${newPath} have no target in common.`);
   const changes = pairs.flatMap(([before, after]) => changesBetween(before, after));

@@ -1,13 +1,14 @@
-import { describeIdentity } from "../judge/score.ts";
+import type { Context } from "../build/probe-builder.ts";
+import type { LiveTarget } from "../pipeline/live-target.ts";
+import { openTarget } from "../pipeline/open-targets.ts";
+import { describeIdentity } from "../results/identity.ts";
 import type { Capability } from "../scenario/types.ts";
-import type { Rig } from "../suite/rig.ts";
-import { type Choice, chooseTargets, configuredTargets, openRig, presetChoice } from "../suite/targets.ts";
-import type { Context } from "../suite/workshop.ts";
 import { Refusal } from "../system/errors.ts";
 import { findExecutable } from "../system/files.ts";
 import { printable } from "../system/text.ts";
 import { commandLine } from "../system/tool.ts";
 import { CAPABILITIES } from "../target/capabilities.ts";
+import { type Choice, chooseTargets, configuredTargets, presetChoice } from "../target/choice.ts";
 import { adviceFor, presets } from "../target/presets.ts";
 import { withContext } from "./context.ts";
 import type { BuildFlags } from "./options.ts";
@@ -16,12 +17,12 @@ function say(...lines: string[]): void {
   process.stdout.write(`${printable(lines.join("\n"), { multiline: true })}\n`);
 }
 
-async function describe(rig: Rig): Promise<void> {
+async function describe(live: LiveTarget): Promise<void> {
   const names = Object.keys(CAPABILITIES) as Capability[];
-  const obstacles = await Promise.all(names.map((name) => rig.obstacle(name)));
-  const { program, runner } = rig.workshop.target;
+  const obstacles = await Promise.all(names.map((name) => live.obstacle(name)));
+  const { program, runner } = live.probes.target;
   say(
-    `${rig.name}: ${describeIdentity(rig)}`,
+    `${live.name}: ${describeIdentity(live)}`,
     `  builds with  ${commandLine(program)}`,
     ...(runner.length > 0 ? [`  runs with    ${commandLine(runner)}`] : []),
     `  has          ${names.filter((_, index) => !obstacles[index]).join(", ")}`,
@@ -34,7 +35,7 @@ async function describe(rig: Rig): Promise<void> {
 
 async function examine(choice: Choice, context: Context): Promise<boolean> {
   try {
-    await describe(await openRig(choice, context));
+    await describe(await openTarget(choice, context));
     return true;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

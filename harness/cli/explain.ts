@@ -1,10 +1,11 @@
 import { table } from "../report/terminal.ts";
+import { caseRecordOf } from "../results/records.ts";
 import { EDITION_NAMES } from "../scenario/editions.ts";
 import { capabilitiesOf } from "../scenario/needs.ts";
 import type { Edition, Requirement, Scenario } from "../scenario/types.ts";
-import { type Catalogue, catalogueHolding, type Scope } from "../suite/catalogue.ts";
-import { caseRecordOf } from "../suite/records.ts";
+import { type Catalogue, catalogueHolding, type Scope } from "../select/catalogue.ts";
 import { Refusal, suggest } from "../system/errors.ts";
+import { BUILT_IN } from "./built-in.ts";
 
 const MEANINGS = {
   required: "a loader that does otherwise fails",
@@ -60,7 +61,7 @@ function explainCase(scenario: Scenario, { requirements, edition }: Catalogue): 
 }
 
 export default function explain(id: string, { std }: Scope): number {
-  const catalogue = catalogueHolding(id, std);
+  const catalogue = catalogueHolding(BUILT_IN, id, std);
   const requirement = catalogue.requirements.find((each) => each.id === id);
   const scenario = catalogue.cases.find((each) => each.id === id);
   const lines =

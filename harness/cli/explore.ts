@@ -1,11 +1,12 @@
 import { randomInt } from "node:crypto";
 import { resultsOfSearch } from "../explore/results.ts";
 import { Search } from "../explore/search.ts";
+import { openTargets } from "../pipeline/open-targets.ts";
 import { Progress } from "../report/progress.ts";
-import { catalogueOf } from "../suite/catalogue.ts";
-import { describeSuite } from "../suite/records.ts";
-import { openRigs } from "../suite/targets.ts";
+import { describeSuite } from "../results/records.ts";
+import { catalogueOf } from "../select/catalogue.ts";
 import { Refusal, suggest } from "../system/errors.ts";
+import { BUILT_IN } from "./built-in.ts";
 import { notify, withContext } from "./context.ts";
 import { exitWhenFlushed, interruption } from "./interrupt.ts";
 import type { BuildFlags, OutputFlags } from "./options.ts";
@@ -21,7 +22,7 @@ interface ExploreFlags extends BuildFlags, Omit<OutputFlags, "std"> {
 const DEFAULT_COUNT = 2000;
 
 export default async function explore(flags: ExploreFlags): Promise<number> {
-  const catalogue = catalogueOf({ std: flags.std });
+  const catalogue = catalogueOf(BUILT_IN, { std: flags.std });
   const ids = catalogue.requirements.map(({ id }) => id);
   const unknown = flags.skip?.find((id) => !ids.includes(id));
   if (unknown !== undefined)
@@ -32,12 +33,12 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
 
   const searches: Search[] = [];
   const interruptedWith = await withContext(flags, async (context) => {
-    const rigs = await openRigs(flags, context, notify);
+    const opened = await openTargets(flags, context, notify);
     const interrupted = interruption();
-    for (const rig of rigs) {
-      const progress = new Progress(`${rig.name}, seed ${seed}`, "scenarios", count);
+    for (const live of opened) {
+      const progress = new Progress(`${live.name}, seed ${seed}`, "scenarios", count);
       const deadline = Date.now() + time * 1000;
-      const search = new Search(rig, {
+      const search = new Search(live, {
         seed,
         count: count ?? Infinity,
         skip,
@@ -60,6 +61,6 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
   });
   if (interruptedWith) return exitWhenFlushed(status || interruptedWith);
   const idle = searches.find(({ judged }) => judged === 0);
-  if (idle) throw new Refusal(`No scenario could be run on ${idle.rig.name}.`);
+  if (idle) throw new Refusal(`No scenario could be run on ${idle.live.name}.`);
   return status;
 }

@@ -1,27 +1,27 @@
 import { join } from "node:path";
 import { judge } from "../judge/verdict.ts";
+import { openForBuilding } from "../pipeline/open-targets.ts";
 import { Progress } from "../report/progress.ts";
-import { exportBundle } from "../suite/bundle.ts";
-import { catalogueOf, selectCases } from "../suite/catalogue.ts";
-import { caseRecordOf, describeSuite } from "../suite/records.ts";
-import { openOnlyWorkshop } from "../suite/targets.ts";
+import { caseRecordOf, describeSuite } from "../results/records.ts";
+import { exportBundle } from "../standalone/bundle.ts";
 import { ensureWritableFolder } from "../system/files.ts";
 import { commandLine } from "../system/tool.ts";
 import { notify, withContext } from "./context.ts";
 import type { BuildFlags, SelectionFlags } from "./options.ts";
+import { casesFor, selectionOf } from "./selection.ts";
 
 export default async function exportCommand(
   patterns: string[],
   flags: BuildFlags & SelectionFlags & { out: string },
 ): Promise<number> {
-  const catalogue = catalogueOf(flags);
-  const cases = selectCases(catalogue, patterns, flags.shard);
+  const { catalogue, cases: selected } = await selectionOf(patterns, flags);
   ensureWritableFolder(flags.out);
   const manifest = await withContext(flags, async (context) => {
-    const workshop = await openOnlyWorkshop(flags, context);
-    const progress = new Progress(workshop.target.name ?? "bundle", "cases built", cases.length);
+    const probes = await openForBuilding(flags, context);
+    const cases = casesFor(probes.target, selected);
+    const progress = new Progress(probes.target.name ?? "bundle", "cases built", cases.length);
     const exported = await exportBundle(
-      workshop,
+      probes,
       cases,
       describeSuite(catalogue, cases.map(caseRecordOf)),
       flags.out,

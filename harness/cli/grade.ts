@@ -1,4 +1,4 @@
-import { gradeLog } from "../suite/grade.ts";
+import { gradeLog } from "../pipeline/grade.ts";
 import type { OutputFlags } from "./options.ts";
 import { Output } from "./output.ts";
 

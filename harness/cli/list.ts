@@ -1,15 +1,18 @@
 import { table } from "../report/terminal.ts";
 import { capabilitiesOf } from "../scenario/needs.ts";
-import { type Catalogue, catalogueOf, matcherOf, nothingMatches, selectCases } from "../suite/catalogue.ts";
+import { catalogueOf } from "../select/catalogue.ts";
+import { matcherOf, nothingMatches } from "../select/patterns.ts";
+import { BUILT_IN } from "./built-in.ts";
 import type { SelectionFlags } from "./options.ts";
+import { selectionOf } from "./selection.ts";
 
 interface Listing {
   items: object[];
   lines: string[];
 }
 
-function listCases(catalogue: Catalogue, patterns: string[], flags: SelectionFlags): Listing {
-  const cases = selectCases(catalogue, patterns, flags.shard);
+async function listCases(patterns: string[], flags: SelectionFlags): Promise<Listing> {
+  const { cases } = await selectionOf(patterns, flags);
   return {
     items: cases.map((each) => ({
       id: each.id,
@@ -23,10 +26,11 @@ function listCases(catalogue: Catalogue, patterns: string[], flags: SelectionFla
   };
 }
 
-function listRequirements(catalogue: Catalogue, patterns: string[]): Listing {
+function listRequirements(patterns: string[], flags: SelectionFlags): Listing {
+  const catalogue = catalogueOf(BUILT_IN, flags);
   const matchers = patterns.map((pattern) => matcherOf(pattern, catalogue));
   const idle = patterns.find((_, index) => !catalogue.requirements.some(({ id }) => matchers[index]?.(id)));
-  if (idle !== undefined) throw nothingMatches(idle, catalogue);
+  if (idle !== undefined) throw nothingMatches(idle, catalogue, BUILT_IN);
   const items = catalogue.requirements
     .filter(({ id }) => patterns.length === 0 || matchers.some((matches) => matches(id)))
     .map(({ id, kind, summary, sources }) => ({
@@ -47,11 +51,11 @@ function listRequirements(catalogue: Catalogue, patterns: string[]): Listing {
   };
 }
 
-export default function list(
+export default async function list(
   patterns: string[],
   flags: SelectionFlags & { requirements?: boolean; json?: boolean },
-): number {
-  const { items, lines } = (flags.requirements ? listRequirements : listCases)(catalogueOf(flags), patterns, flags);
+): Promise<number> {
+  const { items, lines } = await (flags.requirements ? listRequirements : listCases)(patterns, flags);
   process.stdout.write(`${flags.json ? JSON.stringify(items, undefined, 2) : lines.join("\n")}\n`);
   return 0;
 }

@@ -10,10 +10,11 @@ import {
   wholeNumber,
   withBaseline,
   withCacheDir,
+  withCommandFirst,
   withExpectedEdition,
   withOutput,
   withScope,
-  withShard,
+  withSelection,
   withTargets,
 } from "./options.ts";
 
@@ -47,7 +48,7 @@ command(
   "run cases (the default); with no target, on every native libc",
   () => import("./run.ts"),
   withTargets,
-  withShard,
+  withSelection,
   withOutput,
   withBaseline,
 );
@@ -56,7 +57,7 @@ command(
   "list cases, or requirements with their cases",
   () => import("./list.ts"),
   withScope,
-  withShard,
+  withSelection,
 )
   .option("--requirements", "list requirements")
   .option("--json", "print an array of objects");
@@ -78,7 +79,7 @@ command(
   "write a bundle that runs where there is no Node.js",
   () => import("./export.ts"),
   withTargets,
-  withShard,
+  withSelection,
 ).requiredOption("--out <dir>", "gets the probes, their manifest and run.sh", nonEmpty);
 command(
   "grade <log>",
@@ -134,4 +135,4 @@ for (const stream of [process.stdout, process.stderr]) {
   // A reader such as `head` may leave early; the results files are still wanted.
   stream.on("error", (error) => codeOf(error) === "EPIPE" || process.exit(2));
 }
-program.parseAsync().catch(fail);
+program.parseAsync(withCommandFirst(program, process.argv.slice(2)), { from: "user" }).catch(fail);

@@ -2,8 +2,9 @@ import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { FormatName } from "../report/formats.ts";
 import { EDITIONS, type Edition } from "../scenario/types.ts";
-import type { Scope, Shard } from "../suite/catalogue.ts";
-import type { TargetFlags } from "../suite/targets.ts";
+import type { Scope } from "../select/catalogue.ts";
+import type { Shard } from "../select/selection.ts";
+import type { TargetFlags } from "../target/choice.ts";
 import { LONGEST_TIMEOUT } from "../target/target.ts";
 
 export interface BuildFlags extends TargetFlags, Scope {
@@ -14,6 +15,9 @@ export interface BuildFlags extends TargetFlags, Scope {
 
 export interface SelectionFlags extends Scope {
   shard?: Shard;
+  exclude?: string[];
+  failed?: string;
+  isStdGiven?: boolean;
 }
 
 export interface OutputFlags {
@@ -65,8 +69,14 @@ export function withScope(command: Command): Command {
     .option("--extensions", "add the cases for extensions, which never count in a score");
 }
 
-export function withShard(command: Command): Command {
-  return command.option("--shard <I/N>", "take only the I-th of N equal parts", shard);
+export function withSelection(command: Command): Command {
+  return command
+    .option("--exclude <pattern>", "leave out the cases that match; repeatable", (value: string, earlier?: string[]) =>
+      repeated(nonEmpty(value), earlier),
+    )
+    .option("--failed <file>", "take the cases that fail in this results file", nonEmpty)
+    .option("--shard <I/N>", "take only the I-th of N equal parts", shard)
+    .on("option:std", () => command.setOptionValue("isStdGiven", true));
 }
 
 export function withCacheDir(command: Command): Command {
@@ -112,4 +122,16 @@ export function acceptSharedFlags(command: Command): void {
 /** For a command whose edition is that of its input. */
 export function withExpectedEdition(command: Command): Command {
   return command.addOption(new Option("--std <edition>", "refuse input of any other edition").choices(EDITIONS));
+}
+
+/** A command may be named after flags. Left there, its name would be taken for a pattern of the default command. */
+export function withCommandFirst(program: Command, args: readonly string[]): string[] {
+  const valued = program.commands.flatMap(({ options }) => options.filter(({ required }) => required));
+  for (let index = 0; index < args.length && args[index] !== "--"; index++) {
+    const word = args[index] ?? "";
+    if (program.commands.some((command) => command.name() === word)) return [word, ...args.toSpliced(index, 1)];
+    if (!word.startsWith("-")) break;
+    if (valued.some(({ long }) => long === word)) index++;
+  }
+  return [...args];
 }

@@ -1,16 +1,19 @@
 import { appendFileSync, existsSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { applyBaseline, type Baseline, exitStatusOf, updateBaseline } from "../judge/baseline.ts";
-import type { Results } from "../judge/schema.ts";
 import { FORMATS, type FormatName } from "../report/formats.ts";
 import { coloursFor, terminalReport } from "../report/terminal.ts";
-import { isKnownCase } from "../suite/catalogue.ts";
+import { applyBaseline, type Baseline, exitStatusOf, updateBaseline } from "../results/baseline.ts";
+import type { Results } from "../results/schema.ts";
+import { hasCase } from "../select/catalogue.ts";
 import { messageOf, Refusal } from "../system/errors.ts";
 import { ensureWritableFolder, headOf, writeOutput } from "../system/files.ts";
+import { BUILT_IN } from "./built-in.ts";
 import { notify } from "./context.ts";
 import { handleSignals } from "./interrupt.ts";
 import type { OutputFlags } from "./options.ts";
+
+const isKnownCase = (id: string): boolean => hasCase(BUILT_IN, id);
 
 const DEFAULT_OUT = join("reports", "latest");
 
@@ -30,7 +33,7 @@ async function loadBaseline({ baseline, updateBaseline }: OutputFlags): Promise<
     if (updateBaseline) throw new Refusal("--update-baseline needs --baseline FILE.");
     return undefined;
   }
-  if (existsSync(baseline)) return (await import("../suite/baseline-file.ts")).readBaseline(baseline);
+  if (existsSync(baseline)) return (await import("../results/baseline-file.ts")).readBaseline(baseline);
   if (!updateBaseline) throw new Refusal(`There is no baseline ${baseline}. Add --update-baseline to create it.`);
   ensureWritableFolder(dirname(baseline));
   return new Map();
@@ -66,7 +69,7 @@ export class Output {
     if (!baseline || this.flags.baseline === undefined) return results;
     if (this.flags.updateBaseline) {
       baseline = updateBaseline(results, baseline, isKnownCase);
-      (await import("../suite/baseline-file.ts")).writeBaseline(this.flags.baseline, baseline);
+      (await import("../results/baseline-file.ts")).writeBaseline(this.flags.baseline, baseline);
       notify(`Updated ${this.flags.baseline}`);
     }
     return applyBaseline(results, baseline, isKnownCase);

@@ -1,14 +1,15 @@
 import { join } from "node:path";
-import { catalogueHolding } from "../suite/catalogue.ts";
-import { reproducerOf, writeReproducer } from "../suite/reproducer.ts";
-import { openOnlyWorkshop } from "../suite/targets.ts";
+import { openForBuilding } from "../pipeline/open-targets.ts";
+import { catalogueHolding } from "../select/catalogue.ts";
+import { reproducerOf, writeReproducer } from "../standalone/reproducer.ts";
 import { Refusal, suggest } from "../system/errors.ts";
 import { commandLine } from "../system/tool.ts";
+import { BUILT_IN } from "./built-in.ts";
 import { withContext } from "./context.ts";
 import type { BuildFlags } from "./options.ts";
 
 export default async function repro(id: string, flags: BuildFlags & { out: string }): Promise<number> {
-  const { cases, edition } = catalogueHolding(id, flags.std);
+  const { cases, edition } = catalogueHolding(BUILT_IN, id, flags.std);
   const scenario = cases.find((each) => each.id === id);
   if (!scenario)
     throw new Refusal(
@@ -18,7 +19,7 @@ export default async function repro(id: string, flags: BuildFlags & { out: strin
       )}`,
     );
   const files = await withContext({ ...flags, std: edition }, async (context) =>
-    reproducerOf(scenario, await openOnlyWorkshop(flags, context)),
+    reproducerOf(scenario, await openForBuilding(flags, context)),
   );
   writeReproducer(files, flags.out);
   process.stdout.write(

@@ -1,26 +1,26 @@
+import { openTargets } from "../pipeline/open-targets.ts";
+import { runCases } from "../pipeline/run.ts";
 import { Progress } from "../report/progress.ts";
-import { catalogueOf, selectCases } from "../suite/catalogue.ts";
-import { caseRecordOf, describeSuite } from "../suite/records.ts";
-import { runCases } from "../suite/run.ts";
-import { openRigs } from "../suite/targets.ts";
+import { caseRecordOf, describeSuite } from "../results/records.ts";
 import { notify, withContext } from "./context.ts";
 import type { BuildFlags, OutputFlags, SelectionFlags } from "./options.ts";
 import { Output } from "./output.ts";
+import { casesFor, selectionOf } from "./selection.ts";
 
 export default async function run(
   patterns: string[],
   flags: BuildFlags & SelectionFlags & OutputFlags,
 ): Promise<number> {
-  const catalogue = catalogueOf(flags);
-  const cases = selectCases(catalogue, patterns, flags.shard);
+  const { catalogue, cases } = await selectionOf(patterns, flags);
   const output = await Output.open(flags);
   const targets = await withContext(flags, async (context) => {
     const done = [];
-    for (const rig of await openRigs(flags, context, notify)) {
-      const progress = new Progress(rig.name, "cases", cases.length);
-      done.push(await runCases(rig, cases, progress.step));
+    const opened = await openTargets(flags, context, notify);
+    for (const [live, own] of opened.map((each) => [each, casesFor(each.probes.target, cases)] as const)) {
+      const progress = new Progress(live.name, "cases", own.length);
+      done.push(await runCases(live, own, progress.step));
       progress.finish();
-      rig.workshop.builder.forget();
+      live.probes.builder.forget();
     }
     return done;
   });

@@ -136,7 +136,7 @@ class SequenceWriter {
   }
 
   /** Looks at all that can be seen, in no fixed order, so that what the history did cannot go unnoticed. */
-  survey(): void {
+  lookAtEverything(): void {
     const global = this.add({ op: "open", path: null, mode: ["NOW", "LOCAL"] });
     if (global) this.handles.set(global.index, undefined);
     const bindings = new Map(
@@ -171,6 +171,6 @@ export function generateSketch(
     else writer.look();
     if (random.chance(closeShare)) writer.close();
   }
-  writer.survey();
+  writer.lookAtEverything();
   return { ...graph, actions: writer.actions };
 }

@@ -1,7 +1,7 @@
-import type { RequirementId } from "../../cases/requirements/index.ts";
 import { definerOf, definitionIn, PROGRAM, text } from "../scenario/symbols.ts";
 import type { Action, Reference } from "../scenario/types.ts";
 import { resolveFor, resolveGlobally } from "./resolution.ts";
+import type { Rule } from "./rules.ts";
 import { type NoPrediction, only, type Prediction, type State, withYield, type Yield } from "./state.ts";
 import { copyOf, defines, dependencyOrder, inUse, knowledgeOf, type World } from "./world.ts";
 
@@ -73,8 +73,8 @@ interface Search {
   definers: string[];
   mayMiss: boolean;
   /** The rule broken by a miss or a crash, and by a hit in an object that should not have been reached. */
-  ofMiss: RequirementId;
-  ofWrongHit(source: string | undefined): RequirementId;
+  ofMiss: Rule;
+  ofWrongHit(source: string | undefined): Rule;
 }
 
 /** dlsym.dependency-order, dlsym.searches-dependencies, dlsym.fails-not-found */

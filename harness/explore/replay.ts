@@ -1,7 +1,7 @@
-import type { RequirementId } from "../../cases/requirements/index.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Action, Scenario } from "../scenario/types.ts";
 import { predict } from "./model.ts";
+import type { Rule } from "./rules.ts";
 import { initialState, type State } from "./state.ts";
 import { type Graph, union } from "./world.ts";
 
@@ -49,7 +49,7 @@ export function allowedBlindly(sketch: Sketch): string[][] | undefined {
 
 export interface Disagreement {
   index: number;
-  rule: RequirementId;
+  rule: Rule;
   /** Disagreements with one cause are counted as one finding. */
   cause: string;
   /** For each step up to this one, given what was seen before it. */
@@ -68,7 +68,7 @@ function symptomOf(action: Action | undefined, outcome: string | undefined): str
 export function disagreementOf(sketch: Sketch, observation: Disagreement["observation"]): Disagreement | undefined {
   let state = initialState(sketch);
   const allowed: string[][] = [];
-  const found = (index: number, rule: RequirementId, outcome?: string): Disagreement => {
+  const found = (index: number, rule: Rule, outcome?: string): Disagreement => {
     return { index, rule, cause: `${rule}/${symptomOf(sketch.actions[index], outcome)}`, allowed, observation };
   };
   for (const [index, action] of sketch.actions.entries()) {

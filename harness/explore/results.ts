@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import type { CaseRecord, CaseResult, TargetResults } from "../judge/schema.ts";
 import { judge } from "../judge/verdict.ts";
-import { caseRecordOf } from "../suite/records.ts";
-import { reproducerOf, writeReproducer } from "../suite/reproducer.ts";
-import { targetResultsOf } from "../suite/run.ts";
+import { targetResultsOf } from "../pipeline/run.ts";
+import { caseRecordOf } from "../results/records.ts";
+import type { CaseRecord, CaseResult, TargetResults } from "../results/schema.ts";
+import { reproducerOf, writeReproducer } from "../standalone/reproducer.ts";
 import { digestOf } from "../system/hash.ts";
 import { caseSourceOf, scenarioOfFinding } from "./finding.ts";
 import { scenarioOf } from "./replay.ts";
@@ -15,16 +15,16 @@ export async function resultsOfSearch(
   seed: number,
   folder: string,
 ): Promise<{ target: TargetResults; cases: CaseRecord[] }> {
-  const { rig } = search;
-  const { edition } = rig.workshop.context;
+  const { live } = search;
+  const { edition } = live.probes.context;
   const results: CaseResult[] = [];
   const cases: CaseRecord[] = [];
   for (const [cause, finding] of search.findings) {
     // The digest keeps apart the findings of different targets and seeds that have one cause.
-    const id = `explore/${cause}-${digestOf(rig.name, finding.sketch).slice(0, 6)}`;
+    const id = `explore/${cause}-${digestOf(live.name, finding.sketch).slice(0, 6)}`;
     const scenario = scenarioOfFinding(finding, id, edition);
     const place = join("findings", id.split("/").slice(1).join("-"));
-    writeReproducer(await reproducerOf(scenario, rig.workshop), join(folder, place));
+    writeReproducer(await reproducerOf(scenario, live.probes), join(folder, place));
     results.push(judge(scenario, finding.disagreement.observation));
     const origin = { seed, scenario: finding.scenario, count: finding.count };
     cases.push({
@@ -37,5 +37,5 @@ export async function resultsOfSearch(
       judge({ ...scenarioOf({ objects: {}, program: {}, actions: [] }, edition), id: `explore/${sort}` }, observation),
     );
   }
-  return { target: { ...targetResultsOf(rig, results), explored: { seed, scenarios: search.judged } }, cases };
+  return { target: { ...targetResultsOf(live, results), explored: { seed, scenarios: search.judged } }, cases };
 }

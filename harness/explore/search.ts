@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
-import { Stage } from "../run/stage.ts";
+import { Stage } from "../build/stage.ts";
+import type { LiveTarget } from "../pipeline/live-target.ts";
 import type { Observation } from "../scenario/observation.ts";
-import type { Rig } from "../suite/rig.ts";
 import { scratchPath } from "../system/scratch.ts";
 import type { Finding } from "./finding.ts";
 import { generateGraph, generateSketch, SEQUENCES_PER_GRAPH } from "./generate.ts";
@@ -30,17 +30,17 @@ export class Search {
   readonly unjudged = new Map<string, Observation>();
 
   constructor(
-    readonly rig: Rig,
+    readonly live: LiveTarget,
     private readonly options: SearchOptions,
   ) {}
 
   /** Sketches of one graph share a folder, which is removed afterwards. */
   private async observe(sketches: readonly Sketch[], onProgress?: () => void): Promise<Observation[]> {
-    const { workshop } = this.rig;
-    const stage = new Stage(scratchPath("graph"), workshop.builder);
+    const { probes } = this.live;
+    const stage = new Stage(scratchPath("graph"), probes.builder);
     try {
       const observing = sketches.map((sketch) =>
-        this.rig.observe(scenarioOf(sketch, workshop.context.edition), stage).finally(onProgress),
+        this.live.observe(scenarioOf(sketch, probes.context.edition), stage).finally(onProgress),
       );
       return await Promise.all(observing);
     } finally {
@@ -89,7 +89,7 @@ export class Search {
         await this.judge(graphIndex * SEQUENCES_PER_GRAPH + offset, sketch, observation);
       }
       if (isEnough()) break;
-      if (graphIndex % GRAPHS_IN_MEMORY === GRAPHS_IN_MEMORY - 1) this.rig.workshop.builder.forget();
+      if (graphIndex % GRAPHS_IN_MEMORY === GRAPHS_IN_MEMORY - 1) this.live.probes.builder.forget();
     }
     await upcoming;
   }

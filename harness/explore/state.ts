@@ -1,5 +1,5 @@
-import type { RequirementId } from "../../cases/requirements/index.ts";
 import type { Reference } from "../scenario/types.ts";
+import type { Rule } from "./rules.ts";
 import { withLazyBindings } from "./transitions.ts";
 import { type Graph, initialWorld, type World } from "./world.ts";
 
@@ -18,7 +18,7 @@ export interface State {
 export interface Prediction {
   allowed: string[];
   /** The rule that an outcome outside `allowed` breaks. No outcome stands for a crash or a hang. */
-  blame(outcome?: string): RequirementId;
+  blame(outcome?: string): Rule;
   /** The state after an allowed outcome, or after any of them if none is given (not for an open). */
   next(outcome?: string): State;
 }
@@ -34,6 +34,6 @@ export function withYield(state: State, index: number, yielded: Yield, world = s
   return { world, yields: new Map(state.yields).set(index, yielded) };
 }
 
-export function only(outcome: string, rule: RequirementId, next: () => State): Prediction {
+export function only(outcome: string, rule: Rule, next: () => State): Prediction {
   return { allowed: [outcome], blame: () => rule, next };
 }

@@ -1,9 +1,9 @@
+import type { CaseResult } from "../results/schema.ts";
 import { isObserving } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
 import { definerOf, textIn } from "../scenario/symbols.ts";
 import type { Expectation, Scenario } from "../scenario/types.ts";
 import { describeAllowed, describeOutcome, describeStep } from "../scenario/words.ts";
-import type { CaseResult } from "./schema.ts";
 
 type Ran = Extract<Observation, { type: "ran" }>;
 type Judgement = Omit<CaseResult, "case" | "requirements" | "kind">;

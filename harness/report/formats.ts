@@ -1,4 +1,4 @@
-import type { Results } from "../judge/schema.ts";
+import type { Results } from "../results/schema.ts";
 import { JUNIT_MARK, junitReport } from "./junit.ts";
 import { MARKDOWN_MARK, markdownReport } from "./markdown.ts";
 import { TAP_MARK, tapReport } from "./tap.ts";

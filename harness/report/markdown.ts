@@ -1,5 +1,6 @@
-import type { Results, TargetResults } from "../judge/schema.ts";
-import { countOf, describeIdentity, describeScore, VERDICTS } from "../judge/score.ts";
+import { countOf, describeScore, VERDICTS } from "../diagnose/score.ts";
+import { describeIdentity } from "../results/identity.ts";
+import type { Results, TargetResults } from "../results/schema.ts";
 import { EDITION_NAMES } from "../scenario/editions.ts";
 import { printable } from "../system/text.ts";
 

@@ -1,4 +1,4 @@
-import type { CaseResult, Results, TargetResults } from "../judge/schema.ts";
+import type { CaseResult, Results, TargetResults } from "../results/schema.ts";
 import { printable } from "../system/text.ts";
 
 export const TAP_MARK = "TAP version 13\n# dlconform";

@@ -1,6 +1,7 @@
 import picocolors from "picocolors";
-import type { CaseResult, Results, TargetResults } from "../judge/schema.ts";
-import { countOf, describeIdentity, describeScore, VERDICTS } from "../judge/score.ts";
+import { countOf, describeScore, VERDICTS } from "../diagnose/score.ts";
+import { describeIdentity } from "../results/identity.ts";
+import type { CaseResult, Results, TargetResults } from "../results/schema.ts";
 import { plural, printable } from "../system/text.ts";
 
 type Colours = ReturnType<typeof picocolors.createColors>;

@@ -9,6 +9,7 @@ import { extendSpec, LINK_OPTIONS, LONGEST_TIMEOUT, type TargetSpec, type Words,
 const word = z.string().refine((value) => !value.includes("\0"), "a NUL byte cannot be passed to a program");
 const words = z.union([word, z.array(word)], "expected a string or an array of strings");
 const wordsOrFalse = z.union([words, z.literal(false)], "expected a string, an array of strings, or false");
+const pattern = z.string().min(1);
 const suffix = z.string().regex(/^(\.[\w.]{1,16})?$/, 'expected a suffix such as ".so"');
 const variable = z.string().regex(/^[A-Za-z_]\w*$/, "expected the name of an environment variable");
 
@@ -33,6 +34,7 @@ const targetSchema = z
     runner: words,
     env: z.record(variable, word),
     timeout: z.number().positive().max(LONGEST_TIMEOUT),
+    exclude: z.union([pattern, z.array(pattern)], "expected a pattern or an array of patterns"),
     capabilities: tableOf(Object.keys(CAPABILITIES), z.boolean()),
   })
   .partial();

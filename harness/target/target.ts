@@ -39,6 +39,7 @@ export interface TargetSpec {
   runner?: Words;
   env?: Record<string, string>;
   timeout?: number;
+  exclude?: string | readonly string[];
   capabilities?: Partial<Record<Capability, boolean>>;
 }
 
@@ -62,6 +63,8 @@ export interface Target {
   runner: Command;
   env: Readonly<Record<string, string>>;
   timeout?: number;
+  /** Patterns of cases that are not to run on it. */
+  exclude: readonly string[];
   lacks: readonly Capability[];
 }
 
@@ -114,6 +117,7 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
     runner: anchored(wordsOf(spec.runner, "the runner")),
     env: spec.env ?? {},
     timeout: spec.timeout,
+    exclude: [spec.exclude ?? []].flat(),
     lacks: Object.entries(spec.capabilities ?? {}).flatMap(([name, has]) => (has ? [] : [name as Capability])),
   };
 }
@@ -123,6 +127,7 @@ export function extendSpec(base: TargetSpec, over: TargetSpec): TargetSpec {
     ...base,
     ...over,
     flags: [...wordsOf(base.flags, "flags"), ...wordsOf(over.flags, "flags")],
+    exclude: [base.exclude ?? [], over.exclude ?? []].flat(),
     link: { ...base.link, ...over.link },
     env: { ...base.env, ...over.env },
     capabilities: { ...base.capabilities, ...over.capabilities },

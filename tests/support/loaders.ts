@@ -3,8 +3,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from "no
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import pLimit from "p-limit";
+import { LiveTarget } from "../../harness/pipeline/live-target.ts";
 import type { Edition } from "../../harness/scenario/types.ts";
-import { Rig } from "../../harness/suite/rig.ts";
 import { Cache } from "../../harness/system/cache.ts";
 import { packageRoot } from "../../harness/system/folders.ts";
 import { digestOf } from "../../harness/system/hash.ts";
@@ -56,6 +56,6 @@ export function loaderFlags(name = ""): string[] {
 
 const limit = pLimit(availableParallelism());
 
-export function rigOf(spec: TargetSpec, edition: Edition = "2001"): Promise<Rig> {
-  return Rig.open(completeTarget(spec, { selection: [] }), { edition, cache: new Cache(TEST_CACHE), limit });
+export function liveTargetOf(spec: TargetSpec, edition: Edition = "2001"): Promise<LiveTarget> {
+  return LiveTarget.open(completeTarget(spec, { selection: [] }), { edition, cache: new Cache(TEST_CACHE), limit });
 }

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { quote } from "shlex";
-import type { CaseRecord, CaseResult } from "../../judge/schema.ts";
+import type { CaseRecord, CaseResult } from "../../results/schema.ts";
 import { Diagram } from "./diagram.tsx";
 import type { LayOut } from "./layout.ts";
 import { Anchor, Badge, Code, SourceLink } from "./parts.tsx";

@@ -1,4 +1,4 @@
-import type { CaseRecord } from "../../judge/schema.ts";
+import type { CaseRecord } from "../../results/schema.ts";
 
 export const NODE_WIDTH = 170;
 export const LINE_HEIGHT = 15;

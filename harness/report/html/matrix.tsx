@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import type { CaseRecord, RequirementRecord } from "../../judge/schema.ts";
-import type { Standing } from "../../judge/score.ts";
+import type { Standing } from "../../diagnose/score.ts";
+import type { CaseRecord, RequirementRecord } from "../../results/schema.ts";
 import { CaseBody } from "./case.tsx";
 import type { LayOut } from "./layout.ts";
 import { Anchor, Badge, SourceLink } from "./parts.tsx";

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
-import type { CaseResult } from "../../judge/schema.ts";
-import { countOf, describeIdentity, describeScore, scoreOf, VERDICTS } from "../../judge/score.ts";
+import { countOf, describeScore, scoreOf, VERDICTS } from "../../diagnose/score.ts";
+import { describeIdentity } from "../../results/identity.ts";
+import type { CaseResult } from "../../results/schema.ts";
 import { Code } from "./parts.tsx";
 import { MOST_ROOMY_TARGETS, type TargetView, type View } from "./view.ts";
 

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import type { JSX } from "preact";
 import { renderToString } from "preact-render-to-string";
-import type { Results } from "../../judge/schema.ts";
+import type { Results } from "../../results/schema.ts";
 import { EDITION_NAMES } from "../../scenario/editions.ts";
 import { enhancePage } from "./client.ts";
 import { ArrowHead } from "./diagram.tsx";

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import type { RequirementRecord } from "../../judge/schema.ts";
-import type { Standing } from "../../judge/score.ts";
+import type { Standing } from "../../diagnose/score.ts";
+import type { RequirementRecord } from "../../results/schema.ts";
 
 /** Each standing has a sign and a word of its own, so that none is told by colour alone. */
 const LABELS: Record<Standing, string> = {

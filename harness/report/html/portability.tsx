@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { CaseRecord } from "../../judge/schema.ts";
+import type { CaseRecord } from "../../results/schema.ts";
 import { Anchor } from "./parts.tsx";
 import { groupTargets, namesOf, type View } from "./view.ts";
 

@@ -1,5 +1,6 @@
-import type { CaseRecord, CaseResult, RequirementRecord, Results, TargetResults } from "../../judge/schema.ts";
-import { resultsByCase, resultsByRequirement, type Standing, standingOf } from "../../judge/score.ts";
+import { resultsByRequirement, type Standing, standingOf } from "../../diagnose/score.ts";
+import { resultsByCase } from "../../results/lookup.ts";
+import type { CaseRecord, CaseResult, RequirementRecord, Results, TargetResults } from "../../results/schema.ts";
 import { printable } from "../../system/text.ts";
 
 /** Beyond this many targets, the page is laid out more tightly. */

@@ -1,9 +1,9 @@
 import { join } from "node:path";
+import type { Launch } from "../build/stage.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Target } from "../target/target.ts";
 import { runProcess } from "./process.ts";
 import { noiseIn, observationOf, recordsIn } from "./protocol.ts";
-import type { Launch } from "./stage.ts";
 
 export function keyOf(stageId: string, launch: Pick<Launch, "number">): string {
   return `${stageId}.${launch.number}`;

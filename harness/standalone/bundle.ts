@@ -1,18 +1,17 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pLimit from "p-limit";
-import type { Results, TargetResults } from "../judge/schema.ts";
-import { argumentsOf, environmentOf, keyOf } from "../run/launch.ts";
-import { type BundledProbe, runScript } from "../run/run-script.ts";
-import type { Launch } from "../run/stage.ts";
+import type { ProbeBuilder } from "../build/probe-builder.ts";
+import type { Launch } from "../build/stage.ts";
+import { argumentsOf, environmentOf, keyOf } from "../execute/local.ts";
+import { describeTarget } from "../results/records.ts";
+import type { Results, TargetResults } from "../results/schema.ts";
 import { capabilitiesOf } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Capability, Scenario } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
 import { publishTree } from "../system/publish.ts";
-import { describeTarget } from "./records.ts";
-import { timeoutFor } from "./rig.ts";
-import type { Workshop } from "./workshop.ts";
+import { type BundledProbe, runScript } from "./bundle-script.ts";
 
 export const MANIFEST = "manifest.json";
 
@@ -44,17 +43,17 @@ export interface Manifest {
 }
 
 export async function exportBundle(
-  workshop: Workshop,
+  probes: ProbeBuilder,
   scenarios: readonly Scenario[],
   results: Omit<Results, "targets">,
   out: string,
   onProgress: () => void,
 ): Promise<Manifest> {
-  const { target, stage, stageId: id } = workshop;
-  const probes = new Map<number, BundledProbe>();
+  const { target, stage, stageId: id } = probes;
+  const listed = new Map<number, BundledProbe>();
   const list = (name: string, launch: Launch): string => {
     const key = keyOf(id, launch);
-    probes.set(launch.number, {
+    listed.set(launch.number, {
       name,
       key,
       cwd: launch.folder,
@@ -64,27 +63,27 @@ export async function exportBundle(
     return key;
   };
   const bundle = async (scenario: Scenario): Promise<BundledCase> => {
-    const prepared = await workshop.prepare(scenario);
+    const prepared = await probes.prepare(scenario);
     onProgress();
     if (!("launch" in prepared)) return { scenario, checks: [], source: prepared };
     const checks: BundledCase["checks"] = [];
     for (const capability of capabilitiesOf(scenario)) {
-      const built = await workshop.capability(capability);
+      const built = await probes.capability(capability);
       if (built.builds && built.check) checks.push({ capability, key: list(`capability ${capability}`, built.check) });
     }
     return { scenario, checks, source: { key: list(scenario.id, prepared.launch) } };
   };
 
-  const identifyKey = list("identify", await workshop.prepareIdentification());
-  const cases = await pLimit(2 * workshop.context.limit.concurrency).map(scenarios, bundle);
+  const identifyKey = list("identify", await probes.prepareIdentification());
+  const cases = await pLimit(2 * probes.context.limit.concurrency).map(scenarios, bundle);
   const grading: Grading = { results, target: { name: target.name, ...describeTarget(target) }, identifyKey, cases };
   // Checks come first: a log that is cut off then still decides every case that it reached.
   const isCheck = (probe: BundledProbe): number =>
     Number(probe.name === "identify" || probe.name.startsWith("capability "));
-  const ordered = [...probes]
+  const ordered = [...listed]
     .sort(([a, first], [b, second]) => isCheck(second) - isCheck(first) || a - b)
     .map(([, probe]) => probe);
-  const running = { id, runner: target.runner, timeoutSeconds: timeoutFor(workshop), probes: ordered };
+  const running = { id, runner: target.runner, timeoutSeconds: probes.timeoutSeconds, probes: ordered };
   const manifest: Manifest = { bundleVersion: 1, ...running, grading, digest: digestOf(id, grading) };
 
   writeFileSync(join(stage.root, MANIFEST), `${JSON.stringify(manifest)}\n`);

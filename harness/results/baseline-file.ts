@@ -1,9 +1,9 @@
 import { stringify } from "smol-toml";
 import { z } from "zod";
-import type { Baseline } from "../judge/baseline.ts";
 import { writeOutput } from "../system/files.ts";
 import { byCodeUnit } from "../system/text.ts";
 import { readToml, validate } from "../system/toml.ts";
+import type { Baseline } from "./baseline.ts";
 
 const HEADING = `# Failures that dlconform expects, by target:  "case" = "reason".
 # Written by --update-baseline, which keeps reasons but not comments.

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { digest } from "../system/hash.ts";
 import { scratchPath } from "../system/scratch.ts";
 import { commandLine, runTool } from "../system/tool.ts";
-import { compileCommand, linkCommand, type Toolchain } from "./commands.ts";
+import { compileCommand, linkCommand, type Toolchain } from "../target/commands.ts";
 
 export interface CanaryBuild {
   /** The command that failed, with its output. */

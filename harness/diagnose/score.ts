@@ -1,11 +1,7 @@
-import type { CaseResult, RequirementRecord, Results, TargetResults, Verdict } from "./schema.ts";
+import type { CaseResult, RequirementRecord, Results, TargetResults, Verdict } from "../results/schema.ts";
 
 /** `partial`: no case failed, but some were unsupported or not run. */
 export type Standing = Verdict | "partial" | "not-run";
-
-export function resultsByCase(target: TargetResults): Map<string, CaseResult> {
-  return new Map(target.results.map((result) => [result.case, result]));
-}
 
 export function resultsByRequirement(target: TargetResults): Map<string, CaseResult[]> {
   const citing = new Map<string, CaseResult[]>();
@@ -49,11 +45,6 @@ export const VERDICTS: readonly Verdict[] = ["pass", "fail", "observed", "unsupp
 
 export function countOf(target: TargetResults, verdict: Verdict): number {
   return target.results.filter((result) => result.verdict === verdict).length;
-}
-
-export function describeIdentity({ identity = {} }: Pick<TargetResults, "identity">): string {
-  const libc = [identity.libc ?? "unknown libc", identity.version].filter(Boolean).join(" ");
-  return [libc, identity.architecture, identity.compiler].filter(Boolean).join(", ");
 }
 
 export function describeScore(results: Results, target: TargetResults): string {

@@ -14,9 +14,9 @@ import {
   type Recipe,
   type Unit,
 } from "../build/plan.ts";
+import type { ProbeBuilder } from "../build/probe-builder.ts";
 import { readableMain } from "../build/readable.ts";
-import { environmentOf } from "../run/launch.ts";
-import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, LIMITED, words } from "../run/shell.ts";
+import { environmentOf } from "../execute/local.ts";
 import { isCompileOnly, isObserving } from "../scenario/needs.ts";
 import type { Scenario } from "../scenario/types.ts";
 import { describeStep } from "../scenario/words.ts";
@@ -25,8 +25,7 @@ import { publishTree } from "../system/publish.ts";
 import { scratchPath } from "../system/scratch.ts";
 import type { Toolchain } from "../target/commands.ts";
 import { anchored } from "../target/target.ts";
-import { timeoutFor } from "./rig.ts";
-import type { Workshop } from "./workshop.ts";
+import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, LIMITED, words } from "./shell.ts";
 
 const BUILD_FOLDER = "repro-build";
 
@@ -125,8 +124,8 @@ function addCompileSteps(script: BuildScript, scenario: Scenario, settings: Plan
   }
 }
 
-function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings, workshop: Workshop): void {
-  const { target } = workshop;
+function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings, probes: ProbeBuilder): void {
+  const { target } = probes;
   const plan = planFixture(scenario, settings, [driverOf(scenario, settings)]);
   const program = `./program${target.programSuffix}`;
   script.lines.push(
@@ -141,7 +140,7 @@ function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings,
     `${script.command(plan.program, program)} || exit ${scenario.buildIsJudged ? 1 : 2}`,
     "",
     CLEAN_ENVIRONMENT,
-    `seconds=${Math.ceil(timeoutFor(workshop))}`,
+    `seconds=${Math.ceil(probes.timeoutSeconds)}`,
     LIMITED,
     `(${exportsOf(environmentOf(target, scenario.libraryPath ?? "."))}; limited ${words([...target.runner, program])}) >output.txt 2>&1`,
     "status=$?",
@@ -155,13 +154,13 @@ function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings,
 }
 
 /** Standalone C for one scenario, and a `repro.sh` that builds and runs it with the target's own commands. */
-export async function reproducerOf(scenario: Scenario, workshop: Workshop): Promise<Map<string, string>> {
-  const settings = await workshop.settingsFor(scenario);
+export async function reproducerOf(scenario: Scenario, probes: ProbeBuilder): Promise<Map<string, string>> {
+  const settings = await probes.settingsFor(scenario);
   if (typeof settings === "string")
     throw new Refusal(`${scenario.id} needs the capability ${settings}, which this target lacks.`);
-  const script = new BuildScript(workshop.toolchain);
+  const script = new BuildScript(probes.toolchain);
   if (isCompileOnly(scenario)) addCompileSteps(script, scenario, settings);
-  else addRun(script, scenario, settings, workshop);
+  else addRun(script, scenario, settings, probes);
 
   const head = [
     "#!/bin/sh",

@@ -1,9 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Identity } from "../judge/schema.ts";
-import { argumentsOf, launchProbe } from "../run/launch.ts";
-import { runProcess } from "../run/process.ts";
-import type { Launch, Stage } from "../run/stage.ts";
+import { type Context, observationOfFailure, ProbeBuilder } from "../build/probe-builder.ts";
+import type { Launch, Stage } from "../build/stage.ts";
+import { argumentsOf, launchProbe } from "../execute/local.ts";
+import { runProcess } from "../execute/process.ts";
+import { identityFrom, nameOf, obstacleFrom } from "../judge/checks.ts";
+import type { Identity } from "../results/schema.ts";
 import { capabilitiesOf } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Capability, Scenario } from "../scenario/types.ts";
@@ -11,42 +13,34 @@ import { Refusal } from "../system/errors.ts";
 import { noexecMountOf, scratch } from "../system/scratch.ts";
 import { commandLine } from "../system/tool.ts";
 import type { Target } from "../target/target.ts";
-import { identityFrom, nameOf, obstacleFrom } from "./answers.ts";
-import { type Context, observationOfFailure, Workshop } from "./workshop.ts";
-
-const DEFAULT_TIMEOUT = 10;
-
-export function timeoutFor({ context, target }: Workshop): number {
-  return context.timeout ?? target.timeout ?? DEFAULT_TIMEOUT;
-}
 
 /** A target that has shown that it can build and run a program, ready to observe scenarios. */
-export class Rig {
+export class LiveTarget {
   identity: Identity = {};
   private readonly obstacles = new Map<Capability, Promise<Observation | undefined>>();
 
-  private constructor(readonly workshop: Workshop) {}
+  private constructor(readonly probes: ProbeBuilder) {}
 
-  static async open(target: Target, context: Context): Promise<Rig> {
-    const rig = new Rig(await Workshop.open(target, context));
-    rig.identity = await rig.identify();
-    return rig;
+  static async open(target: Target, context: Context): Promise<LiveTarget> {
+    const live = new LiveTarget(await ProbeBuilder.open(target, context));
+    live.identity = await live.identify();
+    return live;
   }
 
   get name(): string {
-    return nameOf(this.workshop.target.name, this.identity);
+    return nameOf(this.probes.target.name, this.identity);
   }
 
-  private start(launch: Launch, stage: Stage = this.workshop.stage): Promise<Observation> {
-    const { target, context, stageId } = this.workshop;
+  private start(launch: Launch, stage: Stage = this.probes.stage): Promise<Observation> {
+    const { target, context, stageId } = this.probes;
     return context.limit(() =>
-      launchProbe(target, { root: stage.root, id: stageId }, launch, timeoutFor(this.workshop)),
+      launchProbe(target, { root: stage.root, id: stageId }, launch, this.probes.timeoutSeconds),
     );
   }
 
   private async identify(): Promise<Identity> {
-    const { target, stageId } = this.workshop;
-    const launch = await this.workshop.prepareIdentification();
+    const { target, stageId } = this.probes;
+    const launch = await this.probes.prepareIdentification();
     const observation = await this.start(launch);
     const identity = identityFrom(observation);
     if (!identity)
@@ -58,17 +52,22 @@ export class Rig {
 
   /** musl tells its version only through its loader's usage message. */
   private async muslVersion(launch: Launch): Promise<string | undefined> {
-    const cwd = join(this.workshop.stage.root, launch.folder);
+    const cwd = join(this.probes.stage.root, launch.folder);
     const loader = /\/[ -~]*ld-musl-[\w.-]+/.exec(readFileSync(join(cwd, launch.program), "latin1"))?.[0];
     if (!loader) return undefined;
-    const { output } = await runProcess({ command: [loader], cwd, env: {}, timeoutSeconds: timeoutFor(this.workshop) });
+    const { output } = await runProcess({
+      command: [loader],
+      cwd,
+      env: {},
+      timeoutSeconds: this.probes.timeoutSeconds,
+    });
     return /^Version (\S+)/m.exec(output)?.[1];
   }
 
   /** Why a case that needs this capability cannot run; nothing if it can. */
   obstacle(capability: Capability): Promise<Observation | undefined> {
     const find = async (): Promise<Observation | undefined> => {
-      const built = await this.workshop.capability(capability);
+      const built = await this.probes.capability(capability);
       if (!built.builds) return { type: "lacks", capability };
       return built.check && obstacleFrom(capability, await this.start(built.check));
     };
@@ -81,7 +80,7 @@ export class Rig {
     const obstacles = await Promise.all(capabilitiesOf(scenario).map((capability) => this.obstacle(capability)));
     const obstacle = obstacles.find(Boolean);
     if (obstacle) return obstacle;
-    const prepared = await this.workshop.prepare(scenario, stage);
+    const prepared = await this.probes.prepare(scenario, stage);
     return "launch" in prepared ? this.start(prepared.launch, stage) : prepared.observation;
   }
 }

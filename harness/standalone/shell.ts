@@ -1,6 +1,6 @@
 import { quote } from "shlex";
+import { CWD_MARK } from "../execute/local.ts";
 import { type Command, shellWord } from "../system/tool.ts";
-import { CWD_MARK } from "./launch.ts";
 
 /** Text for a shell comment: a newline would end it. */
 export function comment(text: string): string {

@@ -1,9 +1,5 @@
 import { randomBytes } from "node:crypto";
 import type { LimitFunction } from "p-limit";
-import { Builder, BuildFailure } from "../build/builder.ts";
-import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "../build/plan.ts";
-import { scriptOf } from "../build/script.ts";
-import { type Launch, Stage } from "../run/stage.ts";
 import { capabilitiesOf, isCompileOnly } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
 import { PROGRAM } from "../scenario/symbols.ts";
@@ -13,8 +9,12 @@ import { codeOf, Refusal } from "../system/errors.ts";
 import { scratchPath } from "../system/scratch.ts";
 import { CAPABILITIES, type CapabilityCheck, IDENTIFY_SOURCE } from "../target/capabilities.ts";
 import type { Toolchain } from "../target/commands.ts";
-import { surveyToolchain } from "../target/survey.ts";
 import type { Target } from "../target/target.ts";
+import { Builder, BuildFailure } from "./builder.ts";
+import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "./plan.ts";
+import { scriptOf } from "./script.ts";
+import { type Launch, Stage } from "./stage.ts";
+import { detectToolchain } from "./toolchain.ts";
 
 /** What all targets of one command share. */
 export interface Context {
@@ -31,6 +31,7 @@ export type BuiltCapability = { builds: false } | { builds: true; preamble: stri
 /** Either a probe to start, or all that there is to know without one. */
 export type Prepared = { launch: Launch } | { observation: Observation };
 
+const DEFAULT_TIMEOUT = 10;
 const NO_FIXTURE: Fixture = { objects: {}, program: {}, links: [] };
 const LINKS_REFUSED = ["EPERM", "ENOTSUP", "ENOSYS"];
 
@@ -41,7 +42,7 @@ export function observationOfFailure(error: unknown): Observation {
 }
 
 /** Builds and stages scenarios for one target. It starts no probe, so it serves a bundle as well as a direct run. */
-export class Workshop {
+export class ProbeBuilder {
   readonly stage: Stage;
   readonly stageId = randomBytes(4).toString("hex");
   readonly builder: Builder;
@@ -55,12 +56,16 @@ export class Workshop {
     this.stage = new Stage(scratchPath("stage"), this.builder);
   }
 
-  static async open(target: Target, context: Context): Promise<Workshop> {
-    return new Workshop(await surveyToolchain(target, context.edition, context.cache), context);
+  static async open(target: Target, context: Context): Promise<ProbeBuilder> {
+    return new ProbeBuilder(await detectToolchain(target, context.edition, context.cache), context);
   }
 
   get target(): Target {
     return this.toolchain.target;
+  }
+
+  get timeoutSeconds(): number {
+    return this.context.timeout ?? this.target.timeout ?? DEFAULT_TIMEOUT;
   }
 
   private settings(changes: Partial<PlanSettings> = {}): PlanSettings {

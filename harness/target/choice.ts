@@ -1,10 +1,8 @@
 import { existsSync } from "node:fs";
 import { Refusal, suggest } from "../system/errors.ts";
 import { findExecutable } from "../system/files.ts";
-import { adviceFor, type Preset, presets } from "../target/presets.ts";
-import { completeTarget, type Target, type TargetSpec } from "../target/target.ts";
-import { Rig } from "./rig.ts";
-import { type Context, Workshop } from "./workshop.ts";
+import { adviceFor, type Preset, presets } from "./presets.ts";
+import { completeTarget, type Target, type TargetSpec } from "./target.ts";
 
 const DEFAULT_CONFIG = "dlconform.toml";
 
@@ -27,7 +25,7 @@ export interface Choice {
 
 export async function configuredTargets({ config }: TargetFlags): Promise<Map<string, TargetSpec>> {
   if (config === undefined && !existsSync(DEFAULT_CONFIG)) return new Map();
-  const { readConfig } = await import("../target/config.ts");
+  const { readConfig } = await import("./config.ts");
   return readConfig(config ?? DEFAULT_CONFIG);
 }
 
@@ -84,50 +82,4 @@ export async function chooseTargets(flags: TargetFlags): Promise<Choice[]> {
   if (flags.config !== undefined && choices.length === 0)
     throw new Refusal(`${flags.config} defines no target. Add a [targets.NAME] table.`);
   return choices;
-}
-
-class NotInstalled extends Refusal {}
-
-export async function openRig({ candidates, libc, label, advice }: Choice, context: Context): Promise<Rig> {
-  let firstFailure: unknown;
-  for (const target of candidates) {
-    try {
-      const rig = await Rig.open(target, context);
-      if (libc === undefined || rig.identity.libc === libc) return rig;
-    } catch (error) {
-      firstFailure ??= error;
-    }
-  }
-  throw firstFailure ?? new NotInstalled(`No compiler here builds for ${label}. To get one: ${advice}`);
-}
-
-/** For building alone: nothing is run, unless that is the only way to tell which compiler has the libc. */
-export async function openOnlyWorkshop(flags: TargetFlags, context: Context): Promise<Workshop> {
-  const [choice, ...others] = await chooseTargets(flags);
-  if (others.length > 0) throw new Refusal("This command takes one target. Name it with --target.");
-  if (choice?.libc) return (await openRig(choice, context)).workshop;
-  return Workshop.open(choice?.candidates[0] ?? completeTarget({}, { selection: [] }), context);
-}
-
-async function openNativeRigs(context: Context, notify: (line: string) => void): Promise<Rig[]> {
-  const rigs: Rig[] = [];
-  for (const [name, preset] of Object.entries(presets()).filter(([, { native }]) => native)) {
-    try {
-      rigs.push(await openRig(presetChoice(name, preset), context));
-    } catch (error) {
-      if (!(error instanceof NotInstalled)) throw error;
-      notify(error.message);
-    }
-  }
-  // Neither glibc nor musl: whatever cc builds for is the machine's libc.
-  return rigs.length > 0 ? rigs : [await Rig.open(completeTarget({}, { selection: ["--cc", "cc"] }), context)];
-}
-
-/** Opens every chosen target before any case runs, so that a bad one is a single message. */
-export async function openRigs(flags: TargetFlags, context: Context, notify: (line: string) => void): Promise<Rig[]> {
-  const choices = await chooseTargets(flags);
-  if (choices.length === 0) return openNativeRigs(context, notify);
-  const rigs: Rig[] = [];
-  for (const choice of choices) rigs.push(await openRig(choice, context));
-  return rigs;
 }

@@ -1,7 +1,7 @@
 import { Refusal } from "../system/errors.ts";
 import { byCodeUnit } from "../system/text.ts";
+import { describeIdentity } from "./identity.ts";
 import type { CaseResult, Identity, Results, TargetResults } from "./schema.ts";
-import { describeIdentity } from "./score.ts";
 
 export interface NamedResults {
   path: string;

@@ -2,14 +2,14 @@ import { version } from "../../package.json";
 import { fixtureText } from "../build/fixtures.ts";
 import { generateObject } from "../build/generate.ts";
 import { readableMain } from "../build/readable.ts";
-import type { CaseRecord, RequirementRecord, Results, TargetResults } from "../judge/schema.ts";
 import { isCompileOnly, isObserving, referencesOf } from "../scenario/needs.ts";
 import { definerOf, PROGRAM } from "../scenario/symbols.ts";
 import type { ObjectSpec, Scenario } from "../scenario/types.ts";
 import { describeAllowed, describeStep } from "../scenario/words.ts";
+import type { Catalogue } from "../select/catalogue.ts";
 import { commandLine } from "../system/tool.ts";
 import type { Target } from "../target/target.ts";
-import type { Catalogue } from "./catalogue.ts";
+import type { CaseRecord, RequirementRecord, Results, TargetResults } from "./schema.ts";
 
 function listed(verb: string, names: readonly string[] = []): string[] {
   if (names.length === 0) return [];

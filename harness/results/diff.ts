@@ -1,5 +1,5 @@
+import { resultsByCase } from "./lookup.ts";
 import type { CaseResult, Results, TargetResults } from "./schema.ts";
-import { resultsByCase } from "./score.ts";
 
 export interface Change {
   target: string;

@@ -4,10 +4,10 @@ import type { Cache } from "../system/cache.ts";
 import { Refusal } from "../system/errors.ts";
 import { digestOf } from "../system/hash.ts";
 import type { Command } from "../system/tool.ts";
+import type { Toolchain, ToolOption, ToolOptions } from "../target/commands.ts";
+import type { Target } from "../target/target.ts";
 import { buildCanary } from "./canary.ts";
-import type { Toolchain, ToolOption, ToolOptions } from "./commands.ts";
 import { type Fingerprint, stampOf, takeFingerprint } from "./fingerprint.ts";
-import type { Target } from "./target.ts";
 
 /** The usual spellings of each option that a target need not have, best first. */
 const USUAL_FLAGS: Partial<Record<ToolOption, Command[]>> = {
@@ -98,7 +98,7 @@ async function stillHolds(survey: Survey, target: Target, edition: Edition): Pro
 }
 
 /** Finds out which options a target's compiler takes, and an identity under which its products may be cached. */
-export async function surveyToolchain(target: Target, edition: Edition, cache: Cache): Promise<Toolchain> {
+export async function detectToolchain(target: Target, edition: Edition, cache: Cache): Promise<Toolchain> {
   const variables = Object.entries(process.env).filter(
     ([name]) => COMPILER_VARIABLES.test(name) && name !== "LD_BIND_NOW",
   );

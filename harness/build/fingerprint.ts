@@ -6,9 +6,9 @@ import { findExecutable, headOf } from "../system/files.ts";
 import { digestOf } from "../system/hash.ts";
 import { scratch, scratchPath } from "../system/scratch.ts";
 import { runTool } from "../system/tool.ts";
+import { type Toolchain, withFiles } from "../target/commands.ts";
+import type { Target } from "../target/target.ts";
 import { buildCanary } from "./canary.ts";
-import { type Toolchain, withFiles } from "./commands.ts";
-import type { Target } from "./target.ts";
 
 /** What a toolchain read and did when it was last watched. */
 export interface Fingerprint {

@@ -1,14 +1,14 @@
 import { join } from "node:path";
-import type { Results } from "../judge/schema.ts";
+import { Log } from "../execute/log.ts";
+import { identityFrom, nameOf, obstacleFrom } from "../judge/checks.ts";
 import { judge } from "../judge/verdict.ts";
-import { Log } from "../run/log.ts";
+import type { Results } from "../results/schema.ts";
+import { type BundledCase, MANIFEST, type Manifest } from "../standalone/bundle.ts";
 import { Refusal } from "../system/errors.ts";
 import { readBounded } from "../system/files.ts";
 import { digestOf } from "../system/hash.ts";
 import { readVersionedJson } from "../system/json.ts";
 import { decodeText } from "../system/text.ts";
-import { identityFrom, nameOf, obstacleFrom } from "./answers.ts";
-import { type BundledCase, MANIFEST, type Manifest } from "./bundle.ts";
 
 function readManifest(folder: string): Manifest {
   const path = join(folder, MANIFEST);

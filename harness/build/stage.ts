@@ -1,10 +1,10 @@
 import { chmodSync, linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { type Artifact, type Builder, bytesOf } from "../build/builder.ts";
-import { damaged } from "../build/damage.ts";
-import type { Plan, PlannedFile } from "../build/plan.ts";
 import type { Link } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
+import { type Artifact, type Builder, bytesOf } from "./builder.ts";
+import { damaged } from "./damage.ts";
+import type { Plan, PlannedFile } from "./plan.ts";
 
 /** How to start one probe. Pathnames are relative, so a staged tree can be moved. */
 export interface Launch {

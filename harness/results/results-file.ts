@@ -1,10 +1,10 @@
-import { type Results, resultsSchema } from "../judge/schema.ts";
+import { catalogueOf, type Suite } from "../select/catalogue.ts";
 import { Refusal } from "../system/errors.ts";
 import { readVersionedJson } from "../system/json.ts";
-import { catalogueOf } from "./catalogue.ts";
 import { requirementRecordsOf } from "./records.ts";
+import { type Results, resultsSchema } from "./schema.ts";
 
-export function readResults(path: string): Results {
+export function readResults(path: string, suite: Suite): Results {
   const checked = resultsSchema.safeParse(readVersionedJson(path, "results", "schemaVersion"));
   if (!checked.success) {
     const [issue] = checked.error.issues;
@@ -14,5 +14,5 @@ export function readResults(path: string): Results {
   if (results.requirements.length > 0) return results;
   // A file with only the fixed fields, as another tool may write it, is scored by this release's catalogue.
   const extensions = results.targets.some((target) => target.results.some(({ kind }) => kind === "extension"));
-  return { ...results, requirements: requirementRecordsOf(catalogueOf({ std: results.std, extensions })) };
+  return { ...results, requirements: requirementRecordsOf(catalogueOf(suite, { std: results.std, extensions })) };
 }

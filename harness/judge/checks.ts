@@ -1,4 +1,4 @@
-import type { Identity } from "../judge/schema.ts";
+import type { Identity } from "../results/schema.ts";
 import type { Observation } from "../scenario/observation.ts";
 import { textIn } from "../scenario/symbols.ts";
 import type { Capability } from "../scenario/types.ts";

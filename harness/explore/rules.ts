@@ -1,0 +1,30 @@
+/** The requirements that the model can blame. A test holds them against the catalogue. */
+export const RULES = [
+  "dlclose.bindings-stay",
+  "dlclose.keeps-bound-objects",
+  "dlclose.releases",
+  "dlclose.returns-zero",
+  "dlopen.binding-sources",
+  "dlopen.fails-format",
+  "dlopen.fails-loading",
+  "dlopen.fails-not-found",
+  "dlopen.fails-relocating",
+  "dlopen.global-load-order",
+  "dlopen.global-lookup",
+  "dlopen.global-members",
+  "dlopen.lazy-window",
+  "dlopen.load-order",
+  "dlopen.loads-dependencies",
+  "dlopen.loads-object",
+  "dlopen.local-hides",
+  "dlopen.null-gives-global",
+  "dlopen.relocate-before-use",
+  "dlopen.returns-handle",
+  "dlopen.single-copy",
+  "dlsym.dependency-order",
+  "dlsym.fails-not-found",
+  "dlsym.returns-address",
+  "dlsym.searches-dependencies",
+] as const;
+
+export type Rule = (typeof RULES)[number];

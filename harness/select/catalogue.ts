@@ -1,0 +1,46 @@
+import { EDITIONS, type Edition, type Requirement, type Scenario } from "../scenario/types.ts";
+import { byCodeUnit } from "../system/text.ts";
+
+/** Every requirement and case that a command can draw on, of all editions. */
+export interface Suite {
+  requirements: readonly Requirement[];
+  cases: readonly Scenario[];
+}
+
+export interface Scope {
+  std: Edition;
+  extensions?: boolean;
+}
+
+/** The part of a suite that one edition holds. */
+export interface Catalogue {
+  edition: Edition;
+  requirements: Requirement[];
+  cases: Scenario[];
+}
+
+/** The requirements of one edition, and the cases that test them, each citing only what that edition holds. */
+export function catalogueOf(suite: Suite, { std, extensions = false }: Scope): Catalogue {
+  const applies = (kind: string): boolean => extensions || kind !== "extension";
+  const requirements = suite.requirements.filter(({ kind, sources }) => sources[std] && applies(kind));
+  const ids = new Set(requirements.map(({ id }) => id));
+  const isHeld = (id: string): boolean => ids.has(id);
+  const cases = suite.cases
+    .filter(({ kind, editions }) => editions.includes(std) && applies(kind))
+    .map((each) => (each.cites.every(isHeld) ? each : { ...each, cites: each.cites.filter(isHeld) }))
+    .sort((a, b) => byCodeUnit(a.id, b.id));
+  return { edition: std, requirements, cases };
+}
+
+export function hasCase(suite: Pick<Suite, "cases">, id: string): boolean {
+  return suite.cases.some((each) => each.id === id);
+}
+
+/** The catalogue that holds an id: the one asked for if it does, else the first that does. */
+export function catalogueHolding(suite: Suite, id: string, std: Edition): Catalogue {
+  const holds = ({ cases, requirements }: Catalogue): boolean =>
+    [...cases, ...requirements].some((each) => each.id === id);
+  const widest = (edition: Edition): Catalogue => catalogueOf(suite, { std: edition, extensions: true });
+  const asked = widest(std);
+  return holds(asked) ? asked : (EDITIONS.map(widest).find(holds) ?? asked);
+}

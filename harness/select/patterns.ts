@@ -1,0 +1,38 @@
+import { EDITIONS, type Scenario } from "../scenario/types.ts";
+import { Refusal, suggest } from "../system/errors.ts";
+import { type Catalogue, catalogueOf, type Scope, type Suite } from "./catalogue.ts";
+
+/** A whole id matches itself alone. Otherwise `*` stands for anything, and a pattern with none may match any part. */
+export function matcherOf(pattern: string, { cases, requirements }: Suite): (id: string) => boolean {
+  if ([...cases, ...requirements].some(({ id }) => id === pattern)) return (id) => id === pattern;
+  const [head = "", ...rest] = pattern.split("*");
+  const tail = rest.pop();
+  if (tail === undefined) return (id) => id.includes(pattern);
+  return (id) => {
+    let position = id.startsWith(head) ? head.length : -1;
+    for (const part of rest) {
+      const found = position < 0 ? -1 : id.indexOf(part, position);
+      position = found < 0 ? -1 : found + part.length;
+    }
+    return position >= 0 && id.length - tail.length >= position && id.endsWith(tail);
+  };
+}
+
+export function casesMatching(pattern: string, suite: Suite): Scenario[] {
+  const matches = matcherOf(pattern, suite);
+  return suite.cases.filter(({ id, cites }) => matches(id) || cites.some(matches));
+}
+
+/** Says where else a pattern would have matched, or what it may have been meant to be. */
+export function nothingMatches(pattern: string, catalogue: Catalogue, suite: Suite): Refusal {
+  if (catalogue.requirements.some(({ id }) => id === pattern))
+    return new Refusal(`${pattern} binds applications, so it has no case.`);
+  const scopes: Scope[] = [...EDITIONS.map((std) => ({ std })), { std: catalogue.edition, extensions: true }];
+  const counts = scopes.map((scope) => casesMatching(pattern, catalogueOf(suite, scope)).length);
+  const elsewhere = scopes[counts.indexOf(Math.max(1, ...counts))];
+  const ids = [...catalogue.cases, ...catalogue.requirements].map(({ id }) => id);
+  const hint = elsewhere
+    ? `It needs ${elsewhere.extensions ? "--extensions" : `--std ${elsewhere.std}`}.`
+    : suggest(pattern, ids);
+  return new Refusal(`No case or requirement matches "${pattern}". ${hint}`);
+}

@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+
+/** Lowest first. A folder may import only from those before it. */
+const LAYERS =
+  "scenario system target select build execute results judge diagnose report standalone pipeline explore cli".split(
+    " ",
+  );
+
+function importsOf(folder) {
+  const files = readdirSync(folder, { recursive: true }).filter((name) => /\.tsx?$/.test(name));
+  return files.flatMap((name) => {
+    const path = join(folder, name);
+    const imported = readFileSync(path, "utf8").matchAll(/(?:from |import ?\(?)"(\.[^"]+)"/g);
+    return [...imported].map((match) => ({ path, imported: join(dirname(path), match[1]) }));
+  });
+}
+
+const layerOf = (path) => LAYERS.indexOf(path.split("/")[1]);
+
+test("every folder of the harness is a layer", () => {
+  expect(readdirSync("harness").sort()).toEqual(LAYERS.toSorted());
+});
+
+test("each layer imports only from those below it", () => {
+  const within = importsOf("harness").filter(({ imported }) => imported.startsWith("harness/"));
+  expect(within.filter(({ path, imported }) => layerOf(imported) > layerOf(path))).toEqual([]);
+});
+
+test("only one file of the commands knows the built-in cases, and they know only the vocabulary", () => {
+  const knowing = importsOf("harness").filter(({ imported }) => imported.startsWith("cases/"));
+  expect(new Set(knowing.map(({ path }) => path))).toEqual(new Set(["harness/cli/built-in.ts"]));
+  expect(importsOf("cases").filter(({ imported }) => !/^(cases|harness\/scenario)\//.test(imported))).toEqual([]);
+});

@@ -1,0 +1,5 @@
+import { BUILT_IN } from "../../harness/cli/built-in.ts";
+import { catalogueOf as catalogueIn, hasCase } from "../../harness/select/catalogue.ts";
+
+export const catalogueOf = (scope) => catalogueIn(BUILT_IN, scope);
+export const isKnownCase = (id) => hasCase(BUILT_IN, id);
