@@ -129,12 +129,15 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
     });
 
     test("a probe that is cut off half way, or just before its closing record, never passes", async () => {
-      for (const cut of ["head -n 2", "sed '$d'"]) {
+      for (const [cut, verdict] of [
+        ["head -n 1", "fail"],
+        ["sed '$d'", "unresolved"],
+      ]) {
         const runner = ["sh", "-c", `case $3 in steps-*) "$@" | ${cut} ;; *) "$@" ;; esac`, "sh"];
         const results = await verdicts({ cc: "gcc", runner }, "2001", (each) =>
           /^dlsym\/(order|not-found)|^dlerror\/none/.test(each.id),
         );
-        expect(new Set(results.map(({ verdict }) => verdict))).toEqual(new Set(["fail"]));
+        expect(new Set(results.map(({ verdict }) => verdict))).toEqual(new Set([verdict]));
       }
     });
 

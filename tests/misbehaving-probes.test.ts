@@ -33,7 +33,7 @@ test.each([
   [
     "leaves a child that holds its output open",
     "if (fork() == 0) for (;;) pause(); _exit(0);",
-    /stopped without a word/,
+    /exited with status 0 without reporting/,
   ],
   [
     "leaves a child in another session",

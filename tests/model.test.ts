@@ -59,7 +59,7 @@ function legalOutcomes(sketch, choices) {
   });
 }
 
-const ran = (outcomes) => ({ type: "ran", outcomes, closed: true, output: "" });
+const ran = (outcomes) => ({ type: "ran", outcomes, output: "" });
 const choices = fc.array(fc.nat(), { minLength: 7, maxLength: 7 });
 
 test("a seed and an index always give the same scenario", () => {

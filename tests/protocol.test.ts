@@ -4,14 +4,17 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { stringInC } from "../harness/build/generate.ts";
-import { Log } from "../harness/execute/log.ts";
+import { LogExecutor } from "../harness/execute/log.ts";
 import { checksumOf, recordsIn } from "../harness/execute/protocol.ts";
+import { observationOf } from "../harness/judge/observation.ts";
 import { matcherOf } from "../harness/select/patterns.ts";
 import { words } from "../harness/standalone/shell.ts";
 import { temporaryFolder } from "./support/machine.ts";
 
 const KEY = "0123abcd.7";
 const check = (property, numRuns = 300) => fc.assert(property, { seed: 1, numRuns });
+const checkAsync = (...parts) => check(fc.asyncProperty(...parts));
+const observe = async (log, steps) => observationOf(KEY, steps, await new LogExecutor(log, KEY).execute({ key: KEY }));
 const anyText = fc.string({
   unit: fc.oneof(fc.constantFrom(..."%+;@?\\\"'$` \n\x1b"), fc.string({ unit: "binary", minLength: 1, maxLength: 1 })),
   maxLength: 40,
@@ -21,7 +24,7 @@ const texts = fc.sample(
   { seed: 1, numRuns: 300 },
 );
 
-test("any text survives C source, the probe's printing and the reader", () => {
+test("any text survives C source, the probe's printing and the reader", async () => {
   const folder = temporaryFolder();
   writeFileSync(
     join(folder, "texts.c"),
@@ -36,8 +39,9 @@ test("any text survives C source, the probe's printing and the reader", () => {
     join(folder, "probe"),
   ]);
   const printed = execFileSync(join(folder, "probe"), [KEY, "x"], { encoding: "utf8" });
-  expect(new Log(printed).observation(KEY)).toMatchObject({
-    closed: true,
+  expect(await observe(printed, texts.length)).toEqual({
+    type: "ran",
+    output: "",
     outcomes: texts.map((text) => `text:${text}`),
   });
 });
@@ -58,23 +62,22 @@ const linesOf = (all) =>
 
 test("noise before, after and between the lines changes nothing", () => {
   const noise = anyText.filter((text) => !text.includes("\x1b"));
-  check(
-    fc.property(outcomes, fc.infiniteStream(noise), (all, stream) => {
-      const text = linesOf(all).map((line) => `${stream.next().value}${line}${stream.next().value}\r\n`);
-      expect(new Log(text.join("")).observation(KEY)).toMatchObject({ type: "ran", closed: true, outcomes: all });
-    }),
-  );
+  return checkAsync(outcomes, fc.infiniteStream(noise), async (all, stream) => {
+    const text = linesOf(all).map((line) => `${stream.next().value}${line}${stream.next().value}\r\n`);
+    expect(await observe(text.join(""), all.length)).toEqual({
+      type: "ran",
+      outcomes: all,
+      output: expect.any(String),
+    });
+  });
 });
 
-test("a log that is cut off anywhere never looks closed, and never gives a wrong outcome", () => {
-  check(
-    fc.property(outcomes, fc.nat(), (all, position) => {
-      const text = linesOf(all).join("\n");
-      const { closed = false, outcomes: seen = [] } = new Log(text.slice(0, position % text.length)).observation(KEY);
-      expect([closed, seen]).toEqual([false, all.slice(0, seen.length)]);
-    }),
-  );
-});
+test("a log that is cut off anywhere never looks whole, and never gives a wrong outcome", () =>
+  checkAsync(outcomes, fc.nat(), async (all, position) => {
+    const text = linesOf(all).join("\n");
+    const { type, ending, outcomes: seen = [] } = await observe(text.slice(0, position % text.length), all.length);
+    expect([type === "ran" && !ending, seen]).toEqual([false, all.slice(0, seen.length)]);
+  }));
 
 test("a changed character loses its record, and never makes another", () => {
   check(
@@ -87,25 +90,17 @@ test("a changed character loses its record, and never makes another", () => {
   );
 });
 
-test("a lost line in the middle leaves the case undecided", () => {
-  check(
-    fc.property(outcomes, fc.nat(), (all, position) => {
-      expect(
-        new Log(
-          linesOf(all)
-            .toSpliced(position % (all.length + 1), 1)
-            .join("\n"),
-        ).observation(KEY).type,
-      ).toBe("undecided");
-    }),
-  );
-});
+test("any one lost line leaves the case undecided", () =>
+  checkAsync(outcomes, fc.nat(), async (all, position) => {
+    const lines = linesOf(all).toSpliced(position % (all.length + 2), 1);
+    expect((await observe(lines.join("\n"), all.length)).type).toBe("undecided");
+  }));
 
 test("text that only resembles records is no observation", () => {
   const scraps = fc.array(
     fc.oneof(anyText, fc.constantFrom("@dlc ", `${KEY} `, "0 ", "begin ", "00000000;", "@dlc-exit ", "[ 1.000] ")),
   );
-  check(fc.property(scraps, (parts) => new Log(parts.join("")).observation(KEY).type === "undecided"));
+  return checkAsync(scraps, async (parts) => (await observe(parts.join(""), 1)).type === "undecided");
 });
 
 test("a pattern with stars matches what the equal regular expression does", () => {

@@ -1,41 +1,63 @@
-/* Takes the place of the probe's protocol in a reproducer: it holds each outcome against the allowed ones. */
+/* Takes the place of the probe's protocol in a reproducer: it holds each outcome against what is allowed. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "probe.h"
 
-/* With no outcome listed, a step may give anything. */
-static const struct step {
-  const char *description;
-  const char *allowed[4];
-} steps[] = {EXPECTED_STEPS};
+static const char *const descriptions[] = {DESCRIPTIONS};
+enum { STEPS = sizeof descriptions / sizeof *descriptions };
 
-static size_t done;
+static char seen[STEPS][512];
+static int done;
+
+int gave(int step, const char *outcome) { return strcmp(seen[step], outcome) == 0; }
+
+int is_text(int step) { return strncmp(seen[step], "text:", 5) == 0; }
+
+int ends_in_newline(int step) { return is_text(step) && seen[step][strlen(seen[step]) - 1] == '\n'; }
+
+int contains(int step, const char *part) { return is_text(step) && strstr(seen[step] + 5, part); }
+
+int same_text(int step, int other) { return is_text(step) && gave(step, seen[other]); }
+
+static int is_allowed(int step) {
+  switch (step) { CONDITIONS }
+  return 1;
+}
+
+static void stop(const char *why, const char *detail) {
+  printf("%s: %s\n", why, detail);
+  fflush(stdout);
+  _Exit(1);
+}
 
 void probe_report_tagged(const char *tag, const char *text) {
-  const struct step *step = &steps[done];
-  size_t i, tag_length = strlen(tag);
-  int holds;
-  if (done++ == sizeof steps / sizeof *steps) exit(1);
-  holds = step->allowed[0] == NULL;
-  for (i = 0; i < 4 && step->allowed[i]; i++)
-    holds |= strncmp(step->allowed[i], tag, tag_length) == 0 && strcmp(step->allowed[i] + tag_length, text) == 0;
-  printf("%s: %s: %s%s\n", holds ? "ok" : "FAILED", step->description, tag, text);
-  if (!holds) printf("  allowed: %s\n", step->allowed[0]);
+  if (strcmp(tag, "lacks:") == 0) stop("CANNOT SET UP", text);
+  if (done == STEPS) stop("FAILED", "more steps than the case has");
+  sprintf(seen[done], "%.20s%.450s", tag, text);
+  printf("step %d: %s: %s\n", done + 1, descriptions[done], seen[done]);
+  if (!is_allowed(done)) stop("FAILED", "that is not allowed");
   fflush(stdout);
-  if (!holds) _Exit(1);
+  done++;
 }
 
 void probe_report(const char *word) { probe_report_tagged("", word); }
 
+void probe_heartbeat(void) {
+  puts("@dlc-alive ;");
+  fflush(stdout);
+}
+
 void probe_finish(void) {
   /* The script looks for this line: a program that is ended early may still exit with 0. */
-  if (done == sizeof steps / sizeof *steps) puts("all steps done");
+  if (done == STEPS) puts("all steps done");
   fflush(stdout);
 }
 
 int main(void) {
+  puts("the program has begun");
+  fflush(stdout);
   probe_run(VARIANT);
   probe_finish();
   return 0;

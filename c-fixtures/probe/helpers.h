@@ -27,3 +27,9 @@ void *probe_opened(void *handle) {
   probe_finish();
   exit(0);
 }
+
+void probe_lacks(const char *capability) {
+  probe_report_tagged("lacks:", capability);
+  probe_finish();
+  exit(0);
+}

@@ -22,6 +22,12 @@ void probe_report_number(long number);
 void probe_report_text(const char *text);
 void probe_report_tagged(const char *tag, const char *text);
 
+/* Shows, in the middle of a long step, that the probe is getting on. The time limit then starts afresh. */
+void probe_heartbeat(void);
+
+/* For a case that the system could not set up, which says nothing about the loader. It ends the probe. */
+void probe_lacks(const char *capability);
+
 /* Prints the closing record. Called after probe_run returns, or by a case that ends inside exit(). */
 void probe_finish(void);
 

@@ -59,6 +59,11 @@ void probe_report_tagged(const char *tag, const char *text) {
 
 void probe_report(const char *word) { probe_report_tagged("", word); }
 
+void probe_heartbeat(void) {
+  printf("@dlc-alive %s;\n", key);
+  fflush(stdout);
+}
+
 void probe_finish(void) { probe_report("end"); }
 
 int main(int argc, char **argv) {

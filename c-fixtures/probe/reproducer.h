@@ -4,34 +4,60 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define EXPECT(condition) check(condition, #condition, __LINE__, 1)
+#define EXPECT(condition) check(condition, #condition, __LINE__, "FAILED")
 /* For what the system must do before the loader can be judged. */
-#define REQUIRE(condition) check(condition, #condition, __LINE__, 2)
+#define REQUIRE(condition) check(condition, #condition, __LINE__, "CANNOT SET UP")
 
-static const char *last_compared;
+static const char *last_seen;
 
-void check(int holds, const char *condition, int line, int status) {
-  printf("line %d: %s: %s\n", line, holds ? "ok" : "FAILED", condition);
-  if (!holds && last_compared) printf("  seen: \"%.200s\"\n", last_compared);
-  last_compared = NULL;
+void begin(void) {
+  puts("the program has begun");
   fflush(stdout);
-  if (!holds) exit(status);
 }
 
-int is(const void *seen, const char *expected) {
-  last_compared = seen ? seen : "(null)";
-  return seen && strcmp(seen, expected) == 0;
+void check(int holds, const char *condition, int line, const char *otherwise) {
+  printf("line %d: %s: %s\n", line, holds ? "ok" : otherwise, condition);
+  if (!holds && last_seen) printf("  seen: \"%.200s\"\n", last_seen);
+  last_seen = NULL;
+  fflush(stdout);
+  if (!holds) _Exit(1);
 }
 
-/* Every function of the fixtures returns a string that tells where it is defined. */
-const char *call(void *address) {
+int is(const char *seen, const char *expected) { return seen && expected && strcmp(seen, expected) == 0; }
+
+int contains(const char *seen, const char *part) { return seen && strstr(seen, part); }
+
+int ends_in_newline(const char *seen) { return seen && seen[0] && seen[strlen(seen) - 1] == '\n'; }
+
+/* A copy of the string at an address, which a later step may overwrite. */
+const char *text_at(const void *address) {
+  enum { LONGEST = 8000 };
+  last_seen = "(null)";
+  if (!address) return NULL;
+  return last_seen = strncat(calloc(LONGEST + 1, 1), address, LONGEST);
+}
+
+/* Calls a function of the fixtures, which each return a pointer. */
+const void *result_of(void *address) {
   const char *(*function)(void);
   memcpy(&function, &address, sizeof function);
   return address ? function() : NULL;
 }
 
-/* The next dl* call may overwrite dlerror's buffer. */
-char *keep(const char *message) {
-  last_compared = message ? strcpy(malloc(strlen(message) + 1), message) : NULL;
-  return (char *)last_compared;
+/* Most return a string that tells where they are defined. */
+const char *call(void *address) {
+  const void *result = result_of(address);
+  return text_at(address && !result ? "(a null pointer)" : result);
+}
+
+int is_readable(const char *path) {
+  FILE *file = fopen(path, "rb");
+  return file && fclose(file) == 0;
+}
+
+/* The script looks for this line: a program that is ended early may still exit with 0. */
+int finish(void) {
+  puts("all steps done");
+  fflush(stdout);
+  return 0;
 }

@@ -7,7 +7,7 @@
 #include "probe.h"
 #include "steps.h"
 
-enum { MOST_STEPS = 1024, LONGEST_LINE = 8192, LONGEST_TOKEN = 64, FORGED_WORDS = 512 };
+enum { MOST_STEPS = 1024, LONGEST_LINE = 8192, LONGEST_TOKEN = 64, LONGEST_RESULT = 400, FORGED_WORDS = 512 };
 
 /* What each step yielded: a handle or an address. */
 static struct result {
@@ -17,7 +17,7 @@ static struct result {
 } results[MOST_STEPS], *current = results;
 
 static char line[LONGEST_LINE], *cursor;
-static char denied_path[256];
+static int explains_skips;
 
 /* The next field of the line, with its %XX escapes undone in place. */
 static char *field(void) {
@@ -36,7 +36,6 @@ static char *field(void) {
 static int is(const char *word, const char *other) { return strcmp(word, other) == 0; }
 
 static void give_up(const char *tag, const char *detail) {
-  if (denied_path[0]) system_restore_read(denied_path);
   probe_report_tagged(tag, detail);
   probe_finish();
   exit(0);
@@ -47,7 +46,7 @@ static struct result *operand(void) {
   struct result *result = &results[atoi(field())];
   const char *why;
   if (result->is_usable) return result;
-  why = dlerror();
+  why = explains_skips ? dlerror() : NULL;
   probe_report_tagged("skipped:", why ? why : "");
   return NULL;
 }
@@ -101,9 +100,10 @@ static void step_forge(void) {
 
 static void report_value(const struct result *address) {
   /* A wrong address need not lead to a terminated string. */
-  char token[LONGEST_TOKEN + 1] = "";
+  char token[LONGEST_RESULT + 1] = "";
+  size_t limit = address->is_function ? LONGEST_RESULT : LONGEST_TOKEN;
   const char *value = address->is_function ? probe_call(address->pointer) : (const char *)address->pointer;
-  probe_report_text(value ? strncat(token, value, LONGEST_TOKEN) : "(a null pointer)");
+  probe_report_text(value ? strncat(token, value, limit) : "(a null pointer)");
 }
 
 static void step_lookup(void) {
@@ -155,8 +155,15 @@ static void step_move(void) {
 
 static void step_deny_read(void) {
   const char *path = field(), *control = field();
-  strncat(denied_path, path, sizeof denied_path - 1);
-  if (!system_deny_read(path, control)) give_up("lacks:", "permissions");
+  if (!system_deny_read(path, control)) {
+    system_restore_read(path);
+    give_up("lacks:", "permissions");
+  }
+  probe_report("done");
+}
+
+static void step_allow_read(void) {
+  system_restore_read(field());
   probe_report("done");
 }
 
@@ -178,6 +185,11 @@ static void prepare_unmoved(void) {
   if (!exists(from)) rename(to, from);
 }
 
+/* Likewise for a file that was left unreadable. */
+static void prepare_readable(void) { system_restore_read(field()); }
+
+static void prepare_to_explain(void) { explains_skips = 1; }
+
 static const struct operation {
   const char *name;
   void (*perform)(void);
@@ -187,7 +199,7 @@ static const struct operation {
     {"use", step_use, 1},     {"write", step_write, 1},         {"compare", step_compare, 1},
     {"close", step_close, 1}, {"error", step_error, 1},         {"chdir", step_chdir, 1},
     {"move", step_move, 1},   {"deny-read", step_deny_read, 1}, {"file", prepare_file, 0},
-    {"unmoved", prepare_unmoved, 0}, {NULL, NULL, 0},
+    {"unmoved", prepare_unmoved, 0}, {"allow-read", step_allow_read, 1}, {"readable", prepare_readable, 0}, {"explain-skips", prepare_to_explain, 0}, {NULL, NULL, 0},
 };
 
 void probe_run(const char *script_name) {
@@ -201,5 +213,4 @@ void probe_run(const char *script_name) {
     operation->perform();
     current += operation->is_step;
   }
-  if (denied_path[0]) system_restore_read(denied_path);
 }

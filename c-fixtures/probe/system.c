@@ -43,6 +43,7 @@ int system_deny_read(const char *path, const char *control) {
 
 void system_restore_read(const char *path) {
   if (dropped_root && seteuid(0) != 0) return;
+  dropped_root = 0;
   chmod(path, 0755);
 }
 #else

@@ -28,7 +28,8 @@ void probe_run(const char *variant) {
   (void)variant;
   plugin = probe_opened(dlopen(PROBE_LIBRARY("plugin"), RTLD_NOW | RTLD_LOCAL));
   address = dlsym(plugin, "f");
-  if (pthread_create(&thread, NULL, call_with_request_pending, NULL) == 0) pthread_join(thread, &result);
+  if (pthread_create(&thread, NULL, call_with_request_pending, NULL) != 0) probe_lacks("threads");
+  pthread_join(thread, &result);
   probe_report_number(calls_survived);
   probe_report_whether(result == PTHREAD_CANCELED);
 }

@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "probe.h"
+#include "progress.h"
 
 #define MODE (RTLD_NOW | RTLD_LOCAL)
 enum { THREADS = 4, ROUNDS = 100, LOOKUPS = 5000 };
@@ -54,6 +54,7 @@ static void *churn(void *argument) {
   int round;
   wait_for_all();
   for (round = 0; round < ROUNDS; round++) {
+    probe_progress(round);
     worker->mistakes += !open_use_close(worker->own, MODE);
     worker->mistakes += !open_use_close(&libraries[round % THREADS], RTLD_LAZY | RTLD_LOCAL);
   }
@@ -65,6 +66,7 @@ static void *open_together(void *argument) {
   int round;
   for (round = 0; round < ROUNDS; round++) {
     void *handle;
+    probe_progress(round);
     wait_for_all();
     handle = dlopen(libraries[round % THREADS].path, MODE);
     worker->address = handle ? dlsym(handle, "data") : NULL;
@@ -82,6 +84,7 @@ static void *look_up(void *argument) {
   int round;
   wait_for_all();
   for (round = 0; round < (worker == workers ? ROUNDS : LOOKUPS); round++) {
+    probe_progress(round);
     if (worker == workers) {
       worker->mistakes += !open_use_close(worker->own, MODE);
       continue;
@@ -112,9 +115,7 @@ void probe_run(const char *variant) {
     if (!workers[i].address) probe_opened(NULL);
   }
   for (i = 0; i < THREADS; i++) {
-    if (pthread_create(&workers[i].thread, NULL, work, &workers[i]) == 0) continue;
-    probe_report_tagged("lacks:", "threads");
-    return;
+    if (pthread_create(&workers[i].thread, NULL, work, &workers[i]) != 0) probe_lacks("threads");
   }
   for (i = 0; i < THREADS; i++) {
     pthread_join(workers[i].thread, NULL);

@@ -2,7 +2,7 @@
 #include <fcntl.h>
 #include <stddef.h>
 
-#include "probe.h"
+#include "progress.h"
 
 enum { ROUNDS = 1000, DESCRIPTORS = 1024 };
 
@@ -29,7 +29,10 @@ void probe_run(const char *variant) {
   first = open_and_close();
   probe_report(first ? "handle" : "null");
   before = open_descriptors();
-  for (round = 0; round < ROUNDS; round++) is_steady &= open_and_close() == first;
+  for (round = 0; round < ROUNDS; round++) {
+    is_steady &= open_and_close() == first;
+    probe_progress(round);
+  }
   probe_report_number(open_descriptors() - before);
   probe_report_whether(is_steady);
   probe_opened(dlopen(PROBE_LIBRARY("low"), RTLD_NOW | RTLD_LOCAL));

@@ -32,10 +32,7 @@ void probe_run(const char *variant) {
   strcpy(data, "marked");
   child = fork();
   if (child == 0) _exit(FIRST_STATUS + steps_done_in_child(plugin, data));
-  if (child < 0 || waitpid(child, &status, 0) != child) {
-    probe_report_tagged("lacks:", "fork");
-    return;
-  }
+  if (child < 0 || waitpid(child, &status, 0) != child) probe_lacks("fork");
   status = WIFEXITED(status) ? WEXITSTATUS(status) - FIRST_STATUS : 0;
   for (step = 1; step <= CHILD_STEPS; step++) probe_report_whether(status >= step && status <= CHILD_STEPS);
   probe_report_text(dlsym(plugin, "data"));

@@ -24,7 +24,8 @@ static void *fail_and_read(void *unused) {
 static int in_another_thread(void *(*work)(void *)) {
   pthread_t thread;
   void *result = NULL;
-  return pthread_create(&thread, NULL, work, NULL) == 0 && pthread_join(thread, &result) == 0 && result;
+  if (pthread_create(&thread, NULL, work, NULL) != 0) probe_lacks("threads");
+  return pthread_join(thread, &result) == 0 && result;
 }
 
 static void fail_here(void) {

@@ -27,7 +27,7 @@ static void *use_locals(void *variant) {
 }
 
 static void start(pthread_t *thread, const char *variant) {
-  if (pthread_create(thread, NULL, use_locals, (void *)variant) != 0) probe_opened(NULL);
+  if (pthread_create(thread, NULL, use_locals, (void *)variant) != 0) probe_lacks("threads");
 }
 
 void probe_run(const char *variant) {

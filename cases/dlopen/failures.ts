@@ -118,8 +118,10 @@ const FAILURES: Failure[] = [
   },
 ];
 
-function attempt(t: StepList, { path }: Failure, mode?: typeof GLOBAL): void {
-  (path ? t.openPath(path, mode) : t.open("bad", mode)).givesNull();
+function attempt(t: StepList, { path, unreadable }: Failure, mode?: typeof GLOBAL): void {
+  const open = () => (path ? t.openPath(path, mode) : t.open("bad", mode)).givesNull();
+  if (unreadable) t.whileUnreadable(unreadable, "low", open);
+  else open();
 }
 
 function failing(failure: Failure, title: string, requirement: RequirementId, steps: (t: StepList) => void) {
@@ -127,10 +129,7 @@ function failing(failure: Failure, title: string, requirement: RequirementId, st
     title,
     cites: [requirement],
     objects: { ...failure.objects, low: MARKED },
-    steps(t) {
-      if (failure.unreadable) t.denyRead(failure.unreadable, "low");
-      steps(t);
-    },
+    steps,
   });
 }
 

@@ -119,7 +119,7 @@ function wholeLife(
         `dlopen of top${variant.startsWith("close") ? ", which is then closed" : ""}`,
         variant === "fails" ? "null" : "handle",
       );
-      t.reported("the journal when the process ends").yields(...journals);
+      t.reported("at exit, the journal's own destructor runs and reports the journal").yields(...journals);
     },
   });
 }

@@ -21,7 +21,7 @@ export interface Fingerprint {
   isComplete: boolean;
 }
 
-const ISO_HEADERS = ["errno", "stddef", "stdint", "stdio", "stdlib", "string"];
+const ISO_HEADERS = ["errno", "stddef", "stdint", "stdio", "stdlib", "string", "time"];
 const OTHER_HEADERS = ["fcntl", "link", "pthread", "sched", "signal", "sys/stat", "sys/types", "sys/wait", "unistd"];
 
 /** Every header that a fixture may include. A test holds this list against c-fixtures/ and the cases. */

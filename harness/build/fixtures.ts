@@ -13,5 +13,7 @@ export function fixtureText(path: string): string {
 
 /** The headers that written files may include. They are put beside every file that is compiled. */
 export function supportHeaders(): Record<string, string> {
-  return Object.fromEntries(["probe.h", "helpers.h", "steps.h"].map((name) => [name, fixtureText(`probe/${name}`)]));
+  return Object.fromEntries(
+    ["probe.h", "helpers.h", "steps.h", "progress.h"].map((name) => [name, fixtureText(`probe/${name}`)]),
+  );
 }

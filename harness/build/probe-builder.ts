@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import type { LimitFunction } from "p-limit";
 import { capabilitiesOf, isCompileOnly } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
@@ -6,14 +5,13 @@ import { PROGRAM } from "../scenario/symbols.ts";
 import type { Capability, Edition, Fixture, Scenario } from "../scenario/types.ts";
 import type { Cache } from "../system/cache.ts";
 import { codeOf, Refusal } from "../system/errors.ts";
-import { scratchPath } from "../system/scratch.ts";
 import { CAPABILITIES, type CapabilityCheck, IDENTIFY_SOURCE } from "../target/capabilities.ts";
 import type { Toolchain } from "../target/commands.ts";
 import type { Target } from "../target/target.ts";
 import { Builder, BuildFailure } from "./builder.ts";
 import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "./plan.ts";
 import { scriptOf } from "./script.ts";
-import { type Launch, Stage } from "./stage.ts";
+import { Stage, type StagedProbe } from "./stage.ts";
 import { detectToolchain } from "./toolchain.ts";
 
 /** What all targets of one command share. */
@@ -26,10 +24,15 @@ export interface Context {
 }
 
 /** A capability as far as building can tell. With a `check`, the target has it only if that probe says yes. */
-export type BuiltCapability = { builds: false } | { builds: true; preamble: string; check?: Launch };
+export type BuiltCapability = { builds: false } | { builds: true; preamble: string; check?: StagedProbe };
 
-/** Either a probe to start, or all that there is to know without one. */
-export type Prepared = { launch: Launch } | { observation: Observation };
+/** A case that is ready for an executor. A bundle's manifest stores it, with only the key of each probe. */
+export interface PreparedCase<Probe extends { key: string } = StagedProbe> {
+  /** The probes that must say yes before the case's own counts. */
+  checks: (Probe & { capability: Capability })[];
+  /** Its probe, or all that there is to know without one. */
+  source: Probe | { observation: Observation };
+}
 
 const DEFAULT_TIMEOUT = 10;
 const NO_FIXTURE: Fixture = { objects: {}, program: {}, links: [] };
@@ -38,13 +41,16 @@ const LINKS_REFUSED = ["EPERM", "ENOTSUP", "ENOSYS"];
 export function observationOfFailure(error: unknown): Observation {
   if (!(error instanceof BuildFailure)) throw error;
   if (error.wasRefused) return { type: "rejected", output: error.output };
-  return { type: "undecided", why: "The compiler did not finish.", output: error.output };
+  return {
+    type: "undecided",
+    why: "The compiler did not finish. Mend what its output names, and run again.",
+    output: error.output,
+  };
 }
 
 /** Builds and stages scenarios for one target. It starts no probe, so it serves a bundle as well as a direct run. */
 export class ProbeBuilder {
   readonly stage: Stage;
-  readonly stageId = randomBytes(4).toString("hex");
   readonly builder: Builder;
   private readonly capabilities = new Map<Capability, Promise<BuiltCapability>>();
 
@@ -53,7 +59,7 @@ export class ProbeBuilder {
     readonly context: Context,
   ) {
     this.builder = new Builder(toolchain, context.cache, context.limit);
-    this.stage = new Stage(scratchPath("stage"), this.builder);
+    this.stage = new Stage(this.builder);
   }
 
   static async open(target: Target, context: Context): Promise<ProbeBuilder> {
@@ -81,7 +87,7 @@ export class ProbeBuilder {
   }
 
   /** Stages the program that makes no dl* call and tells what the target is. */
-  async prepareIdentification(): Promise<Launch> {
+  async prepareIdentification(): Promise<StagedProbe> {
     const fixture = { ...NO_FIXTURE, program: { source: IDENTIFY_SOURCE } };
     const plan = planFixture(fixture, this.settings(), probeDriver(fixture, this.settings()));
     try {
@@ -145,19 +151,25 @@ export class ProbeBuilder {
     return lacking ?? this.settings({ ...settings, usesThreads: names.includes("threads") });
   }
 
-  async prepare(scenario: Scenario, stage: Stage = this.stage): Promise<Prepared> {
+  async prepare(scenario: Scenario, stage: Stage = this.stage): Promise<PreparedCase> {
+    const checks: PreparedCase["checks"] = [];
     try {
       const settings = await this.settingsFor(scenario);
-      if (typeof settings === "string") return { observation: { type: "lacks", capability: settings } };
-      if (isCompileOnly(scenario)) return { observation: await this.compileSteps(scenario) };
+      if (typeof settings === "string")
+        return { checks, source: { observation: { type: "lacks", capability: settings } } };
+      for (const capability of capabilitiesOf(scenario)) {
+        const built = await this.capability(capability);
+        if (built.builds && built.check) checks.push({ ...built.check, capability });
+      }
+      if (isCompileOnly(scenario)) return { checks, source: { observation: await this.compileSteps(scenario) } };
 
       const plan = planFixture(scenario, settings, probeDriver(scenario, settings));
       const { source, variant = "default" } = scenario.program;
       const performs = source ? { variant } : { script: scriptOf(scenario, plan, settings.librarySuffix) };
       const isExclusive = scenario.steps.some(({ action }) => action.op === "move" || action.op === "deny-read");
-      return { launch: await stage.add({ plan, performs, libraryPath: scenario.libraryPath, isExclusive }) };
+      return { checks, source: await stage.add({ plan, performs, libraryPath: scenario.libraryPath, isExclusive }) };
     } catch (error) {
-      return { observation: observationOfFailure(error) };
+      return { checks, source: { observation: observationOfFailure(error) } };
     }
   }
 
@@ -175,6 +187,6 @@ export class ProbeBuilder {
       }),
     );
     const outcomes = messages.map((message) => (message === undefined ? "compiles" : "rejected"));
-    return { type: "ran", outcomes, closed: true, output: messages.find((message) => message !== undefined) ?? "" };
+    return { type: "ran", outcomes, output: messages.find((message) => message !== undefined) ?? "" };
   }
 }

@@ -1,140 +1,188 @@
+import { type Condition, conditionOf, type Fact, type Language, spell } from "../scenario/conditions.ts";
+import { operandsOf } from "../scenario/needs.ts";
 import { textIn } from "../scenario/symbols.ts";
-import type { Action, Expectation, Scenario, Step } from "../scenario/types.ts";
+import type { Action, Scenario, Step } from "../scenario/types.ts";
 import { modeInC, variableOf } from "../scenario/words.ts";
 import { stringInC } from "./generate.ts";
 import { localPath } from "./plan.ts";
 
-function resultOf(steps: readonly Step[], index: number): string {
-  const op = steps[index]?.action.op;
-  if (op === "error") return `message_${index + 1}`;
-  return op === "close" ? `status_${index + 1}` : variableOf(steps, index);
-}
-
-/** The index of the step whose result this one needs. */
-function operandOf(action: Action): number | undefined {
-  if ("handle" in action) return action.handle;
-  return "address" in action ? action.address : undefined;
-}
-
-/** The C condition under which a step had an outcome. */
-function conditionOf(steps: readonly Step[], index: number, outcome: string): string {
-  const action = steps[index]?.action;
-  const source = action?.op === "use" ? action.address : index;
-  const result = resultOf(steps, source);
-  if (action?.op === "compare") {
-    return `${resultOf(steps, action.address)} ${outcome === "equal" ? "==" : "!="} call(${resultOf(steps, action.accessor)})`;
-  }
-  if (action?.op === "close") return `${result} ${outcome === "zero" ? "==" : "!="} 0`;
-  const value = textIn(outcome);
-  if (value === undefined) return `${result} ${outcome === "null" ? "==" : "!="} NULL`;
-  const found = steps[source]?.action;
-  return `is(${found?.op === "lookup" && found.as === "function" ? `call(${result})` : result}, ${stringInC(value)})`;
-}
-
-function checksOf(steps: readonly Step[], index: number, expect: Expectation): string[] {
-  const message = resultOf(steps, index);
-  switch (expect.type) {
-    case "any":
-      return [];
-    case "one-of": {
-      if (expect.outcomes.includes("handle") && expect.outcomes.includes("null")) return [];
-      const allowed = expect.outcomes.filter((outcome) => outcome !== "skipped" && outcome !== "done");
-      const check = `EXPECT(${allowed.map((outcome) => conditionOf(steps, index, outcome)).join(" || ")});`;
-      const guard = expect.provided && `if (${conditionOf(steps, expect.provided.step, expect.provided.outcome)}) `;
-      return allowed.length > 0 ? [(guard ?? "") + check] : [];
-    }
-    case "message":
-      return [`EXPECT(${message} != NULL && ${message}[0] != '\\0');`];
-    case "message-without-newline":
-      return [`EXPECT(${message} != NULL && (!${message}[0] || ${message}[strlen(${message}) - 1] != '\\n'));`];
-    case "latest-message": {
-      const [earlier, alone, marker] = [
-        resultOf(steps, expect.earlier),
-        resultOf(steps, expect.alone),
-        stringInC(expect.marker),
-      ];
-      return [
-        `EXPECT(${message} != NULL && ${message}[0] != '\\0');`,
-        `if (strcmp(${earlier}, ${alone}) != 0)`,
-        `  EXPECT(!is(${message}, ${earlier}) && (!strstr(${message}, ${marker}) || strstr(${alone}, ${marker})));`,
-      ];
-    }
-    case "record":
-      return Object.entries(expect.meanings)
-        .filter(([, meaning]) => meaning)
-        .map(([outcome, meaning]) => `if (${conditionOf(steps, index, outcome)}) puts(${stringInC(meaning)});`);
-  }
-}
-
-function statementsOf(steps: readonly Step[], index: number, action: Action, suffix: string, guard: string): string[] {
-  const result = resultOf(steps, index);
-  const path = (value: string): string => stringInC(localPath(value, suffix));
-  const guarded = (value: string, otherwise: string): string => (guard ? `${guard} ? ${value} : ${otherwise}` : value);
-  switch (action.op) {
-    case "open": {
-      const open = (file: string): string => `void *${result} = dlopen(${file}, ${modeInC(action.mode)});`;
-      if (action.path === null || !action.absolute) return [open(action.path === null ? "NULL" : path(action.path))];
-      const buffer = `path_${index + 1}`;
-      return [
-        `char ${buffer}[8192];`,
-        `REQUIRE(getcwd(${buffer}, 4096) != NULL);`,
-        open(`strcat(${buffer}, ${path(`/${action.path}`)})`),
-      ];
-    }
-    case "forge": {
-      if (action.value === "default") return [`void *${result} = RTLD_DEFAULT;`];
-      // volatile, because a header may promise the compiler that the handle is not null.
-      if (action.value === "null") return [`void *volatile ${result} = NULL;`];
-      const buffer = `buffer_${index + 1}`;
-      return [
-        `static long long ${buffer}[512];`,
-        `void *${result} = memset(${buffer}, ${action.value === "zeroed" ? 0 : "0x5a"}, sizeof ${buffer});`,
-      ];
-    }
-    case "lookup":
-      return [
-        `void *${result} = ${guarded(`dlsym(${resultOf(steps, action.handle)}, ${stringInC(action.symbol)})`, "NULL")};`,
-      ];
-    case "write":
-      return [`${guard && `if (${guard}) `}strcpy(${resultOf(steps, action.address)}, ${stringInC(action.text)});`];
-    case "close":
-      return [`int ${result} = ${guarded(`dlclose(${resultOf(steps, action.handle)})`, "0")};`];
-    case "error":
-      return [`char *${result} = keep(dlerror());`];
-    case "chdir":
-      return [`REQUIRE(chdir(${path(action.path)}) == 0);`];
-    case "move":
-      return [`REQUIRE(rename(${path(action.from)}, ${path(action.to)}) == 0);`];
-    case "deny-read":
-      return [`REQUIRE(chmod(${path(action.path)}, 0) == 0 && (geteuid() != 0 || seteuid(65534) == 0));`];
-    default:
-      return [];
-  }
+/** C's way to join conditions; only the facts differ between its uses. */
+export function inC(fact: Language["fact"]): Language {
+  const group = (expression: string): string => `(${expression})`;
+  const isOneCall = (expression: string): boolean => /^\w+\([^()]*\)$/.test(expression);
+  return { fact, group, not: (expression) => `!${isOneCall(expression) ? expression : group(expression)}` };
 }
 
 function mayBeNull(step: Step | undefined): boolean {
   if (!step || step.action.op === "forge") return false;
+  const { expect } = step;
   return (
-    step.expect.type !== "one-of" || step.expect.outcomes.some((outcome) => outcome === "null" || outcome === "skipped")
+    expect.type !== "one-of" ||
+    !!expect.provided ||
+    expect.outcomes.some((each) => each === "null" || each === "skipped")
   );
+}
+
+/** Writes the steps as plain C. Each step keeps what it gave in a variable, and a check is a condition on those. */
+class MainWriter {
+  constructor(
+    private readonly steps: readonly Step[],
+    private readonly librarySuffix: string,
+  ) {}
+
+  private pointer(index: number): string {
+    return variableOf(this.steps, index);
+  }
+
+  /** Holds if the step was performed; empty if it always is. As in the probe, a null result is never passed on. */
+  private guard(index: number): string {
+    const action = this.steps[index]?.action;
+    const doubtful = action ? operandsOf(action).filter((operand) => mayBeNull(this.steps[operand])) : [];
+    return doubtful.map((operand) => this.pointer(operand)).join(" && ");
+  }
+
+  private givesText(index: number): boolean {
+    const action = this.steps[index]?.action;
+    return action?.op === "error" || action?.op === "use" || (action?.op === "lookup" && action.as !== "opaque");
+  }
+
+  private text(index: number): string {
+    return this.givesText(index) ? `text_${index + 1}` : "NULL";
+  }
+
+  /** For a step that was performed. */
+  private gave(index: number, outcome: string): string {
+    const value = textIn(outcome);
+    if (value !== undefined) return `is(${this.text(index)}, ${stringInC(value)})`;
+    const pointer = this.givesText(index) ? this.text(index) : this.pointer(index);
+    const number = `result_${index + 1}`;
+    const conditions: Record<string, string> = {
+      null: `${pointer} == NULL`,
+      handle: `${pointer} != NULL`,
+      found: `${pointer} != NULL`,
+      zero: `${number} == 0`,
+      "non-zero": `${number} != 0`,
+      equal: `${number} != 0`,
+      unequal: `${number} == 0`,
+      done: "1",
+    };
+    return conditions[outcome] ?? "0";
+  }
+
+  private readonly fact = (fact: Fact): string => {
+    const text = this.text(fact.step);
+    switch (fact.test) {
+      case "gave": {
+        const guard = this.guard(fact.step);
+        if (fact.outcome === "skipped") return guard ? `!(${guard})` : "0";
+        return [guard, this.gave(fact.step, fact.outcome)].filter(Boolean).join(" && ");
+      }
+      case "is-text":
+        return `${text} != NULL`;
+      case "ends-in-newline":
+        return `ends_in_newline(${text})`;
+      case "contains":
+        return `contains(${text}, ${stringInC(fact.text)})`;
+      case "same-text":
+        return `is(${text}, ${this.text(fact.other)})`;
+    }
+  };
+
+  private checks(index: number, { expect }: Step): string[] {
+    const spelt = (condition: Condition): string => spell(condition, inC(this.fact));
+    if (expect.type === "record") {
+      return Object.entries(expect.meanings)
+        .filter(([, meaning]) => meaning)
+        .map(
+          ([outcome, meaning]) => `if (${spelt({ test: "gave", step: index, outcome })}) puts(${stringInC(meaning)});`,
+        );
+    }
+    const condition = conditionOf(expect, index);
+    const check = condition && spelt(condition);
+    return check && check !== "1" ? [`EXPECT(${check});`] : [];
+  }
+
+  private read(index: number, source: number, address: string): string {
+    const found = this.steps[source]?.action;
+    const reader = found?.op === "lookup" && found.as === "function" ? "call" : "text_at";
+    return `const char *${this.text(index)} = ${reader}(${address});`;
+  }
+
+  private statements(index: number, action: Action): string[] {
+    const [result, guard] = [this.pointer(index), this.guard(index)];
+    const path = (value: string): string => stringInC(localPath(value, this.librarySuffix));
+    const guarded = (value: string, otherwise: string): string =>
+      guard ? `${guard} ? ${value} : ${otherwise}` : value;
+    switch (action.op) {
+      case "open": {
+        const open = (file: string): string => `void *${result} = dlopen(${file}, ${modeInC(action.mode)});`;
+        if (action.path === null || !action.absolute) return [open(action.path === null ? "NULL" : path(action.path))];
+        const buffer = `path_${index + 1}`;
+        return [
+          `char ${buffer}[8192];`,
+          `REQUIRE(getcwd(${buffer}, 4096) != NULL);`,
+          open(`strcat(${buffer}, ${path(`/${action.path}`)})`),
+        ];
+      }
+      case "forge": {
+        if (action.value === "default") return [`void *${result} = RTLD_DEFAULT;`];
+        // volatile, because a header may promise the compiler that the handle is not null.
+        if (action.value === "null") return [`void *volatile ${result} = NULL;`];
+        const buffer = `buffer_${index + 1}`;
+        return [
+          `static long long ${buffer}[512];`,
+          `void *${result} = memset(${buffer}, ${action.value === "zeroed" ? 0 : "0x5a"}, sizeof ${buffer});`,
+        ];
+      }
+      case "lookup": {
+        const address = guarded(`dlsym(${this.pointer(action.handle)}, ${stringInC(action.symbol)})`, "NULL");
+        const kept = `void *${result} = ${address};`;
+        if (action.as === "opaque") return [kept];
+        const isUsedAgain = this.steps.some((later) => operandsOf(later.action).includes(index));
+        return isUsedAgain ? [kept, this.read(index, index, result)] : [this.read(index, index, address)];
+      }
+      case "use":
+        return [this.read(index, action.address, this.pointer(action.address))];
+      case "write":
+        return [`${guard && `if (${guard}) `}strcpy(${this.pointer(action.address)}, ${stringInC(action.text)});`];
+      case "compare": {
+        const isEqual = `${this.pointer(action.address)} == result_of(${this.pointer(action.accessor)})`;
+        return [`int result_${index + 1} = ${guarded(isEqual, "0")};`];
+      }
+      case "close":
+        return [`int result_${index + 1} = ${guarded(`dlclose(${this.pointer(action.handle)})`, "0")};`];
+      case "error":
+        return [`const char *${this.text(index)} = text_at(dlerror());`];
+      case "chdir":
+        return [`REQUIRE(chdir(${path(action.path)}) == 0);`];
+      case "move":
+        return [`REQUIRE(rename(${path(action.from)}, ${path(action.to)}) == 0);`];
+      case "deny-read": {
+        const file = path(action.path);
+        return [
+          `REQUIRE(chmod(${file}, 0) == 0 && (!is_readable(${file}) || seteuid(65534) == 0));`,
+          `REQUIRE(!is_readable(${file}) && is_readable(${path(action.control)}));`,
+        ];
+      }
+      case "allow-read":
+        return [`REQUIRE(seteuid(getuid()) == 0 && chmod(${path(action.path)}, 0755) == 0);`];
+      case "compile":
+      case "written":
+        return [];
+    }
+  }
+
+  lines(): string[] {
+    return this.steps.flatMap((step, index) => [...this.statements(index, step.action), ...this.checks(index, step)]);
+  }
 }
 
 /** A scenario's steps as a plain C `main`, written for people. It uses c-fixtures/probe/reproducer.h. */
 export function readableMain({ steps }: Scenario, librarySuffix: string): string {
-  const lines = steps.flatMap(({ action, expect }, index) => {
-    const operand = operandOf(action);
-    const guard = operand !== undefined && mayBeNull(steps[operand]) ? resultOf(steps, operand) : "";
-    const checks = checksOf(steps, index, expect).map((check) => (guard ? `if (${guard}) ${check}` : check));
-    // A call with no check must still happen: it may be what makes a LAZY reference bind.
-    const isCall = action.op === "lookup" && action.as === "function" && expect.type === "any";
-    return [
-      ...statementsOf(steps, index, action, librarySuffix, guard),
-      ...(isCall ? [`call(${resultOf(steps, index)});`] : checks),
-    ];
-  });
+  const lines = new MainWriter(steps, librarySuffix).lines();
   const usesSystem = steps.some(
     ({ action }) => action.op === "chdir" || action.op === "deny-read" || (action.op === "open" && action.absolute),
   );
   const includes = `${usesSystem ? "#include <sys/stat.h>\n#include <unistd.h>\n" : ""}#include "reproducer.h"\n`;
-  return `${includes}\nint main(void) {\n${lines.map((line) => `  ${line}\n`).join("")}  puts("all steps done");\n  return 0;\n}\n`;
+  return `${includes}\nint main(void) {\n  begin();\n${lines.map((line) => `  ${line}\n`).join("")}  return finish();\n}\n`;
 }

@@ -30,6 +30,8 @@ function fieldsOf(action: Action, local: (path: string) => string): (string | nu
       return [local(action.from), local(action.to)];
     case "deny-read":
       return [local(action.path), local(action.control)];
+    case "allow-read":
+      return [local(action.path)];
     default:
       return [];
   }
@@ -42,6 +44,9 @@ export function scriptOf(scenario: Scenario, plan: Plan, librarySuffix: string):
   const present = plan.files.filter(({ damage }) => damage !== "missing" && damage !== "directory");
   const lines = [
     ...actions.flatMap((action) => (action.op === "move" ? [["unmoved", ...fieldsOf(action, local)]] : [])).reverse(),
+    ...actions.flatMap((action) => (action.op === "deny-read" ? [["readable", local(action.path)]] : [])),
+    // Asking dlerror why a step is skipped would disturb a case that reads messages itself.
+    ...(actions.some(({ op }) => op === "error") ? [] : [["explain-skips"]]),
     ...present.map(({ path }) => ["file", path]),
     ...actions.map((action) => [action.op, ...fieldsOf(action, local)]),
   ];

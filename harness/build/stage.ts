@@ -1,22 +1,27 @@
+import { randomBytes } from "node:crypto";
 import { chmodSync, linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Link } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
+import { stagePath } from "../system/scratch.ts";
 import { type Artifact, type Builder, bytesOf } from "./builder.ts";
 import { damaged } from "./damage.ts";
 import type { Plan, PlannedFile } from "./plan.ts";
 
-/** How to start one probe. Pathnames are relative, so a staged tree can be moved. */
-export interface Launch {
-  /** Unique within a stage. With the stage's id it makes the key on the probe's records. */
-  number: number;
-  /** The working directory, from the stage's root. */
+/** How to start one probe. All pathnames but `root` are relative, so a staged tree can be moved. */
+export interface StagedProbe {
+  /** Stands on each of the probe's records: the stage's id, a dot and a number. */
+  key: string;
+  root: string;
+  /** The working directory, from the root. */
   folder: string;
   /** From the working directory. */
   program: string;
   variant: string;
   libraryPath: string;
 }
+
+export const COMMONJS_PACKAGE = '{ "type": "commonjs" }\n';
 
 export interface StageRequest {
   plan: Plan;
@@ -31,36 +36,48 @@ export interface StageRequest {
 export class Stage {
   private readonly folders = new Map<string, string>();
   private readonly programs = new Map<string, string>();
-  private launches = 0;
+  private probes = 0;
+  /** Also in the name of each folder, so that a bundle never lands on files that an earlier one left. */
+  readonly id = randomBytes(4).toString("hex");
+  readonly root = stagePath(this.id);
   /** Links that were made, from the root, for a bundle to restore if copying loses them. */
   readonly links: Link[] = [];
 
-  constructor(
-    readonly root: string,
-    private readonly builder: Builder,
-  ) {}
+  constructor(private readonly builder: Builder) {
+    for (const folder of ["", "cases", "programs"]) makeOpenFolder(join(this.root, folder));
+    // Inside a package of ES modules, Node.js would take a program for one.
+    if (builder.toolchain.target.programSuffix === ".js")
+      writeFileSync(join(this.root, "programs", "package.json"), COMMONJS_PACKAGE);
+  }
 
-  async add({ plan, performs, libraryPath = ".", isExclusive }: StageRequest): Promise<Launch> {
-    const number = this.launches++;
+  async add({ plan, performs, libraryPath = ".", isExclusive }: StageRequest): Promise<StagedProbe> {
+    const number = this.probes++;
     const [program, ...artifacts] = await Promise.all([
       this.builder.build(plan.program),
       ...plan.files.map(({ recipe }) => recipe && this.builder.build(recipe)),
     ]);
     const contents = plan.files.map(({ path, damage }, index) => [path, damage, artifacts[index]?.key]);
     const key = digestOf(contents, plan.links, isExclusive && number);
-    const folder = this.folders.get(key) ?? this.layOut(`cases/${number}`, plan, artifacts);
+    const folder = this.folders.get(key) ?? this.layOut(`cases/${number}-${this.id}`, plan, artifacts);
     this.folders.set(key, folder);
 
     const variant = "script" in performs ? `steps-${number}.txt` : performs.variant;
     if ("script" in performs) writeFileSync(join(this.root, folder, variant), performs.script);
-    return { number, folder, program: `../../${this.install(program)}`, variant, libraryPath };
+    return {
+      key: `${this.id}.${number}`,
+      root: this.root,
+      folder,
+      program: `../../${this.install(program)}`,
+      variant,
+      libraryPath,
+    };
   }
 
   private install(program: Artifact): string {
     let folder = this.programs.get(program.key);
     if (!folder) {
-      folder = `programs/${program.key.slice(0, 12)}`;
-      mkdirSync(join(this.root, folder), { recursive: true });
+      folder = `programs/${this.programs.size}-${this.id}`;
+      makeOpenFolder(join(this.root, folder));
       for (const [name, bytes] of program.files) writeFileSync(join(this.root, folder, name), bytes, { mode: 0o755 });
       this.programs.set(program.key, folder);
     }
@@ -69,9 +86,7 @@ export class Stage {
 
   private layOut(folder: string, plan: Plan, artifacts: (Artifact | undefined)[]): string {
     const base = join(this.root, folder);
-    mkdirSync(base, { recursive: true });
-    // Whatever the umask, a probe that has dropped root must reach its files.
-    chmodSync(base, 0o755);
+    makeOpenFolder(base);
     // Archives and version control drop an empty folder.
     if (plan.files.length === 0) writeFileSync(join(base, "keep"), "");
     plan.files.forEach((file, index) => {
@@ -87,6 +102,12 @@ export class Stage {
     }
     return folder;
   }
+}
+
+/** Whatever the umask, a probe that has dropped root must reach its files. */
+function makeOpenFolder(path: string): void {
+  mkdirSync(path);
+  chmodSync(path, 0o755);
 }
 
 function place(path: string, file: PlannedFile, artifact: Artifact | undefined): void {

@@ -17,26 +17,32 @@ function say(...lines: string[]): void {
   process.stdout.write(`${printable(lines.join("\n"), { multiline: true })}\n`);
 }
 
-async function describe(live: LiveTarget): Promise<void> {
+/** Gives false if a check decided nothing. */
+async function describe(live: LiveTarget): Promise<boolean> {
   const names = Object.keys(CAPABILITIES) as Capability[];
-  const obstacles = await Promise.all(names.map((name) => live.obstacle(name)));
+  const checked = await Promise.all(names.map(async (name) => ({ name, obstacle: await live.obstacle(name) })));
+  const doubts = checked.flatMap(({ name, obstacle }) => (obstacle?.type === "undecided" ? { name, ...obstacle } : []));
   const { program, runner } = live.probes.target;
   say(
     `${live.name}: ${describeIdentity(live)}`,
     `  builds with  ${commandLine(program)}`,
     ...(runner.length > 0 ? [`  runs with    ${commandLine(runner)}`] : []),
-    `  has          ${names.filter((_, index) => !obstacles[index]).join(", ")}`,
-    ...names
-      .filter((_, index) => obstacles[index])
-      .map((name) => `  lacks        ${name} (${CAPABILITIES[name].summary})`),
+    `  has          ${checked.flatMap(({ name, obstacle }) => (obstacle ? [] : name)).join(", ")}`,
+    ...checked
+      .filter(({ obstacle }) => obstacle?.type === "lacks")
+      .map(({ name }) => `  lacks        ${name} (${CAPABILITIES[name].summary})`),
+    ...doubts.flatMap(({ name, why, output }) => [
+      `  unresolved   ${name}: ${why}`,
+      ...output.split("\n").flatMap((line) => (line ? `               | ${line}` : [])),
+    ]),
     "",
   );
+  return doubts.length === 0;
 }
 
 async function examine(choice: Choice, context: Context): Promise<boolean> {
   try {
-    await describe(await openTarget(choice, context));
-    return true;
+    return await describe(await openTarget(choice, context));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     say(`${choice.label}: not usable`, ...error.message.split("\n").map((line) => `  ${line}`), "");

@@ -1,4 +1,5 @@
 import { gradeLog } from "../pipeline/grade.ts";
+import { notify } from "./context.ts";
 import type { OutputFlags } from "./options.ts";
 import { Output } from "./output.ts";
 
@@ -7,7 +8,7 @@ export default async function grade(
   flags: OutputFlags & { bundle: string; name?: string },
 ): Promise<number> {
   const output = await Output.open(flags);
-  const results = gradeLog(log, flags.bundle);
+  const results = await gradeLog(log, flags.bundle, notify);
   return output.deliver({
     ...results,
     targets: results.targets.map((target) => ({ ...target, name: flags.name ?? target.name })),

@@ -1,12 +1,28 @@
 import { join } from "node:path";
+import type { ProbeBuilder } from "../build/probe-builder.ts";
+import { LiveTarget } from "../pipeline/live-target.ts";
 import { openForBuilding } from "../pipeline/open-targets.ts";
+import { capabilitiesOf } from "../scenario/needs.ts";
+import type { Scenario } from "../scenario/types.ts";
 import { catalogueHolding } from "../select/catalogue.ts";
-import { reproducerOf, writeReproducer } from "../standalone/reproducer.ts";
+import { lacking, reproducerOf, writeReproducer } from "../standalone/reproducer.ts";
 import { Refusal, suggest } from "../system/errors.ts";
 import { commandLine } from "../system/tool.ts";
 import { BUILT_IN } from "./built-in.ts";
-import { withContext } from "./context.ts";
+import { notify, withContext } from "./context.ts";
 import type { BuildFlags } from "./options.ts";
+
+/** A reproducer may be meant for another machine. Where it can run here, it is written only if a run would try it. */
+async function checkCapabilities(scenario: Scenario, probes: ProbeBuilder): Promise<void> {
+  const live = await LiveTarget.start(probes).catch((error) => {
+    if (!(error instanceof Refusal)) throw error;
+  });
+  for (const capability of capabilitiesOf(scenario)) {
+    const obstacle = await live?.obstacle(capability);
+    if (obstacle?.type === "lacks") throw lacking(scenario, capability);
+    if (obstacle?.type === "undecided") notify(obstacle.why);
+  }
+}
 
 export default async function repro(id: string, flags: BuildFlags & { out: string }): Promise<number> {
   const { cases, edition } = catalogueHolding(BUILT_IN, id, flags.std);
@@ -18,9 +34,11 @@ export default async function repro(id: string, flags: BuildFlags & { out: strin
         cases.map((each) => each.id),
       )}`,
     );
-  const files = await withContext({ ...flags, std: edition }, async (context) =>
-    reproducerOf(scenario, await openForBuilding(flags, context)),
-  );
+  const files = await withContext({ ...flags, std: edition }, async (context) => {
+    const probes = await openForBuilding(flags, context);
+    await checkCapabilities(scenario, probes);
+    return reproducerOf(scenario, probes);
+  });
   writeReproducer(files, flags.out);
   process.stdout.write(
     `Wrote ${[...files.keys()].join(", ")}. Run it with: ${commandLine(["sh", join(flags.out, "repro.sh")])}\n`,

@@ -1,94 +1,123 @@
-import type { Observation } from "../scenario/observation.ts";
-import { describeExit } from "./process.ts";
-import { noiseIn, observationOf, type ProbeRecord, recordsIn } from "./protocol.ts";
+import type { Ending } from "../scenario/observation.ts";
+import { printedLines } from "./console.ts";
+import type { Execution, Executor } from "./executor.ts";
+import { recordsIn } from "./protocol.ts";
 
-/** run.sh prints these around each probe. A system with no shell has only the probes' own records. */
+/** run.sh prints these around each probe, and the last at its end. A system with no shell may print none of them. */
 const START = /@dlc-start ([0-9a-f]{8}\.\d{1,9});/;
-const EXIT = /@dlc-exit ([0-9a-f]{8}\.\d{1,9}) (\d{1,3});/;
+const EXIT = /@dlc-exit ([0-9a-f]{8}\.\d{1,9}) (\d{1,3});(?: last=(\d{0,6}) how=([\w+-]{0,20});)?/;
+const DONE = /dlconform bundle ([0-9a-f]{8}) is done/;
 
-const TERMINAL_CODES =
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what a terminal adds
-  /\x1b\[[0-?]{0,32}[ -/]{0,4}[@-~]|\x1b\][^\x07\x1b\n]{0,256}(?:\x07|\x1b\\)|\x1b[()][0-B]|[\0\x0e\x0f\x11\x13\ufeff]/g;
-/** A kernel message that landed in the middle of a record. */
-const INTERRUPTION = /(@dlc [^;@\n[]{0,2100})\[ {0,5}\d{1,7}\.\d{3,9}\] [^\n]{0,1000}\n/g;
+const KEPT_NOISE = 2000;
+const RUN_AGAIN = "Capture the whole log and grade it again.";
 
 /** Signals with the same number on every system that has them. */
 const SIGNALS = new Map([
   [4, "SIGILL"],
   [6, "SIGABRT"],
   [8, "SIGFPE"],
+  [9, "SIGKILL"],
   [11, "SIGSEGV"],
 ]);
 
+/** The end of a probe as run.sh tells it: the status, the number of the last record that it saw, and the cause. */
+interface ExitLine {
+  status: number;
+  last: number;
+  how: string;
+}
+
 interface Attempt {
-  records: ProbeRecord[];
-  status?: number;
+  recordLines: string[];
   noise: string;
-  hasDamage: boolean;
+  highestRecord: number;
+  exit?: ExitLine;
+  /** An earlier attempt at the same probe came to its end. */
+  repeatsFinished: boolean;
 }
 
-function troubleOf(status: number | undefined): string | undefined {
-  if (status === undefined || status <= 128) return describeExit(status ?? 0);
-  if (status === 128 + 9) return "hung, or was killed from outside";
-  return `crashed with ${SIGNALS.get(status - 128) ?? `signal ${status - 128}`}`;
+export function endingOfStatus(status: number, how: string): Ending {
+  const seconds = /^hung-(\d+)$/.exec(how)?.[1];
+  if (seconds) return { type: "timed-out", seconds: Number(seconds) };
+  if (status <= 128) return { type: "exited", status };
+  const signal = /^[A-Z]/.test(how) ? `SIG${how}` : (SIGNALS.get(status - 128) ?? `signal ${status - 128}`);
+  return { type: "signalled", signal };
 }
 
-function* linesOf(text: string): Generator<string> {
-  for (let start = 0; start < text.length; ) {
-    const newline = text.indexOf("\n", start);
-    const end = newline < 0 ? text.length : newline;
-    yield text.slice(start, end);
-    start = end + 1;
-  }
-}
+const bundleOf = (key: string): string => key.slice(0, key.indexOf("."));
 
-/** What the probes of one or more bundles printed, picked out of whatever else a console shows. */
-export class Log {
+/** Executes a probe by finding what it printed earlier, among whatever else a console showed. */
+export class LogExecutor implements Executor<{ key: string }> {
   /** Of a probe that was started more than once, the last attempt. */
   private readonly attempts = new Map<string, Attempt>();
-  private current?: Attempt;
+  private readonly startedByScript = new Set<string>();
+  /** The attempt that the latest line belongs to, unless that has ended. */
+  private running?: Attempt;
+  private endsInFragment = false;
 
-  constructor(text: string) {
-    const plain = text.replace(TERMINAL_CODES, "").replace(/\r+\n?/g, "\n");
-    const mended = plain.replace(INTERRUPTION, (whole, head: string, offset: number) => {
-      const joined = head + plain.slice(offset + whole.length, offset + whole.length + 2100).split("\n", 1)[0];
-      return [...recordsIn(joined)].length > 0 ? head : whole;
-    });
-    for (const line of linesOf(mended)) this.take(line);
+  /** No probe comes after the one with `finalKey`, so nothing can show that it ended. */
+  constructor(
+    log: string,
+    private readonly finalKey?: string,
+  ) {
+    for (const line of printedLines(log)) this.take(line);
   }
 
   private attempt(key: string, isNew: (earlier: Attempt) => boolean): Attempt {
     const earlier = this.attempts.get(key);
-    this.current = earlier && !isNew(earlier) ? earlier : { records: [], noise: "", hasDamage: false };
-    this.attempts.set(key, this.current);
-    return this.current;
+    const repeatsFinished = Boolean(earlier?.exit || earlier?.repeatsFinished);
+    this.running =
+      earlier && !isNew(earlier) ? earlier : { recordLines: [], noise: "", highestRecord: -1, repeatsFinished };
+    this.attempts.set(key, this.running);
+    return this.running;
   }
 
   private take(line: string): void {
-    if (!line.includes("@dlc")) {
-      if (this.current && line) this.current.noise = `${this.current.noise}${line.slice(0, 500)}\n`.slice(-2000);
-      return;
+    const [start, exit, done] = [START, EXIT, DONE].map((pattern) => line.includes("dlc") && pattern.exec(line));
+    const records = line.includes("@dlc ") ? [...recordsIn(line)] : [];
+    const marker = start || exit || done;
+    if (marker) this.startedByScript.add(marker[1]?.slice(0, 8) ?? "");
+    if (line) this.endsInFragment = !marker && records.length === 0 && /@(d(l(c[^;]*)?)?)?$/.test(line.slice(-2100));
+
+    if (start) this.attempt(start[1] ?? "", () => true);
+    for (const { key, number } of records) {
+      const attempt = this.attempt(key, (earlier) => number === 0 && earlier.highestRecord > 0);
+      attempt.recordLines.push(line.slice(line.indexOf("@dlc ")));
+      attempt.highestRecord = Math.max(attempt.highestRecord, number);
     }
-    const [start, exit, records] = [START.exec(line), EXIT.exec(line), [...recordsIn(line)]];
-    if (start?.[1]) this.attempt(start[1], () => true);
-    for (const record of records) {
-      this.attempt(record.key, (earlier) => record.number === 0 && earlier.records.length > 1).records.push(record);
+    if (exit) {
+      const [, key = "", status, last, how = ""] = exit;
+      this.attempt(key, () => false).exit = { status: Number(status), last: last ? Number(last) : -1, how };
     }
-    if (this.current && !start && !exit && records.length === 0) this.current.hasDamage = true;
-    if (exit?.[1]) this.attempt(exit[1], () => false).status = Number(exit[2]);
-    if (exit) this.current = undefined;
+    if (exit || done) this.running = undefined;
+    if (this.running && line && !marker && records.length === 0)
+      this.running.noise = `${this.running.noise}${line.slice(0, 500)}\n`.slice(-KEPT_NOISE);
   }
 
   /** The ids of the bundles whose probes it mentions. */
   bundles(): string[] {
-    return [...new Set([...this.attempts.keys()].map((key) => key.slice(0, key.indexOf("."))))];
+    return [...new Set([...this.attempts.keys()].map(bundleOf))];
   }
 
-  observation(key: string): Observation {
-    const { records = [], status, noise = "", hasDamage = false } = this.attempts.get(key) ?? {};
-    const observation = observationOf(records, troubleOf(status), noiseIn(noise));
-    // A clean exit after a garbled line: the line is at fault, not the loader.
-    if (observation.type !== "ran" || observation.closed || status !== 0 || !hasDamage) return observation;
-    return { type: "undecided", why: "The probe's last records are damaged.", output: observation.output };
+  holdsStatusesOf(bundle: string): boolean {
+    return this.startedByScript.has(bundle);
+  }
+
+  private endingOf(key: string, attempt: Attempt): Ending {
+    const { exit } = attempt;
+    const unknown = (what: string): Ending => ({ type: "unknown", why: `${what} ${RUN_AGAIN}` });
+    if (exit && exit.last > attempt.highestRecord) return unknown("The log has lost the probe's last records.");
+    if (exit) return endingOfStatus(exit.status, exit.how);
+    const isFollowed = attempt !== this.running;
+    if (!this.holdsStatusesOf(bundleOf(key)) && (isFollowed || key === this.finalKey)) return { type: "status-untold" };
+    if (isFollowed) return unknown("The log has lost the line that tells how the probe ended.");
+    return this.endsInFragment || attempt.repeatsFinished ? unknown("The log is cut off.") : { type: "never-ended" };
+  }
+
+  async execute({ key }: { key: string }): Promise<Execution> {
+    const attempt = this.attempts.get(key);
+    if (!attempt)
+      return { output: "", ending: { type: "unknown", why: `The log does not have this probe. ${RUN_AGAIN}` } };
+    return { output: `${attempt.recordLines.join("\n")}\n${attempt.noise}`, ending: this.endingOf(key, attempt) };
   }
 }

@@ -2,8 +2,10 @@ import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import type { Socket } from "node:net";
 import { constants } from "node:os";
+import type { Ending } from "../scenario/observation.ts";
 import { killGroup, OWNER_VARIABLE, scratch, watchGroup } from "../system/scratch.ts";
 import { type Command, shellWord } from "../system/tool.ts";
+import type { Execution } from "./executor.ts";
 
 const OUTPUT_LIMIT_MIB = 8;
 /** A starter is replaced this often, which also ends whatever earlier probes left behind and SIGTERM did not. */
@@ -14,22 +16,17 @@ export interface ProcessRequest {
   cwd: string;
   env: Readonly<Record<string, string>>;
   timeoutSeconds: number;
+  /** Output that starts the time limit afresh. */
+  progress?: RegExp;
 }
 
-export interface ProcessResult {
-  /** Standard output and standard error together. */
-  output: string;
-  /** How it ended, if not by exiting with 0. */
-  trouble?: string;
-}
-
-export function describeExit(status: number): string | undefined {
-  return status === 0 ? undefined : `exited with status ${status}`;
-}
-
-function describeStatus(status: number): string | undefined {
+function endingOf(status: number): Ending {
   const signal = Object.entries(constants.signals).find(([, number]) => number === status - 128)?.[0];
-  return signal ? `crashed with ${signal}` : describeExit(status);
+  return signal ? { type: "signalled", signal } : { type: "exited", status };
+}
+
+function lost(what: string): Ending {
+  return { type: "unknown", why: `The shell that starts probes ${what}. Run the case again.` };
 }
 
 /**
@@ -42,7 +39,7 @@ class Starter {
   isAlive = true;
   private readonly shell: ChildProcessByStdio<Socket, Socket, null>;
   private onOutput?: (chunk: Buffer) => void;
-  private onDeath?: (why: string) => void;
+  private onDeath?: (ending: Ending) => void;
 
   constructor() {
     const env = { PATH: process.env.PATH ?? "/usr/bin:/bin", [OWNER_VARIABLE]: this.root };
@@ -53,9 +50,11 @@ class Starter {
       detached: true,
     }) as typeof this.shell;
     watchGroup(this.shell.pid);
-    this.shell.on("error", (error) => this.end(`could not be started (${error.message})`));
-    // Output that was already on its way is read first.
-    this.shell.on("exit", (_, signal) => setImmediate(() => this.end(`crashed with ${signal ?? "its shell"}`)));
+    this.shell.on("error", (error) => this.end(lost(`could not be started (${error.message})`)));
+    // Output that was already on its way is read first. A probe that signals its process group ends the shell too.
+    this.shell.on("exit", (_, signal) =>
+      setImmediate(() => this.end(signal ? { type: "signalled", signal } : lost("exited"))),
+    );
     this.shell.stdout.on("data", (chunk: Buffer) => this.onOutput?.(chunk));
     this.shell.stdin.on("error", () => {});
     this.shell.stdin.write("trap : TERM; ulimit -c 0\n");
@@ -63,40 +62,45 @@ class Starter {
     for (const handle of [this.shell, this.shell.stdin, this.shell.stdout]) handle.unref();
   }
 
-  end(why = ""): void {
+  end(ending: Ending = lost("was ended")): void {
     this.isAlive = false;
     killGroup(this.shell.pid);
     this.shell.stdin.destroy();
     this.shell.stdout.destroy();
-    this.onDeath?.(why);
+    this.onDeath?.(ending);
   }
 
-  run({ command, cwd, env, timeoutSeconds }: ProcessRequest): Promise<ProcessResult> {
+  run({ command, cwd, env, timeoutSeconds, progress }: ProcessRequest): Promise<Execution> {
     const mark = randomBytes(8).toString("hex");
-    const ending = new RegExp(`${mark} (\\d+);`);
+    const statusLine = new RegExp(`${mark} (\\d+);`);
     const chunks: Buffer[] = [];
     let size = 0;
     let tail = "";
+    let signs = 0;
     this.uses++;
     return new Promise((resolve) => {
-      const finish = (trouble: string | undefined): void => {
+      const finish = (ending: Ending): void => {
         clearTimeout(deadline);
         this.onOutput = this.onDeath = undefined;
-        resolve({ output: Buffer.concat(chunks).toString().replace(ending, ""), trouble });
+        resolve({ output: Buffer.concat(chunks).toString().replace(statusLine, ""), ending });
       };
-      // setImmediate lets an ending that is already waiting be read first, however busy this process was.
-      const expire = (): unknown =>
-        setImmediate(() => this.onDeath === finish && this.end(`hung, and was killed after ${timeoutSeconds} s`));
+      // setImmediate lets output that is already waiting be read first, however busy this process was.
+      const expire = (): void => {
+        const signsSoFar = signs;
+        setImmediate(() => {
+          if (this.onDeath === finish && signs === signsSoFar) this.end({ type: "timed-out", seconds: timeoutSeconds });
+        });
+      };
       const deadline = setTimeout(expire, timeoutSeconds * 1000);
       this.onDeath = finish;
       this.onOutput = (chunk) => {
         chunks.push(chunk);
         size += chunk.length;
         tail = tail.slice(-32) + chunk.toString("latin1");
-        const status = ending.exec(tail)?.[1];
-        if (status !== undefined) finish(describeStatus(Number(status)));
-        else if (size > OUTPUT_LIMIT_MIB * 1024 * 1024)
-          this.end(`printed over ${OUTPUT_LIMIT_MIB} MiB, and was killed`);
+        const status = statusLine.exec(tail)?.[1];
+        if (status !== undefined) finish(endingOf(Number(status)));
+        else if (size > OUTPUT_LIMIT_MIB * 1024 * 1024) this.end({ type: "flooded", mebibytes: OUTPUT_LIMIT_MIB });
+        else if (progress?.test(tail) && ++signs) deadline.refresh();
       };
       const exports = Object.entries(env).map(([name, value]) => `export ${name}=${shellWord(value)} && `);
       const start = `cd ${shellWord(cwd)} && ${exports.join("")}exec ${command.map(shellWord).join(" ")}`;
@@ -107,13 +111,14 @@ class Starter {
 
 const idle: Starter[] = [];
 
-/** Runs one probe. Whatever it does, this ends within the time limit, holds bounded output, and kills what it left. */
-export async function runProcess(request: ProcessRequest): Promise<ProcessResult> {
+/** Runs one probe. Whatever it does, this ends, holds bounded output, and kills what it left. */
+export async function runProcess(request: ProcessRequest): Promise<Execution> {
   let starter = idle.pop();
   while (starter && (!starter.isAlive || starter.root !== scratch())) starter = idle.pop();
   starter ??= new Starter();
   const result = await starter.run(request);
-  if (result.trouble || starter.uses >= PROBES_PER_STARTER) starter.end();
+  const isClean = result.ending.type === "exited" && result.ending.status === 0;
+  if (!isClean || starter.uses >= PROBES_PER_STARTER) starter.end();
   else idle.push(starter);
   return result;
 }

@@ -1,7 +1,5 @@
-import type { Observation } from "../scenario/observation.ts";
-
 export interface ProbeRecord {
-  /** `<stage id>.<launch number>` */
+  /** `<stage id>.<probe number>` */
   key: string;
   /** 0 for `begin`, then one for each step, then one for `end`. */
   number: number;
@@ -32,6 +30,14 @@ export function* recordsIn(output: string): Generator<ProbeRecord> {
   }
 }
 
+/** What a probe prints in the middle of a long step. */
+const HEARTBEAT = /@dlc-alive [0-9a-f]{8}\.\d{1,9};/g;
+
+/** Matches the signs that a probe is getting on: a record or a heartbeat. */
+export function progressOf(key: string): RegExp {
+  return new RegExp(`@dlc(-alive)? ${key.replace(".", "\\.")}[ ;]`);
+}
+
 const KEPT_OUTPUT = 2000;
 
 /** The end of whatever else a probe, its loader or its runner printed. */
@@ -39,30 +45,8 @@ export function noiseIn(output: string): string {
   return output
     .slice(-50 * KEPT_OUTPUT)
     .replace(RECORD, "")
+    .replace(HEARTBEAT, "")
     .replace(/\n\s*\n/g, "\n")
     .slice(-KEPT_OUTPUT)
     .trim();
-}
-
-/** Puts one probe's records together. A gap between them means that output was lost, which is no fault of the loader. */
-export function observationOf(
-  records: readonly ProbeRecord[],
-  trouble: string | undefined,
-  output: string,
-): Observation {
-  if (records.length === 0) {
-    return { type: "undecided", why: `The probe never began${trouble ? `: it ${trouble}` : ""}.`, output };
-  }
-  const payloads = new Map<number, string>();
-  let isMuddled = false;
-  for (const { number, payload } of records) {
-    isMuddled ||= (payloads.get(number) ?? payload) !== payload;
-    payloads.set(number, payload);
-  }
-  const inOrder = Array.from({ length: payloads.size }, (_, number) => payloads.get(number));
-  if (isMuddled || inOrder[0] !== "begin" || inOrder.includes(undefined)) {
-    return { type: "undecided", why: "Some of the probe's records are missing, damaged or contradictory.", output };
-  }
-  const closed = inOrder.at(-1) === "end";
-  return { type: "ran", outcomes: inOrder.slice(1, closed ? -1 : undefined) as string[], closed, trouble, output };
 }

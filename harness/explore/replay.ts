@@ -1,4 +1,4 @@
-import type { Observation } from "../scenario/observation.ts";
+import type { Ran } from "../scenario/observation.ts";
 import type { Action, Scenario } from "../scenario/types.ts";
 import { predict } from "./model.ts";
 import type { Rule } from "./rules.ts";
@@ -54,7 +54,7 @@ export interface Disagreement {
   cause: string;
   /** For each step up to this one, given what was seen before it. */
   allowed: string[][];
-  observation: Extract<Observation, { type: "ran" }>;
+  observation: Ran;
 }
 
 function symptomOf(action: Action | undefined, outcome: string | undefined): string {
@@ -81,7 +81,7 @@ export function disagreementOf(sketch: Sketch, observation: Disagreement["observ
     state = prediction.next(outcome);
   }
   // A bad end after good steps comes from unloading at exit.
-  return observation.closed && !observation.trouble ? undefined : found(sketch.actions.length, "dlclose.releases");
+  return observation.ending && found(sketch.actions.length, "dlclose.releases");
 }
 
 export function scenarioOf({ objects, program, actions }: Sketch, edition: Scenario["editions"][number]): Scenario {

@@ -2,7 +2,6 @@ import { rmSync } from "node:fs";
 import { Stage } from "../build/stage.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
 import type { Observation } from "../scenario/observation.ts";
-import { scratchPath } from "../system/scratch.ts";
 import type { Finding } from "./finding.ts";
 import { generateGraph, generateSketch, SEQUENCES_PER_GRAPH } from "./generate.ts";
 import { type Disagreement, disagreementOf, type Sketch, scenarioOf } from "./replay.ts";
@@ -37,7 +36,7 @@ export class Search {
   /** Sketches of one graph share a folder, which is removed afterwards. */
   private async observe(sketches: readonly Sketch[], onProgress?: () => void): Promise<Observation[]> {
     const { probes } = this.live;
-    const stage = new Stage(scratchPath("graph"), probes.builder);
+    const stage = new Stage(probes.builder);
     try {
       const observing = sketches.map((sketch) =>
         this.live.observe(scenarioOf(sketch, probes.context.edition), stage).finally(onProgress),

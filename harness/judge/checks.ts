@@ -1,12 +1,14 @@
 import type { Identity } from "../results/schema.ts";
-import type { Observation } from "../scenario/observation.ts";
+import { describeEnding, type Observation } from "../scenario/observation.ts";
 import { textIn } from "../scenario/symbols.ts";
 import type { Capability } from "../scenario/types.ts";
 import { CAPABILITIES } from "../target/capabilities.ts";
 
+export const IDENTITY_STEPS = 4;
+
 /** What the identifying probe said, if it ran to a clean end. */
 export function identityFrom(observation: Observation): Identity | undefined {
-  if (observation.type !== "ran" || !observation.closed || observation.trouble) return undefined;
+  if (observation.type !== "ran" || observation.ending) return undefined;
   const [libc, version, architecture, compiler] = observation.outcomes.map((outcome) => textIn(outcome) || undefined);
   return { libc, version, architecture, compiler };
 }
@@ -15,13 +17,24 @@ export function nameOf(given: string | undefined, identity: Identity): string {
   return given ?? identity.libc?.toLowerCase() ?? "custom";
 }
 
-/** What becomes of a case whose capability check went like this; nothing if the target has the capability. */
+/** Why a probe that makes no dl* call did not come to a clean end, as a sentence. */
+export function troubleOf(observation: Observation): string {
+  if (observation.type === "undecided") return observation.why;
+  const ending = observation.type === "ran" && observation.ending;
+  return ending ? `The probe ${describeEnding(ending)}.` : "The probe gave no answer.";
+}
+
+/** What becomes of a case whose capability check went like this. Only a plain "no" makes it unsupported. */
 export function obstacleFrom(capability: Capability, check: Observation): Observation | undefined {
-  if (check.type === "undecided")
-    return {
-      ...check,
-      why: `The check for ${capability} gave no answer. ${check.why} ${CAPABILITIES[capability]?.advice ?? ""}`.trim(),
-    };
-  const hasIt = check.type === "ran" && check.closed && !check.trouble && check.outcomes[0] === "yes";
-  return hasIt ? undefined : { type: "lacks", capability };
+  const answer = check.type === "ran" && !check.ending ? check.outcomes[0] : undefined;
+  if (answer === "yes") return undefined;
+  if (answer === "no") return { type: "lacks", capability };
+  const checked = CAPABILITIES[capability]?.sharesCheckOf ?? capability;
+  const sentences = [
+    `The check for ${checked} decided nothing.`,
+    troubleOf(check),
+    CAPABILITIES[checked]?.advice,
+    `To do without it, set capabilities.${checked} = false in the config file.`,
+  ];
+  return { type: "undecided", why: sentences.filter(Boolean).join(" "), output: "output" in check ? check.output : "" };
 }

@@ -1,52 +1,27 @@
 import type { CaseResult } from "../results/schema.ts";
+import { conditionOf, holds } from "../scenario/conditions.ts";
 import { isObserving } from "../scenario/needs.ts";
-import type { Observation } from "../scenario/observation.ts";
+import { describeEnding, type Observation, type Ran } from "../scenario/observation.ts";
 import { definerOf, textIn } from "../scenario/symbols.ts";
-import type { Expectation, Scenario } from "../scenario/types.ts";
+import type { Scenario } from "../scenario/types.ts";
 import { describeAllowed, describeOutcome, describeStep } from "../scenario/words.ts";
 
-type Ran = Extract<Observation, { type: "ran" }>;
+const NOT_BUILT = "The case did not build. Mend what the compiler names, or leave the case out with --exclude.";
+
 type Judgement = Omit<CaseResult, "case" | "requirements" | "kind">;
 
-/** Wording is free, so only a message that plainly comes from the earlier error is turned down. */
-function bearsTrace(message: string, earlier: string | undefined, alone: string | undefined, marker: string): boolean {
-  if (earlier === undefined || alone === undefined || earlier === alone || message === alone) return false;
-  return message === earlier || (message.includes(marker) && !alone.includes(marker));
-}
-
-function allows(expect: Expectation, outcome: string, outcomes: readonly string[]): boolean {
-  const message = textIn(outcome);
-  switch (expect.type) {
-    case "any":
-    case "record":
-      return true;
-    case "one-of":
-      if (expect.provided && outcomes[expect.provided.step] !== expect.provided.outcome) return true;
-      return expect.outcomes.includes(outcome.startsWith("skipped:") ? "skipped" : outcome);
-    case "message":
-      return Boolean(message);
-    case "message-without-newline":
-      return message !== undefined && !message.endsWith("\n");
-    case "latest-message":
-      return (
-        !!message &&
-        !bearsTrace(message, textIn(outcomes[expect.earlier]), textIn(outcomes[expect.alone]), expect.marker)
-      );
-  }
-}
-
 /** The first step that went wrong, and what was seen there. One past the last step stands for the probe's exit. */
-function firstDeparture(scenario: Scenario, ran: Ran): { index: number; seen: string } | undefined {
-  const { outcomes, closed, trouble } = ran;
-  const stopped = trouble ? `the probe ${trouble}` : "the probe stopped without a word (a crash or a hang)";
+function firstDeparture(scenario: Scenario, { outcomes, ending }: Ran): { index: number; seen: string } | undefined {
+  const stopped = ending ? `the probe ${describeEnding(ending)}` : "the probe ended early";
   for (const [index, step] of scenario.steps.entries()) {
     const outcome = outcomes[index];
-    if (outcome === undefined) return { index, seen: closed ? "the probe ended early" : stopped };
-    if (!allows(step.expect, outcome, outcomes)) return { index, seen: describeOutcome(scenario, index, outcome) };
+    if (outcome === undefined) return { index, seen: stopped };
+    if (!holds(conditionOf(step.expect, index), outcomes))
+      return { index, seen: describeOutcome(scenario, index, outcome) };
   }
   const index = scenario.steps.length;
   if (outcomes.length > index) return { index, seen: "more steps than the case has" };
-  return closed && !trouble ? undefined : { index, seen: stopped };
+  return ending && { index, seen: stopped };
 }
 
 function recordedMeanings(scenario: Scenario, outcomes: readonly string[], upTo: number): string[] {
@@ -97,6 +72,16 @@ function unsupported(capability: string): Judgement {
   return { verdict: "unsupported", capability, summary: `needs the capability ${capability}` };
 }
 
+/** The probe found that the system could not set the case up. That excuses no step that had gone wrong before. */
+function givenUp(scenario: Scenario, ran: Ran): Judgement | undefined {
+  const index = ran.outcomes.findIndex((outcome) => /^(lacks|unprepared):/.test(outcome));
+  const [, tag, detail = ""] = /^(\w+):(.*)$/s.exec(ran.outcomes[index] ?? "") ?? [];
+  if (!tag || (firstDeparture(scenario, ran)?.index ?? index) < index) return undefined;
+  if (tag === "lacks") return unsupported(detail);
+  const advice = "Make sure that the runner keeps the working directory, and that a bundle was copied whole.";
+  return { verdict: "unresolved", summary: `The probe could not find or read ${detail} in its folder. ${advice}` };
+}
+
 function judgeObservation(scenario: Scenario, observation: Observation): Judgement {
   switch (observation.type) {
     case "lacks":
@@ -105,16 +90,12 @@ function judgeObservation(scenario: Scenario, observation: Observation): Judgeme
       return { verdict: "unresolved", summary: observation.why, output: observation.output || undefined };
     case "rejected": {
       const { output } = observation;
-      if (!scenario.buildIsJudged) return { verdict: "unresolved", summary: "The case did not build.", output };
+      if (!scenario.buildIsJudged) return { verdict: "unresolved", summary: NOT_BUILT, output };
       const failure = { step: 0, action: "build the program", allowed: "compiles and links", seen: "a compiler error" };
       return { verdict: "fail", summary: "The program does not compile and link.", failure, output };
     }
-    case "ran": {
-      const [, tag, detail = ""] = /^(lacks|unprepared):(.*)$/s.exec(observation.outcomes.at(-1) ?? "") ?? [];
-      if (tag === "lacks") return unsupported(detail);
-      if (tag) return { verdict: "unresolved", summary: `The probe could not find or read ${detail} in its folder.` };
-      return judgeRun(scenario, observation);
-    }
+    case "ran":
+      return givenUp(scenario, observation) ?? judgeRun(scenario, observation);
   }
 }
 

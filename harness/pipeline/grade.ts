@@ -1,14 +1,16 @@
 import { join } from "node:path";
-import { Log } from "../execute/log.ts";
-import { identityFrom, nameOf, obstacleFrom } from "../judge/checks.ts";
+import { LogExecutor } from "../execute/log.ts";
+import { IDENTITY_STEPS, identityFrom, nameOf, troubleOf } from "../judge/checks.ts";
 import { judge } from "../judge/verdict.ts";
 import type { Results } from "../results/schema.ts";
-import { type BundledCase, MANIFEST, type Manifest } from "../standalone/bundle.ts";
+import { MANIFEST, type Manifest } from "../standalone/bundle.ts";
 import { Refusal } from "../system/errors.ts";
 import { readBounded } from "../system/files.ts";
 import { digestOf } from "../system/hash.ts";
 import { readVersionedJson } from "../system/json.ts";
 import { decodeText } from "../system/text.ts";
+import { refuseIgnoredPreload } from "../target/preloads.ts";
+import { Observer } from "./observer.ts";
 
 function readManifest(folder: string): Manifest {
   const path = join(folder, MANIFEST);
@@ -20,9 +22,13 @@ function readManifest(folder: string): Manifest {
 }
 
 /** Judges a bundle's log as a direct run would have judged its probes. */
-export function gradeLog(logPath: string, bundleFolder: string): Results {
-  const { id, grading } = readManifest(bundleFolder);
-  const log = new Log(decodeText(readBounded(logPath, "log")));
+export async function gradeLog(
+  logPath: string,
+  bundleFolder: string,
+  notify: (line: string) => void = () => {},
+): Promise<Results> {
+  const { id, grading, probes } = readManifest(bundleFolder);
+  const log = new LogExecutor(decodeText(readBounded(logPath, "log")), probes?.at?.(-1)?.key);
   const bundles = log.bundles();
   if (!bundles.includes(id)) {
     if (bundles.length === 0) throw new Refusal(`${logPath} holds no output of any dlconform probe.`);
@@ -30,21 +36,24 @@ export function gradeLog(logPath: string, bundleFolder: string): Results {
       `${logPath} is the log of bundle ${bundles.slice(0, 3).join(", ")}, but ${bundleFolder} is bundle ${id}.`,
     );
   }
+  if (!log.holdsStatusesOf(id))
+    notify(
+      'The log has no exit statuses, so a crash at exit cannot show. Print "@dlc-exit KEY STATUS;" after each probe.',
+    );
 
-  const observe = ({ checks, source }: BundledCase) => {
-    const obstacle = checks.map(({ capability, key }) => obstacleFrom(capability, log.observation(key))).find(Boolean);
-    return obstacle ?? ("key" in source ? log.observation(source.key) : source.observation);
-  };
-  const identification = log.observation(grading.identifyKey);
-  const identity = identityFrom(identification);
-  if (identification.type === "ran" && identification.trouble) {
+  const observer = new Observer(log);
+  const identification = await observer.observeProbe({ key: grading.identifyKey }, IDENTITY_STEPS);
+  if (identification.type === "ran" && identification.ending) {
     throw new Refusal(
-      `${logPath}: the probe that makes no dl* call ${identification.trouble}, so no case can be judged.\n${identification.output}`,
+      `${logPath}: no case can be judged, since a program that makes no dl* call fails. ${troubleOf(identification)}\n${identification.output}`,
     );
   }
-  const results = grading.cases.map((each) => judge(each.scenario, observe(each)));
-  return {
-    ...grading.results,
-    targets: [{ ...grading.target, name: nameOf(grading.target.name, identity ?? {}), identity, results }],
-  };
+  refuseIgnoredPreload(identification);
+  const identity = identityFrom(identification);
+  const name = nameOf(grading.target.name, identity ?? {});
+  if (!identity) notify(`The log does not tell what the target is. It is called ${name} unless you give --name.`);
+  const results = await Promise.all(
+    grading.cases.map(async (each) => judge(each.scenario, await observer.observe(each.scenario, each))),
+  );
+  return { ...grading.results, targets: [{ ...grading.target, name, identity, results }] };
 }

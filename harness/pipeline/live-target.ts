@@ -1,28 +1,37 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Context, observationOfFailure, ProbeBuilder } from "../build/probe-builder.ts";
-import type { Launch, Stage } from "../build/stage.ts";
-import { argumentsOf, launchProbe } from "../execute/local.ts";
+import type { Stage, StagedProbe } from "../build/stage.ts";
+import { argumentsOf } from "../execute/invocation.ts";
+import { LocalExecutor } from "../execute/local.ts";
 import { runProcess } from "../execute/process.ts";
-import { identityFrom, nameOf, obstacleFrom } from "../judge/checks.ts";
+import { IDENTITY_STEPS, identityFrom, nameOf, troubleOf } from "../judge/checks.ts";
 import type { Identity } from "../results/schema.ts";
-import { capabilitiesOf } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Capability, Scenario } from "../scenario/types.ts";
 import { Refusal } from "../system/errors.ts";
 import { noexecMountOf, scratch } from "../system/scratch.ts";
 import { commandLine } from "../system/tool.ts";
+import { refuseIgnoredPreload, refuseMissingPreloads } from "../target/preloads.ts";
 import type { Target } from "../target/target.ts";
+import { Observer } from "./observer.ts";
 
 /** A target that has shown that it can build and run a program, ready to observe scenarios. */
 export class LiveTarget {
   identity: Identity = {};
-  private readonly obstacles = new Map<Capability, Promise<Observation | undefined>>();
+  private readonly observer: Observer<StagedProbe>;
 
-  private constructor(readonly probes: ProbeBuilder) {}
+  private constructor(readonly probes: ProbeBuilder) {
+    this.observer = new Observer(new LocalExecutor(probes.target, probes.context.limit, probes.timeoutSeconds));
+  }
 
   static async open(target: Target, context: Context): Promise<LiveTarget> {
-    const live = new LiveTarget(await ProbeBuilder.open(target, context));
+    refuseMissingPreloads(target);
+    return LiveTarget.start(await ProbeBuilder.open(target, context));
+  }
+
+  static async start(probes: ProbeBuilder): Promise<LiveTarget> {
+    const live = new LiveTarget(probes);
     live.identity = await live.identify();
     return live;
   }
@@ -31,29 +40,22 @@ export class LiveTarget {
     return nameOf(this.probes.target.name, this.identity);
   }
 
-  private start(launch: Launch, stage: Stage = this.probes.stage): Promise<Observation> {
-    const { target, context, stageId } = this.probes;
-    return context.limit(() =>
-      launchProbe(target, { root: stage.root, id: stageId }, launch, this.probes.timeoutSeconds),
-    );
-  }
-
   private async identify(): Promise<Identity> {
-    const { target, stageId } = this.probes;
-    const launch = await this.probes.prepareIdentification();
-    const observation = await this.start(launch);
+    const { target } = this.probes;
+    const probe = await this.probes.prepareIdentification();
+    const observation = await this.observer.observeProbe(probe, IDENTITY_STEPS);
     const identity = identityFrom(observation);
-    if (!identity)
-      throw cannotRun(target, commandLine([...target.runner, ...argumentsOf(stageId, launch)]), observation);
+    if (!identity) throw cannotRun(target, commandLine([...target.runner, ...argumentsOf(probe)]), observation);
+    refuseIgnoredPreload(observation);
     // Behind a runner, the loader that the program names need not be the one that runs.
     const canAsk = identity.libc === "musl" && target.runner.length === 0;
-    return canAsk ? { ...identity, version: await this.muslVersion(launch) } : identity;
+    return canAsk ? { ...identity, version: await this.muslVersion(probe) } : identity;
   }
 
   /** musl tells its version only through its loader's usage message. */
-  private async muslVersion(launch: Launch): Promise<string | undefined> {
-    const cwd = join(this.probes.stage.root, launch.folder);
-    const loader = /\/[ -~]*ld-musl-[\w.-]+/.exec(readFileSync(join(cwd, launch.program), "latin1"))?.[0];
+  private async muslVersion({ root, folder, program }: StagedProbe): Promise<string | undefined> {
+    const cwd = join(root, folder);
+    const loader = /\/[ -~]*ld-musl-[\w.-]+/.exec(readFileSync(join(cwd, program), "latin1"))?.[0];
     if (!loader) return undefined;
     const { output } = await runProcess({
       command: [loader],
@@ -65,23 +67,18 @@ export class LiveTarget {
   }
 
   /** Why a case that needs this capability cannot run; nothing if it can. */
-  obstacle(capability: Capability): Promise<Observation | undefined> {
-    const find = async (): Promise<Observation | undefined> => {
+  async obstacle(capability: Capability): Promise<Observation | undefined> {
+    try {
       const built = await this.probes.capability(capability);
       if (!built.builds) return { type: "lacks", capability };
-      return built.check && obstacleFrom(capability, await this.start(built.check));
-    };
-    const known = this.obstacles.get(capability) ?? find().catch(observationOfFailure);
-    this.obstacles.set(capability, known);
-    return known;
+      return built.check && (await this.observer.obstacle([{ ...built.check, capability }]));
+    } catch (error) {
+      return observationOfFailure(error);
+    }
   }
 
   async observe(scenario: Scenario, stage?: Stage): Promise<Observation> {
-    const obstacles = await Promise.all(capabilitiesOf(scenario).map((capability) => this.obstacle(capability)));
-    const obstacle = obstacles.find(Boolean);
-    if (obstacle) return obstacle;
-    const prepared = await this.probes.prepare(scenario, stage);
-    return "launch" in prepared ? this.start(prepared.launch, stage) : prepared.observation;
+    return this.observer.observe(scenario, await this.probes.prepare(scenario, stage));
   }
 }
 
@@ -93,18 +90,12 @@ function cannotRun(target: Target, command: string, observation: Observation): R
     );
   }
   const who = target.name === undefined ? "The target" : `Target ${target.name}`;
-  const what =
-    observation.type === "ran"
-      ? `The probe ${observation.trouble ?? "began, but its closing record never came"}.`
-      : observation.type === "undecided" && observation.why;
-  const output = "output" in observation && observation.output;
-  const advice = target.advice && `To get this target: ${target.advice}`;
   const lines = [
     `${who} cannot run a program that makes no dl* call.`,
     `$ ${command}`,
-    what,
-    output || "It printed nothing else.",
-    advice,
+    troubleOf(observation),
+    ("output" in observation && observation.output) || "It printed nothing else.",
+    target.advice && `To get this target: ${target.advice}`,
   ];
   return new Refusal(lines.filter(Boolean).join("\n"));
 }

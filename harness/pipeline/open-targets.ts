@@ -51,6 +51,8 @@ export async function openTargets(
   notify: (line: string) => void,
 ): Promise<LiveTarget[]> {
   const choices = await chooseTargets(flags);
+  if (flags.cc !== undefined && flags.config !== undefined)
+    notify(`--cc names the target, so those of ${flags.config} are not used.`);
   if (choices.length === 0) return openNativeTargets(context, notify);
   const opened: LiveTarget[] = [];
   for (const choice of choices) opened.push(await openTarget(choice, context));

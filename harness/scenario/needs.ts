@@ -4,6 +4,12 @@ export function referencesOf(contents: Contents): string[] {
   return [...new Set([...(contents.uses ?? []), ...(contents.pointsAt ?? []), ...(contents.takesAddressOf ?? [])])];
 }
 
+/** The earlier steps whose handles or addresses a step works on. */
+export function operandsOf(action: Action): number[] {
+  if (action.op === "compare") return [action.address, action.accessor];
+  return "handle" in action ? [action.handle] : "address" in action ? [action.address] : [];
+}
+
 function hasUndefinedSymbols(contents: Contents, { objects }: Fixture): boolean {
   const atHand = [contents, ...(contents.needs ?? []).map((name) => objects[name])];
   return referencesOf(contents).some((symbol) => !atHand.some((each) => each?.defines?.includes(symbol)));

@@ -175,10 +175,15 @@ export class StepList<Name extends string = string> {
     return this.add({ op: "move", from, to }, "done");
   }
 
-  /** Makes one object's file unreadable to the probe, while `control` stays readable. */
-  denyRead(object: Name, control: Name): StepRef<Name> {
+  /**
+   * Adds `steps` with one object's file unreadable to the probe, while `control` stays readable. Keep them few:
+   * root becomes another user for so long, who may not be able to reach the case's folder from the top.
+   */
+  whileUnreadable(object: Name, control: Name, steps: () => void): void {
     const pathOf = (name: Name): string => fileOf(name, this.fixture.objects[name]);
-    return this.add({ op: "deny-read", path: pathOf(object), control: pathOf(control) }, "done");
+    this.add({ op: "deny-read", path: pathOf(object), control: pathOf(control) }, "done");
+    steps();
+    this.add({ op: "allow-read", path: pathOf(object) }, "done");
   }
 
   compile(description: string, code: string): StepRef<Name> {

@@ -137,6 +137,7 @@ export type Action =
   | { op: "chdir"; path: string }
   | { op: "move"; from: string; to: string }
   | { op: "deny-read"; path: string; control: string }
+  | { op: "allow-read"; path: string }
   | { op: "compile"; description: string; code: string }
   | { op: "written"; description: string };
 

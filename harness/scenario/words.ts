@@ -66,6 +66,8 @@ export function describeStep(steps: readonly Step[], index: number): string {
       return `rename("${action.from}", "${action.to}")`;
     case "deny-read":
       return `make ${action.path} unreadable`;
+    case "allow-read":
+      return `make ${action.path} readable again`;
     case "compile":
       return `compile: ${action.description}`;
     case "written":

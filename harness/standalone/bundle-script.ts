@@ -1,7 +1,8 @@
 import { quote } from "shlex";
 import type { Link } from "../scenario/types.ts";
 import type { Command } from "../system/tool.ts";
-import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, LIMITED, words } from "./shell.ts";
+import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, words } from "./shell.ts";
+import { WATCHER } from "./watcher.ts";
 
 /** One probe of a bundle, as its manifest lists it. */
 export interface BundledProbe {
@@ -29,24 +30,32 @@ function restoreLink({ kind, path, target }: Link): string {
 /** A script that starts every probe in turn. It needs nothing but a POSIX shell; `sleep`, `chmod` and `ln` help. */
 export function runScript({ id, runner, timeoutSeconds, links, probes }: RunScript): string {
   const lines = probes.map(({ name, key, cwd, argv, env }) => {
-    const run = `(cd ${quote(`./${cwd}`)} && ${exportsOf(env)} && probe ${words(argv)}) 2>&1`;
-    return `echo ${quote(`@dlc-start ${key}; ${name}`)}\n${run}\necho "@dlc-exit ${key} $?;"`;
+    const setUp = `cd ${quote(`./${cwd}`)} && ${exportsOf(env)}`;
+    return `probe ${words([key, name, setUp, ...argv])}`;
   });
   return `#!/bin/sh
 ${comment(`dlconform bundle ${id}. Save all that this prints, then: dlconform grade LOG --bundle FOLDER`)}
-# DLCONFORM_RUNNER replaces the runner (empty for none), and DLCONFORM_TIMEOUT the limit in seconds (0 for none).
+# DLCONFORM_RUNNER replaces the runner (empty for none), and DLCONFORM_TIMEOUT the limit in seconds.
+# With a limit of 0 there is none, and probes print straight to the console instead of through a pipe.
 ${GO_TO_SCRIPT_FOLDER}
 ${CLEAN_ENVIRONMENT}
 seconds=\${DLCONFORM_TIMEOUT:-${Math.ceil(timeoutSeconds)}}
 
-${LIMITED}
+${WATCHER}
+
+start() {
+  clean_environment
+  eval "$1" || exit
+  shift
+  [ -z "\${DLCONFORM_RUNNER+set}" ] || eval "exec $DLCONFORM_RUNNER"' "$@"'
+  exec ${words(runner)} "$@"
+}
 
 probe() {
-  if [ -n "\${DLCONFORM_RUNNER+set}" ]; then
-    eval "limited $DLCONFORM_RUNNER"' "$@"'
-  else
-    limited ${words(runner)} "$@"
-  fi
+  key=$1
+  echo "@dlc-start $key; $2"
+  shift 2
+  watched "@dlc-exit $key" "@dlc $key " start "$@"
 }
 
 # Copying may have lost modes and links. If they cannot be put back, the cases that need links are unsupported.

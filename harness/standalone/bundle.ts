@@ -1,26 +1,20 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pLimit from "p-limit";
-import type { ProbeBuilder } from "../build/probe-builder.ts";
-import type { Launch } from "../build/stage.ts";
-import { argumentsOf, environmentOf, keyOf } from "../execute/local.ts";
+import type { PreparedCase, ProbeBuilder } from "../build/probe-builder.ts";
+import type { StagedProbe } from "../build/stage.ts";
+import { argumentsOf, environmentOf } from "../execute/invocation.ts";
 import { describeTarget } from "../results/records.ts";
 import type { Results, TargetResults } from "../results/schema.ts";
-import { capabilitiesOf } from "../scenario/needs.ts";
-import type { Observation } from "../scenario/observation.ts";
-import type { Capability, Scenario } from "../scenario/types.ts";
+import type { Scenario } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
 import { publishTree } from "../system/publish.ts";
 import { type BundledProbe, runScript } from "./bundle-script.ts";
 
 export const MANIFEST = "manifest.json";
 
-export interface BundledCase {
+export interface BundledCase extends PreparedCase<{ key: string }> {
   scenario: Scenario;
-  /** The probes that must say yes before this case's own counts. */
-  checks: { capability: Capability; key: string }[];
-  /** The key of its probe, or what was settled while building. */
-  source: { key: string } | { observation: Observation };
 }
 
 /** All that grading needs, so that a bundle is judged by its own cases in any later release. */
@@ -49,41 +43,36 @@ export async function exportBundle(
   out: string,
   onProgress: () => void,
 ): Promise<Manifest> {
-  const { target, stage, stageId: id } = probes;
-  const listed = new Map<number, BundledProbe>();
-  const list = (name: string, launch: Launch): string => {
-    const key = keyOf(id, launch);
-    listed.set(launch.number, {
-      name,
-      key,
-      cwd: launch.folder,
-      argv: argumentsOf(id, launch),
-      env: environmentOf(target, launch.libraryPath),
-    });
+  const { target, stage } = probes;
+  const { id } = stage;
+  const listed = new Map<string, BundledProbe>();
+  const list = (name: string, probe: StagedProbe): string => {
+    const { key, folder: cwd, libraryPath } = probe;
+    if (!listed.has(key))
+      listed.set(key, { name, key, cwd, argv: argumentsOf(probe), env: environmentOf(target, libraryPath) });
     return key;
   };
-  const bundle = async (scenario: Scenario): Promise<BundledCase> => {
-    const prepared = await probes.prepare(scenario);
-    onProgress();
-    if (!("launch" in prepared)) return { scenario, checks: [], source: prepared };
-    const checks: BundledCase["checks"] = [];
-    for (const capability of capabilitiesOf(scenario)) {
-      const built = await probes.capability(capability);
-      if (built.builds && built.check) checks.push({ capability, key: list(`capability ${capability}`, built.check) });
-    }
-    return { scenario, checks, source: { key: list(scenario.id, prepared.launch) } };
-  };
 
-  const identifyKey = list("identify", await probes.prepareIdentification());
-  const cases = await pLimit(2 * probes.context.limit.concurrency).map(scenarios, bundle);
-  const grading: Grading = { results, target: { name: target.name, ...describeTarget(target) }, identifyKey, cases };
+  const prepared = await pLimit(2 * probes.context.limit.concurrency).map(scenarios, async (scenario) => {
+    const ready = await probes.prepare(scenario);
+    onProgress();
+    return { scenario, ...ready };
+  });
   // Checks come first: a log that is cut off then still decides every case that it reached.
-  const isCheck = (probe: BundledProbe): number =>
-    Number(probe.name === "identify" || probe.name.startsWith("capability "));
-  const ordered = [...listed]
-    .sort(([a, first], [b, second]) => isCheck(second) - isCheck(first) || a - b)
-    .map(([, probe]) => probe);
-  const running = { id, runner: target.runner, timeoutSeconds: probes.timeoutSeconds, probes: ordered };
+  const identifyKey = list("identify", await probes.prepareIdentification());
+  for (const check of prepared.flatMap(({ checks }) => checks)) list(`capability ${check.capability}`, check);
+  const cases = prepared.map(
+    ({ scenario, checks, source }): BundledCase => ({
+      scenario,
+      checks: checks.map(({ capability, key }) => ({ capability, key })),
+      source: "observation" in source ? source : { key: list(scenario.id, source) },
+    }),
+  );
+  // In a log with no exit statuses, only the next probe shows that one has ended.
+  list("finish", await probes.prepareIdentification());
+
+  const grading: Grading = { results, target: { name: target.name, ...describeTarget(target) }, identifyKey, cases };
+  const running = { id, runner: target.runner, timeoutSeconds: probes.timeoutSeconds, probes: [...listed.values()] };
   const manifest: Manifest = { bundleVersion: 1, ...running, grading, digest: digestOf(id, grading) };
 
   writeFileSync(join(stage.root, MANIFEST), `${JSON.stringify(manifest)}\n`);

@@ -1,163 +1,154 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { quote } from "shlex";
-import { recipeCommand } from "../build/builder.ts";
-import { CUTS, TEXT_LINE, TEXT_LINES } from "../build/damage.ts";
 import { fixtureText } from "../build/fixtures.ts";
 import { stringInC } from "../build/generate.ts";
-import {
-  compileRecipe,
-  featureMacros,
-  type PlannedFile,
-  type PlanSettings,
-  planFixture,
-  type Recipe,
-  type Unit,
-} from "../build/plan.ts";
+import { compileRecipe, featureMacros, localPath, type PlanSettings, planFixture, type Unit } from "../build/plan.ts";
 import type { ProbeBuilder } from "../build/probe-builder.ts";
-import { readableMain } from "../build/readable.ts";
-import { environmentOf } from "../execute/local.ts";
+import { inC, readableMain } from "../build/readable.ts";
+import { COMMONJS_PACKAGE } from "../build/stage.ts";
+import { environmentOf } from "../execute/invocation.ts";
+import { conditionOf, type Language, spell } from "../scenario/conditions.ts";
 import { isCompileOnly, isObserving } from "../scenario/needs.ts";
 import type { Scenario } from "../scenario/types.ts";
 import { describeStep } from "../scenario/words.ts";
 import { Refusal } from "../system/errors.ts";
 import { publishTree } from "../system/publish.ts";
 import { scratchPath } from "../system/scratch.ts";
-import type { Toolchain } from "../target/commands.ts";
-import { anchored } from "../target/target.ts";
-import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, LIMITED, words } from "./shell.ts";
+import { printable } from "../system/text.ts";
+import { BuildScript } from "./build-script.ts";
+import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, words } from "./shell.ts";
+import { WATCHER } from "./watcher.ts";
 
 const BUILD_FOLDER = "repro-build";
 
-/** Collects C files, and the shell lines that build from them what a direct run would have built. */
-class BuildScript {
-  readonly files = new Map<string, string>();
-  readonly lines: string[] = [];
-  private readonly toolchain: Toolchain;
-  private links = 0;
+/** A race or a layout of memory may show a fault only now and then. */
+const RUNS = 20;
+const RUNS_WITH_THREADS = 60;
 
-  constructor(toolchain: Toolchain) {
-    const { target } = toolchain;
-    const commands = {
-      library: anchored(target.library),
-      program: anchored(target.program),
-      compile: target.compile && anchored(target.compile),
-    };
-    this.toolchain = { ...toolchain, target: { ...target, ...commands } };
-  }
+const CONTROL: Unit = {
+  name: "control.c",
+  text: `/* Makes no dl* call. If this does not build and run, the loader cannot be judged. */
+#include <stdio.h>
+int main(void) { return puts("all steps done") < 0; }
+`,
+};
 
-  private save({ name, text }: Unit): string {
-    for (let copy = 1; ; copy++) {
-      const file = copy === 1 ? name : name.replace(/\.c$/, `-${copy}.c`);
-      if ((this.files.get(file) ?? text) !== text) continue;
-      this.files.set(file, text);
-      for (const [, header = ""] of text.matchAll(/^#include "(.+)"/gm))
-        this.files.set(header, fixtureText(`probe/${header}`));
-      return `../${file}`;
-    }
-  }
+const VERDICTS = `cannot_tell() { echo "Cannot tell: $1"; exit 2; }
+fault() { echo "The fault is there$1."; exit 1; }`;
 
-  /** The command for a recipe, after any lines that must come before it. */
-  command(recipe: Recipe, output: string): string {
-    const folder = recipe.needs || recipe.versionScript ? `linked-${++this.links}` : ".";
-    if (folder !== ".") this.lines.push(`mkdir ${folder} || exit 2`);
-    if (recipe.versionScript) this.lines.push(`printf '%s\\n' ${quote(recipe.versionScript)} >${folder}/versions.map`);
-    for (const need of recipe.needs ?? [])
-      this.lines.push(`${this.command(need.recipe, `${folder}/${need.file}`)} || exit 2`);
-    return words(
-      recipeCommand(
-        this.toolchain,
-        recipe,
-        folder,
-        recipe.units.map((unit) => this.save(unit)),
-        output,
-      ),
-    );
-  }
+/** The facts as functions of c-fixtures/probe/compare.c. */
+const ON_REPORTED_OUTCOMES = inC((fact) => {
+  const detail =
+    "outcome" in fact ? stringInC(fact.outcome) : "text" in fact ? stringInC(fact.text) : "other" in fact && fact.other;
+  return `${fact.test.replaceAll("-", "_")}(${detail === false ? fact.step : `${fact.step}, ${detail}`})`;
+});
 
-  place({ path, recipe, damage }: PlannedFile): void {
-    if (damage === "missing") return;
-    const file = quote(`./${path}`);
-    const cut = damage && CUTS[damage];
-    if (path.includes("/")) this.lines.push(`mkdir -p ${quote(`./${dirname(path)}`)}`);
-    if (damage === "directory") this.lines.push(`mkdir ${file}`);
-    else if (damage === "text")
-      this.lines.push(`n=0; while [ $((n += 1)) -le ${TEXT_LINES} ]; do echo ${quote(TEXT_LINE)}; done >${file}`);
-    else if (!recipe) this.lines.push(`: >${file}`);
-    else if (!damage) this.lines.push(`${this.command(recipe, `./${path}`)} || exit 2`);
-    else {
-      const { librarySuffix, programSuffix } = this.toolchain.target;
-      const whole = `whole${{ library: librarySuffix, program: programSuffix, object: ".o" }[recipe.kind]}`;
-      this.lines.push(`${this.command(recipe, whole)} || exit 2`);
-      if (!cut) this.lines.push(`mv ${whole} ${file}`);
-      else
-        this.lines.push(
-          `kept=$(($(wc -c <${whole}) / 2)); [ $kept -lt ${cut} ] || kept=${cut}`,
-          `dd if=${whole} of=${file} bs=$kept count=1 2>/dev/null`,
-        );
-    }
-  }
-}
+const ON_COMPILES: Language = {
+  fact: (fact) => (fact.test === "gave" ? `[ "$seen_${fact.step + 1}" = ${quote(fact.outcome)} ]` : "false"),
+  group: (expression) => `{ ${expression}; }`,
+  not: (expression) => `! { ${expression}; }`,
+};
 
 function driverOf(scenario: Scenario, settings: PlanSettings): Unit {
-  const head = `/* ${scenario.title.replaceAll("*/", "* /")} */\n${featureMacros(settings)}`;
+  const head = `/* ${printable(scenario.title).replaceAll("*/", "* /")} */\n${featureMacros(settings)}`;
   if (!scenario.program.source) return { name: "main.c", text: head + readableMain(scenario, settings.librarySuffix) };
-  const rows = scenario.steps.map(({ expect }, index) => {
-    const allowed = expect.type === "one-of" ? expect.outcomes.map(stringInC).join(", ") : "NULL";
-    return `  {${stringInC(describeStep(scenario.steps, index))}, {${allowed}}}`;
+  const conditions = scenario.steps.flatMap(({ expect }, index) => {
+    const condition = conditionOf(expect, index);
+    return condition ? `case ${index}: return ${spell(condition, ON_REPORTED_OUTCOMES)};` : [];
   });
-  const table = `#define VARIANT ${stringInC(scenario.program.variant ?? "default")}\n#define EXPECTED_STEPS \\\n${rows.join(", \\\n")}\n\n`;
-  return { name: "main.c", text: head + table + fixtureText("probe/compare.c") };
+  const descriptions = scenario.steps.map((_, index) => `${stringInC(describeStep(scenario.steps, index))},`);
+  const macro = (name: string, lines: string[]): string => `${[`#define ${name}`, ...lines].join(" \\\n  ")}\n`;
+  const variant = `#define VARIANT ${stringInC(scenario.program.variant ?? "default")}\n`;
+  const macros = variant + macro("DESCRIPTIONS", descriptions) + macro("CONDITIONS", conditions);
+  return { name: "main.c", text: `${head}${macros}\n${fixtureText("probe/compare.c")}` };
 }
 
 function addCompileSteps(script: BuildScript, scenario: Scenario, settings: PlanSettings): void {
-  for (const { action, expect } of scenario.steps) {
+  const control = script.command({ kind: "object", units: [CONTROL] }, "control.o");
+  script.lines.push(`${control} || cannot_tell "the compiler does not work."`);
+  for (const [index, { action, expect }] of scenario.steps.entries()) {
     if (action.op !== "compile") continue;
-    const command = script.command(compileRecipe(action.code, settings.edition), "header.o");
+    const [seen, condition] = [`seen_${index + 1}`, conditionOf(expect, index)];
     script.lines.push(
       comment(action.description),
-      `if ${command}; then seen=compiles; else seen=rejected; fi`,
-      'echo "$seen"',
+      script.command(compileRecipe(action.code, settings.edition), "header.o"),
+      "status=$?",
+      '[ $status -le 125 ] || cannot_tell "the compiler did not finish."',
+      `if [ $status = 0 ]; then ${seen}=compiles; else ${seen}=rejected; fi`,
+      `echo "$${seen}"`,
+      ...(condition && !isObserving(scenario) ? [`${spell(condition, ON_COMPILES)} || fault`] : []),
     );
-    if (expect.type === "one-of")
-      script.lines.push(`[ $seen = ${expect.outcomes[0]} ] || { echo "The fault is there."; exit 1; }`);
   }
+}
+
+/** Puts back the files that a run moves, so that the next starts alike. */
+function undoingLines({ steps }: Scenario, librarySuffix: string): string[] {
+  const file = (path: string): string => quote(`./${localPath(path, librarySuffix)}`);
+  return steps
+    .flatMap(({ action }) => (action.op === "move" ? `  mv ${file(action.to)} ${file(action.from)} || exit 2` : []))
+    .reverse();
 }
 
 function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings, probes: ProbeBuilder): void {
   const { target } = probes;
   const plan = planFixture(scenario, settings, [driverOf(scenario, settings)]);
-  const program = `./program${target.programSuffix}`;
+  const [program, control] = ["program", "control"].map((name) => `./${name}${target.programSuffix}`) as [
+    string,
+    string,
+  ];
+  if (target.programSuffix === ".js") script.lines.push(`echo ${quote(COMMONJS_PACKAGE.trim())} >package.json`);
   script.lines.push(
+    `${script.command({ kind: "program", units: [CONTROL] }, control)} || cannot_tell "the compiler does not work."`,
     "# A library is linked against stand-ins in linked-N/, so that only the names of its dependencies count.",
   );
   for (const file of plan.files) script.place(file);
-  for (const link of plan.links)
-    script.lines.push(
-      `${words(["ln", ...(link.kind === "symbolic" ? ["-s"] : []), link.target, link.path])} || exit 2`,
-    );
+  for (const link of plan.links) script.link(link);
+  const isFailable = !isObserving(scenario);
+  const runs = !isFailable ? 1 : settings.usesThreads ? RUNS_WITH_THREADS : RUNS;
   script.lines.push(
-    `${script.command(plan.program, program)} || exit ${scenario.buildIsJudged ? 1 : 2}`,
-    "",
-    CLEAN_ENVIRONMENT,
-    `seconds=${Math.ceil(probes.timeoutSeconds)}`,
-    LIMITED,
-    `(${exportsOf(environmentOf(target, scenario.libraryPath ?? "."))}; limited ${words([...target.runner, program])}) >output.txt 2>&1`,
-    "status=$?",
-    "cat output.txt",
-    '[ $status = 2 ] && { echo "The system could not set the case up."; exit 2; }',
-    "[ $status = 0 ] && grep -q 'all steps done' output.txt && exit 0",
-    isObserving(scenario)
-      ? 'echo "It ended early, with status $status. This case only observes."'
-      : 'echo "The fault is there (status $status)."; exit 1',
+    `${script.command(plan.program, program)} || ${scenario.buildIsJudged && isFailable ? "fault" : "exit 2"}`,
+    `
+seconds=${Math.ceil(probes.timeoutSeconds)}
+${WATCHER}
+
+${CLEAN_ENVIRONMENT}
+
+start() {
+  clean_environment
+  ${exportsOf(environmentOf(target, scenario.libraryPath ?? "."))}
+  exec ${words(target.runner)} "$1"
+}
+
+goes_well() {
+  watched "exit status" ${quote(scenario.program.source ? "step " : "line ")} start "$1" >output.txt
+  grep -q 'all steps done' output.txt && grep -q 'exit status 0;' output.txt
+}
+
+show() { grep -v '^@dlc-alive' output.txt | sed 's/; last=[0-9]* how=;$//; s/; last=[0-9]* how=\\(.*\\);$/ (\\1)/'; }
+
+if ! goes_well ${quote(control)} || grep -q 'cannot be preloaded' output.txt; then
+  show
+  cannot_tell "a program that makes no dl* call does not run as it should."
+fi
+
+runs=\${RUNS:-${runs}} run=1
+while goes_well ${quote(program)}; do
+  [ "$run" -lt "$runs" ] || { show; exit 0; }`,
+    ...undoingLines(scenario, settings.librarySuffix),
+    `  run=$((run + 1))
+done
+show
+! grep -q 'CANNOT SET UP' output.txt || cannot_tell "the system could not set the case up."
+grep -q 'the program has begun' output.txt || cannot_tell "the program never began."`,
+    isFailable ? 'fault ", in run $run of at most $runs"' : 'echo "It ended early. This case only observes."',
   );
 }
 
 /** Standalone C for one scenario, and a `repro.sh` that builds and runs it with the target's own commands. */
 export async function reproducerOf(scenario: Scenario, probes: ProbeBuilder): Promise<Map<string, string>> {
   const settings = await probes.settingsFor(scenario);
-  if (typeof settings === "string")
-    throw new Refusal(`${scenario.id} needs the capability ${settings}, which this target lacks.`);
+  if (typeof settings === "string") throw lacking(scenario, settings);
   const script = new BuildScript(probes.toolchain);
   if (isCompileOnly(scenario)) addCompileSteps(script, scenario, settings);
   else addRun(script, scenario, settings, probes);
@@ -167,12 +158,17 @@ export async function reproducerOf(scenario: Scenario, probes: ProbeBuilder): Pr
     comment(`${scenario.id}: ${scenario.title}`),
     comment(`Requirements: ${scenario.cites.join(", ")}`),
     "# Exits with 1 while the fault is there, 0 once it is gone, and 2 if it cannot tell.",
+    VERDICTS,
     GO_TO_SCRIPT_FOLDER,
     `rm -rf ${BUILD_FOLDER} && mkdir -m 755 ${BUILD_FOLDER} && cd ${BUILD_FOLDER} || exit 2`,
     "umask 022",
     "",
   ];
   return new Map([...script.files, ["repro.sh", `${[...head, ...script.lines, "exit 0"].join("\n")}\n`]]);
+}
+
+export function lacking({ id }: Scenario, capability: string): Refusal {
+  return new Refusal(`${id} needs the capability ${capability}, which this target lacks.`);
 }
 
 export function writeReproducer(files: Map<string, string>, out: string): void {

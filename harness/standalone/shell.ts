@@ -1,5 +1,5 @@
 import { quote } from "shlex";
-import { CWD_MARK } from "../execute/local.ts";
+import { CWD_MARK } from "../execute/invocation.ts";
 import { type Command, shellWord } from "../system/tool.ts";
 
 /** Text for a shell comment: a newline would end it. */
@@ -27,33 +27,9 @@ export function exportsOf(env: Readonly<Record<string, string>>): string {
 
 export const GO_TO_SCRIPT_FOLDER = `case $0 in */*) CDPATH= cd -- "\${0%/*}/" || exit 2 ;; esac`;
 
+/** For the subshell that becomes the probe. The script's own tools keep the environment that they work in. */
 export const CLEAN_ENVIRONMENT = `# The caller's loader settings would change the results.
-unset LD_PRELOAD LD_BIND_NOW LD_BIND_NOT LD_LIBRARY_PATH LD_AUDIT LD_DEBUG LD_DYNAMIC_WEAK
-ulimit -c 0 2>&-`;
-
-/** Defines `limited COMMAND…`, which kills the command after $seconds. Without `sleep`, there is no limit. */
-export const LIMITED = `limited() {
-  if [ "$seconds" = 0 ] || [ ! -c /dev/null ] || ! command -v sleep >/dev/null; then
-    "$@"
-    return
-  fi
-  "$@" &
-  started=$!
-  # The watcher looks every second, so that it ends by itself if the signal meant for it is lost.
-  (
-    waited=0
-    while [ "$waited" -lt "$seconds" ] && kill -0 "$started"; do
-      sleep 1 &
-      trap 'kill $!; exit' TERM
-      wait
-      waited=$((waited + 1))
-    done
-    [ "$waited" -lt "$seconds" ] || kill -9 "$started"
-  ) >/dev/null 2>&1 &
-  watcher=$!
-  wait "$started"
-  status=$?
-  kill "$watcher" 2>/dev/null
-  wait "$watcher" 2>/dev/null
-  return "$status"
+clean_environment() {
+  unset LD_PRELOAD LD_BIND_NOW LD_BIND_NOT LD_LIBRARY_PATH LD_AUDIT LD_DEBUG LD_DYNAMIC_WEAK
+  ulimit -c 0 2>&- || :
 }`;

@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import { chmodSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf, Refusal } from "./errors.ts";
@@ -6,6 +6,7 @@ import { messageOf, Refusal } from "./errors.ts";
 /** Set for every process that the suite starts, so that one that left its process group can still be found. */
 export const OWNER_VARIABLE = "DLCONFORM_SCRATCH";
 
+const PRIVATE = "private";
 const liveGroups = new Set<number>();
 let scratchRoot: string | undefined;
 let nextFolder = 0;
@@ -55,7 +56,11 @@ process.on("exit", cleanUp);
 
 export function scratch(): string {
   try {
-    scratchRoot ??= realpathSync(mkdtempSync(join(tmpdir(), "dlconform-")));
+    if (scratchRoot) return scratchRoot;
+    scratchRoot = realpathSync(mkdtempSync(join(tmpdir(), "dlconform-")));
+    // Others may pass through to a stage, as a probe that has dropped root must, and to nothing else.
+    mkdirSync(join(scratchRoot, PRIVATE), { mode: 0o700 });
+    chmodSync(scratchRoot, 0o711);
     return scratchRoot;
   } catch (error) {
     throw new Refusal(`Cannot make a temporary folder in ${tmpdir()}: ${messageOf(error)}. Set TMPDIR to another.`);
@@ -64,7 +69,15 @@ export function scratch(): string {
 
 /** A fresh pathname under the scratch folder; the caller creates it. */
 export function scratchPath(purpose: string): string {
-  return join(scratch(), `${purpose}-${String(nextFolder++).padStart(6, "0")}`);
+  return join(privateScratch(), `${purpose}-${String(nextFolder++).padStart(6, "0")}`);
+}
+
+export function privateScratch(): string {
+  return join(scratch(), PRIVATE);
+}
+
+export function stagePath(id: string): string {
+  return join(scratch(), `stage-${id}`);
 }
 
 /** The mount point that forbids running programs from `folder`, if Linux tells of one. */

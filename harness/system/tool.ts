@@ -1,5 +1,5 @@
 import { join as shellJoin } from "shlex";
-import { killGroup, OWNER_VARIABLE, scratch, watchGroup } from "./scratch.ts";
+import { killGroup, OWNER_VARIABLE, privateScratch, scratch, watchGroup } from "./scratch.ts";
 
 export type Command = readonly string[];
 
@@ -28,7 +28,7 @@ export async function runTool(command: Command, env: Readonly<Record<string, str
   const [program = "", ...args] = command;
   const { LD_BIND_NOW: _bindNow, ...inherited } = process.env;
   const child = execa(program, args, {
-    env: { ...inherited, LC_ALL: "C", TMPDIR: scratch(), [OWNER_VARIABLE]: scratch(), ...env },
+    env: { ...inherited, LC_ALL: "C", TMPDIR: privateScratch(), [OWNER_VARIABLE]: scratch(), ...env },
     extendEnv: false,
     stdin: "ignore",
     maxBuffer: MAX_TOOL_OUTPUT,

@@ -16,7 +16,7 @@ export interface CapabilityCheck {
   runs?: boolean;
   /** Where the target can build this other capability's check, it must also pass it. */
   sharesCheckOf?: Capability;
-  /** What to tell the user if the check cannot even start. */
+  /** What to tell the user if the check decides nothing. */
   advice?: string;
   /** Tried in order. The first with which the fixture builds is put before the C of each case that needs it. */
   preambles?: readonly string[];
@@ -58,10 +58,6 @@ function attribute(summary: string, name: string): CapabilityCheck {
   return { summary, fixture: { objects: { plugin: { source: "probe/attribute.c", macros: { ATTRIBUTE: name } } } } };
 }
 
-const SEARCH_ADVICE =
-  "A program that depends on a library in its working directory does not start. Tell the loader where to look " +
-  "(library_path_variable, link.run_path or link.dependency), or set capabilities.startup-libraries = false.";
-
 export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   dependencies: {
     summary: "a library can name others that it depends on",
@@ -70,7 +66,6 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     embeds: { in: "top", name: "liblow" },
     // How a dependency's name is searched is the loader's choice, so a search that fails must not count against it.
     sharesCheckOf: "startup-libraries",
-    advice: SEARCH_ADVICE,
   },
   "startup-libraries": {
     summary: "a program can name libraries to load at start-up",
@@ -78,7 +73,9 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     fixture: { objects: { low: {} }, program: { source: "probe/capabilities.c", needs: ["low"] } },
     embeds: { in: "program", name: "liblow" },
     runs: true,
-    advice: SEARCH_ADVICE,
+    advice:
+      "It is a program that depends on a library in its working directory. If the loader cannot find that, " +
+      "tell it where to look with library_path_variable, link.run_path or link.dependency.",
   },
   "program-symbols": { summary: "a program can export its symbols", option: "export_symbols" },
   "undefined-symbols": {

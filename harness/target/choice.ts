@@ -61,12 +61,15 @@ export function presetChoice(name: string, preset: Preset, flags: TargetFlags = 
 export async function chooseTargets(flags: TargetFlags): Promise<Choice[]> {
   const names = [...new Set(flags.target)];
   if (flags.cc !== undefined && names.length > 0) throw new Refusal("Give either --target or --cc, not both.");
-  const isAdHoc = names.length === 0 && (flags.cc ?? flags.runner) !== undefined;
-  if (flags.name !== undefined && !isAdHoc && names.length !== 1)
-    throw new Refusal("--name needs --cc, or exactly one --target.");
+  const usesFile = flags.config !== undefined && flags.cc === undefined;
+  const isAdHoc = names.length === 0 && !usesFile && (flags.cc ?? flags.runner) !== undefined;
+  // A file that was named is always read, so that a slip in its name cannot pass unnoticed.
+  const configured =
+    isAdHoc && flags.config === undefined ? new Map<string, TargetSpec>() : await configuredTargets(flags);
   if (isAdHoc) return [choiceOf(undefined, { spec: { cc: flags.cc } }, flags)];
+  if (flags.name !== undefined && (names.length || (usesFile ? configured.size : 0)) !== 1)
+    throw new Refusal("--name needs --cc, or exactly one --target.");
 
-  const configured = await configuredTargets(flags);
   const known = new Map(Object.entries(presets()));
   const choices: Choice[] = [];
   // A config file that is merely lying in the folder does not change what a bare command means.

@@ -1,8 +1,10 @@
+import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { Refusal, suggest } from "../system/errors.ts";
 import { readToml, validate } from "../system/toml.ts";
 import { CAPABILITIES } from "./capabilities.ts";
+import { PRELOAD_VARIABLE } from "./preloads.ts";
 import { presets } from "./presets.ts";
 import { extendSpec, LINK_OPTIONS, LONGEST_TIMEOUT, type TargetSpec, type Words, wordsOf } from "./target.ts";
 
@@ -50,11 +52,29 @@ function validKeys([top, , table]: readonly PropertyKey[]): readonly string[] {
   return table === "link" ? LINK_OPTIONS : Object.keys(CAPABILITIES);
 }
 
-/** Fills in `{config_dir}`, and reads a command that starts with `./` or `../` as relative to the file. */
+const RELATIVE = /^\.\.?\//;
+
+/** Fills in `{config_dir}`, and reads a pathname that starts with `./` or `../` as relative to the file. */
 function located(spec: TargetSpec, folder: string): TargetSpec {
   const fill = (value: string): string => value.replaceAll("{config_dir}", () => folder);
-  const locate = (value: Words, key: string): string[] =>
-    wordsOf(value, key).map((each) => (/^\.\.?\//.test(each) ? resolve(folder, each) : fill(each)));
+  const inList = (name: string, list: string): string => {
+    const isPreload = PRELOAD_VARIABLE.test(name);
+    const isBeside = (entry: string): boolean =>
+      RELATIVE.test(entry) || (isPreload && !entry.includes("{") && existsSync(resolve(folder, entry)));
+    return fill(
+      list.replace(isPreload ? /[^: ]+/g : /[^:]+/g, (entry) => (isBeside(entry) ? resolve(folder, entry) : entry)),
+    );
+  };
+  const inWord = (word: string): string => {
+    if (RELATIVE.test(word)) return resolve(folder, word);
+    const [, name, list] = /^(\w+)=(.*)$/s.exec(word) ?? [];
+    const [, option, path = ""] = /^(-[\w-]+=|-[ILBT]|-isystem|-include|@)(\.\.?\/.*)$/s.exec(word) ?? [];
+    // Such a pathname has always been found from the working directory too, so that still holds if only that has it.
+    const isOnlyHere = (each: string): boolean => existsSync(each) && !existsSync(resolve(folder, each));
+    if (name && list && !isOnlyHere(list)) return `${name}=${inList(name, list)}`;
+    return option && !isOnlyHere(path) ? option + resolve(folder, path) : fill(word);
+  };
+  const locate = (value: Words, key: string): string[] => wordsOf(value, key).map(inWord);
   const commandKeys = [
     "cc",
     "flags",
@@ -70,7 +90,7 @@ function located(spec: TargetSpec, folder: string): TargetSpec {
     key,
     value === false ? false : locate(value, key),
   ]);
-  const env = Object.entries(spec.env ?? {}).map(([name, value]) => [name, fill(value)]);
+  const env = Object.entries(spec.env ?? {}).map(([name, value]) => [name, inList(name, value)]);
   return { ...spec, ...Object.fromEntries(commands), link: Object.fromEntries(link), env: Object.fromEntries(env) };
 }
 

@@ -83,7 +83,10 @@ export function anchored(command: Command): string[] {
     const [, prefix = "", path = ""] = /^([\w-]+=|-[ILB]|@)?(.*)$/s.exec(word) ?? [];
     const followsOption = /^(-[ILB]|-isystem|-include|--sysroot=?)$/.test(prefix || (command[index - 1] ?? ""));
     const couldBePath = path.includes("/") || followsOption || (index > 0 && !prefix && /\w\.\w/.test(path));
-    return path && couldBePath && !isAbsolute(path) && existsSync(path) ? prefix + resolve(path) : word;
+    const pinned = (each: string): string => (each && existsSync(each) && !isAbsolute(each) ? resolve(each) : each);
+    // The value of a variable may be a list, as in `env LD_PRELOAD=./one.so:./two.so`.
+    if (/^\w+=/.test(prefix)) return prefix + path.replace(/[^:]*\/[^:]*/g, pinned);
+    return couldBePath ? prefix + pinned(path) : word;
   });
 }
 

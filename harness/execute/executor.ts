@@ -1,0 +1,13 @@
+import type { StagedProbe } from "../build/stage.ts";
+import type { Ending } from "../scenario/observation.ts";
+
+export interface Execution {
+  /** All that the probe, its loader and its runner printed. */
+  output: string;
+  ending: Ending;
+}
+
+/** Gives what a probe printed and how it ended. It judges nothing. A saved log needs only the probe's key. */
+export interface Executor<Probe extends { key: string } = StagedProbe> {
+  execute(probe: Probe): Promise<Execution>;
+}

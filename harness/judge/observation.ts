@@ -1,0 +1,53 @@
+import type { Execution } from "../execute/executor.ts";
+import { noiseIn, recordsIn } from "../execute/protocol.ts";
+import { describeEnding, type Ending, type Observation } from "../scenario/observation.ts";
+
+const CHECK_THE_WAY = "Make sure that the runner or the console passes every line on, and run it again.";
+
+/** The payloads in order, or nothing if one is missing or two contradict each other. */
+function payloadsOf(key: string, output: string): string[] | undefined {
+  const payloads = new Map<number, string>();
+  for (const record of recordsIn(output)) {
+    if (record.key !== key) continue;
+    if ((payloads.get(record.number) ?? record.payload) !== record.payload) return undefined;
+    payloads.set(record.number, record.payload);
+  }
+  const inOrder = Array.from({ length: payloads.size }, (_, number) => payloads.get(number));
+  return inOrder.includes(undefined) || (inOrder[0] ?? "begin") !== "begin" ? undefined : (inOrder as string[]);
+}
+
+function showsNoTrouble(ending: Ending): boolean {
+  return ending.type === "status-untold" || (ending.type === "exited" && ending.status === 0);
+}
+
+function neverBegan(ending: Ending): string {
+  const how = showsNoTrouble(ending) ? "" : `: it ${describeEnding(ending)}`;
+  return `The probe never began${how}. Mend what keeps it from starting; its output may tell.`;
+}
+
+/**
+ * The one place that decides what a probe's output and ending show, for cases and checks alike.
+ * Whatever lost output could explain is `undecided`. `steps` is how many outcomes a whole run reports.
+ */
+export function observationOf(key: string, steps: number, execution: Execution): Observation {
+  const { ending } = execution;
+  const output = noiseIn(execution.output);
+  const undecided = (why: string): Observation => ({ type: "undecided", why, output });
+  const payloads = payloadsOf(key, execution.output);
+  if (ending.type === "unknown") return undecided(ending.why);
+  if (!payloads)
+    return undecided(`Some of the probe's records are missing, damaged or contradictory. ${CHECK_THE_WAY}`);
+  if (payloads.length === 0) return undecided(neverBegan(ending));
+
+  const isClosed = payloads.at(-1) === "end";
+  const outcomes = payloads.slice(1, isClosed ? -1 : undefined);
+  const isThrough = isClosed || outcomes.length >= steps;
+  if (ending.type === "never-ended" && isThrough)
+    return undecided("The log stops before the probe's exit, where it may have hung. Let the bundle run to its end.");
+  if (!showsNoTrouble(ending)) return { type: "ran", outcomes, ending, output };
+  if (isClosed) return { type: "ran", outcomes, output };
+  // No loader runs between the last step and the closing record, so that record can only have been lost.
+  if (isThrough || output.includes("@dlc "))
+    return undecided(`The probe's last records are missing or damaged. ${CHECK_THE_WAY}`);
+  return { type: "ran", outcomes, ending, output };
+}

@@ -1,0 +1,104 @@
+import { text, textIn } from "./symbols.ts";
+import type { Expectation } from "./types.ts";
+
+/** One plain fact about what a step gave. */
+export type Fact =
+  | { test: "gave"; step: number; outcome: string }
+  | { test: "is-text"; step: number }
+  | { test: "ends-in-newline"; step: number }
+  | { test: "contains"; step: number; text: string }
+  | { test: "same-text"; step: number; other: number };
+
+export type Condition = Fact | { test: "not"; of: Condition } | { test: "all" | "any"; of: readonly Condition[] };
+
+const not = (of: Condition): Condition => ({ test: "not", of });
+const all = (...of: Condition[]): Condition => ({ test: "all", of });
+const any = (...of: Condition[]): Condition => ({ test: "any", of });
+const gave = (step: number, outcome: string): Condition => ({ test: "gave", step, outcome });
+const isText = (step: number): Condition => ({ test: "is-text", step });
+const isMessage = (step: number): Condition => all(isText(step), not(gave(step, text(""))));
+
+/** Wording is free, so only a message that plainly comes from the earlier error is turned down. */
+function bearsTrace(
+  step: number,
+  { earlier, alone, marker }: Extract<Expectation, { type: "latest-message" }>,
+): Condition {
+  const same = (one: number, other: number): Condition => ({ test: "same-text", step: one, other });
+  const isMarked = (at: number): Condition => ({ test: "contains", step: at, text: marker });
+  const canTell = [isText(earlier), isText(alone), not(same(earlier, alone)), not(same(step, alone))];
+  return all(...canTell, any(same(step, earlier), all(isMarked(step), not(isMarked(alone)))));
+}
+
+/** What an expectation means; nothing if it allows anything. The judge and every reproducer start from this. */
+export function conditionOf(expect: Expectation, step: number): Condition | undefined {
+  switch (expect.type) {
+    case "any":
+    case "record":
+      return undefined;
+    case "one-of": {
+      const excused = expect.provided ? [not(gave(expect.provided.step, expect.provided.outcome))] : [];
+      return any(...excused, ...expect.outcomes.map((outcome) => gave(step, outcome)));
+    }
+    case "message":
+      return isMessage(step);
+    case "message-without-newline":
+      return all(isText(step), not({ test: "ends-in-newline", step }));
+    case "latest-message":
+      return all(isMessage(step), not(bearsTrace(step, expect)));
+  }
+}
+
+function isTrue(fact: Fact, outcomes: readonly string[]): boolean {
+  const outcome = outcomes[fact.step];
+  const value = textIn(outcome);
+  switch (fact.test) {
+    case "gave":
+      return fact.outcome === (outcome?.startsWith("skipped:") ? "skipped" : outcome);
+    case "is-text":
+      return value !== undefined;
+    case "ends-in-newline":
+      return value?.endsWith("\n") ?? false;
+    case "contains":
+      return value?.includes(fact.text) ?? false;
+    case "same-text":
+      return value !== undefined && outcome === outcomes[fact.other];
+  }
+}
+
+export function holds(condition: Condition | undefined, outcomes: readonly string[]): boolean {
+  if (!condition) return true;
+  switch (condition.test) {
+    case "not":
+      return !holds(condition.of, outcomes);
+    case "all":
+      return condition.of.every((each) => holds(each, outcomes));
+    case "any":
+      return condition.of.some((each) => holds(each, outcomes));
+    default:
+      return isTrue(condition, outcomes);
+  }
+}
+
+export interface Language {
+  fact(fact: Fact): string;
+  group(expression: string): string;
+  not(expression: string): string;
+}
+
+/** A condition as an expression of C or of the shell, which both spell `&&` and `||` alike. */
+export function spell(condition: Condition, language: Language): string {
+  const operand = (each: Condition): string => {
+    const spelt = spell(each, language);
+    return / (&&|\|\|) /.test(spelt) ? language.group(spelt) : spelt;
+  };
+  switch (condition.test) {
+    case "not":
+      return language.not(spell(condition.of, language));
+    case "all":
+    case "any":
+      if (condition.of.length === 1) return spell(condition.of[0] as Condition, language);
+      return condition.of.map(operand).join(condition.test === "all" ? " && " : " || ");
+    default:
+      return language.fact(condition);
+  }
+}

@@ -1,0 +1,93 @@
+import { dirname } from "node:path";
+import { quote } from "shlex";
+import { recipeCommand } from "../build/builder.ts";
+import { CUTS, TEXT_LINE, TEXT_LINES } from "../build/damage.ts";
+import { fixtureText } from "../build/fixtures.ts";
+import type { PlannedFile, Recipe, Unit } from "../build/plan.ts";
+import type { Link } from "../scenario/types.ts";
+import type { Toolchain } from "../target/commands.ts";
+import { anchored } from "../target/target.ts";
+import { words } from "./shell.ts";
+
+/** Collects C files, and the shell lines that build from them what a direct run would have built. */
+export class BuildScript {
+  readonly files = new Map<string, string>();
+  readonly lines: string[] = [];
+  private readonly toolchain: Toolchain;
+  private links = 0;
+
+  constructor(toolchain: Toolchain) {
+    const { target } = toolchain;
+    const link = Object.entries(toolchain.options).map(([option, words]) => [option, anchored(words)]);
+    const commands = {
+      library: anchored(target.library),
+      program: anchored(target.program),
+      compile: target.compile && anchored(target.compile),
+    };
+    this.toolchain = { ...toolchain, options: Object.fromEntries(link), target: { ...target, ...commands } };
+  }
+
+  private saveHeadersOf(text: string): void {
+    for (const [, header = ""] of text.matchAll(/^#include "(.+)"/gm)) {
+      if (this.files.has(header)) continue;
+      this.files.set(header, fixtureText(`probe/${header}`));
+      this.saveHeadersOf(fixtureText(`probe/${header}`));
+    }
+  }
+
+  private save({ name, text }: Unit): string {
+    for (let copy = 1; ; copy++) {
+      const file = copy === 1 ? name : name.replace(/\.c$/, `-${copy}.c`);
+      if ((this.files.get(file) ?? text) !== text) continue;
+      this.files.set(file, text);
+      this.saveHeadersOf(text);
+      return `../${file}`;
+    }
+  }
+
+  /** The command for a recipe, after any lines that must come before it. */
+  command(recipe: Recipe, output: string): string {
+    const folder = recipe.needs || recipe.versionScript ? `linked-${++this.links}` : ".";
+    if (folder !== ".") this.lines.push(`mkdir ${folder} || exit 2`);
+    if (recipe.versionScript) this.lines.push(`printf '%s\\n' ${quote(recipe.versionScript)} >${folder}/versions.map`);
+    for (const need of recipe.needs ?? [])
+      this.lines.push(`${this.command(need.recipe, `${folder}/${need.file}`)} || exit 2`);
+    return words(
+      recipeCommand(
+        this.toolchain,
+        recipe,
+        folder,
+        recipe.units.map((unit) => this.save(unit)),
+        output,
+      ),
+    );
+  }
+
+  link({ kind, path, target }: Link): void {
+    if (path.includes("/")) this.lines.push(`mkdir -p ${quote(`./${dirname(path)}`)}`);
+    this.lines.push(`${words(["ln", ...(kind === "symbolic" ? ["-s"] : []), "--", target, path])} || exit 2`);
+  }
+
+  place({ path, recipe, damage }: PlannedFile): void {
+    if (damage === "missing") return;
+    const file = quote(`./${path}`);
+    const cut = damage && CUTS[damage];
+    if (path.includes("/")) this.lines.push(`mkdir -p ${quote(`./${dirname(path)}`)}`);
+    if (damage === "directory") this.lines.push(`mkdir ${file}`);
+    else if (damage === "text")
+      this.lines.push(`n=0; while [ $((n += 1)) -le ${TEXT_LINES} ]; do echo ${quote(TEXT_LINE)}; done >${file}`);
+    else if (!recipe) this.lines.push(`: >${file}`);
+    else if (!damage) this.lines.push(`${this.command(recipe, `./${path}`)} || exit 2`);
+    else {
+      const { librarySuffix, programSuffix } = this.toolchain.target;
+      const whole = `whole${{ library: librarySuffix, program: programSuffix, object: ".o" }[recipe.kind]}`;
+      this.lines.push(`${this.command(recipe, whole)} || exit 2`);
+      if (!cut) this.lines.push(`mv ${whole} ${file}`);
+      else
+        this.lines.push(
+          `kept=$(($(wc -c <${whole}) / 2)); [ $kept -lt ${cut} ] || kept=${cut}`,
+          `dd if=${whole} of=${file} bs=$kept count=1 2>/dev/null`,
+        );
+    }
+  }
+}
