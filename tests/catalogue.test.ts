@@ -4,7 +4,6 @@ import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { CASES } from "../cases/index.ts";
 import { REQUIREMENTS } from "../cases/requirements/index.ts";
-import { WATCHED_HEADERS } from "../harness/build/fingerprint.ts";
 import { RULES } from "../harness/explore/rules.ts";
 import { readBaseline } from "../harness/results/baseline-file.ts";
 import { resultsSchema } from "../harness/results/schema.ts";
@@ -73,17 +72,6 @@ test("every file of cases is in the index", () => {
   const index = readFileSync("cases/index.ts", "utf8");
   const files = filesIn("cases", /^(?!requirements).+\/.+\.ts$/).map((path) => relative("cases", path));
   expect(files.filter((path) => !index.includes(`"./${path}"`))).toEqual([]);
-});
-
-test("the cache watches every header that a fixture or a case includes", () => {
-  const sources = [
-    ...filesIn("c-fixtures", /^(?!loaders).*\.[ch]$/).map((path) => readFileSync(path, "utf8")),
-    JSON.stringify(CASES),
-  ];
-  const included = sources.flatMap((text) => [...text.matchAll(/#include <([\w/.]+)>/g)].map((match) => match[1]));
-  expect([...new Set(included)].filter((header) => !WATCHED_HEADERS.includes(header))).toEqual([
-    "emscripten/version.h",
-  ]);
 });
 
 test("the model blames only requirements of the catalogue", () => {

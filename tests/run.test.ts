@@ -92,7 +92,7 @@ describe("the exit status and the terminal", () => {
 
   test.each([
     [["--cc", "no-such-compiler"], /no-such-compiler: command not found/],
-    [["--cc", "cc --no-such-flag"], /\$ cc --no-such-flag[\s\S]*no-such-flag/],
+    [["--cc", "cc --no-such-flag"], /option.*no-such-flag[\s\S]*\$ cc --no-such-flag/],
     [["--cc", "true"], /wrote no/],
     [["--cc", "cc 'unclosed"], /Cannot split cc/],
     [["--runner", "sh -c 'echo out of order >&2; exit 3'"], /\$ sh -c[\s\S]*status 3[\s\S]*out of order/],

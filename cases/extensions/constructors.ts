@@ -110,7 +110,11 @@ function wholeLife(
   return scenario<string>(name, {
     title,
     cites: [requirement],
-    requires: variant === "close-lazy" ? ["constructors", "undefined-symbols"] : ["constructors"],
+    requires: [
+      "constructors",
+      ...(variant === "close-lazy" ? (["undefined-symbols"] as const) : []),
+      ...(requirement === "ext.atexit" ? (["exit-handlers"] as const) : []),
+    ],
     program: { source: "programs/whole-life.c", variant },
     objects: { ...objects, journal },
     steps(t) {

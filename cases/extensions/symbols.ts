@@ -100,10 +100,13 @@ export const versions = topic(
       // A libc without dlvsym, such as musl, offers the default version only.
       requires: version === "OLD" ? ["dlvsym"] : [],
       objects: {
-        user: { source: "objects/versions.c", macros: { [`CALLS_${version}`]: "1" }, needs: ["provider"] },
-        provider,
+        user: { uses: ["versioned"], needs: ["provider"] },
+        provider: {
+          ...provider,
+          linkedAs: { defines: ["versioned"], versionScript: `${version} { global: versioned; };` },
+        },
       },
-      steps: (t) => t.invoke(t.open("user"), "call_versioned").yields(version.toLowerCase()),
+      steps: (t) => t.binding(t.open("user"), "user", "versioned").yields(version.toLowerCase()),
     }),
   ),
   scenario("dlvsym", {

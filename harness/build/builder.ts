@@ -1,16 +1,14 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { LimitFunction } from "p-limit";
-import { version } from "../../package.json";
-import type { Cache, Files } from "../system/cache.ts";
-import { digest, digestOf } from "../system/hash.ts";
-import { scratchPath } from "../system/scratch.ts";
-import { type Command, commandLine, runTool } from "../system/tool.ts";
+import type { Files } from "../system/cache.ts";
+import { digest } from "../system/hash.ts";
+import type { Command } from "../system/tool.ts";
 import { compileCommand, linkCommand, type Toolchain } from "../target/commands.ts";
-import { supportHeaders } from "./fixtures.ts";
-import type { Recipe, Unit } from "./plan.ts";
+import type { Compiler } from "./compiler.ts";
+import { headersIncludedBy } from "./fixtures.ts";
+import { type Recipe, standInsOf, type Unit } from "./plan.ts";
 
 export interface Artifact {
+  /** Equal for equal recipes. */
   key: string;
   /** The file that the command was asked for; a toolchain may write others beside it. */
   main: string;
@@ -19,16 +17,6 @@ export interface Artifact {
 
 export function bytesOf(artifact: Artifact): Buffer {
   return artifact.files.get(artifact.main) ?? Buffer.alloc(0);
-}
-
-export class BuildFailure extends Error {
-  constructor(
-    /** True if the compiler ran and said no; false if it crashed, hung or could not start. */
-    readonly wasRefused: boolean,
-    readonly output: string,
-  ) {
-    super("a build failed");
-  }
 }
 
 const unitDigests = new WeakMap<Unit, string>();
@@ -50,97 +38,71 @@ function describe({ units, needs, ...options }: Recipe): unknown[] {
   ];
 }
 
-/** Builds each distinct recipe once, or takes it from the cache. Failures are never cached. */
+type Input = readonly [name: string, content: Buffer | string];
+
+/** A written file and a generated one may have one name. */
+function namedApart(inputs: readonly Input[]): Input[] {
+  return inputs.map(([name, content], index) => [
+    inputs.findIndex(([other]) => other === name) < index ? `${index}-${name}` : name,
+    content,
+  ]);
+}
+
+/** Turns each distinct recipe into one job for the compiler. */
 export class Builder {
   private readonly builds = new Map<string, Promise<Artifact>>();
-  private readonly salt: string;
 
   constructor(
     readonly toolchain: Toolchain,
-    private readonly cache: Cache,
-    private readonly limit: LimitFunction,
-  ) {
-    this.salt = digestOf(version, toolchain.identity, toolchain.compilesSeparately, supportHeaders());
-  }
+    private readonly compiler: Compiler,
+  ) {}
 
   build(recipe: Recipe): Promise<Artifact> {
     const description = JSON.stringify(describe(recipe));
-    const build = this.builds.get(description) ?? this.fetchOrMake(digest(this.salt + description), recipe);
+    const build = this.builds.get(description) ?? this.make(digest(description), recipe);
     this.builds.set(description, build);
     return build;
   }
 
-  /** Lets go of what is held in memory; the cache still has it. */
+  /** Lets go of what is held in memory. */
   forget(): void {
     this.builds.clear();
   }
 
-  private async fetchOrMake(key: string, recipe: Recipe): Promise<Artifact> {
-    const { target, identity } = this.toolchain;
-    const names = {
-      object: "unit.o",
-      library: `libfixture${target.librarySuffix}`,
-      program: `probe${target.programSuffix}`,
-    };
-    const main = names[recipe.kind];
-    const cached = identity ? this.cache.read(key) : undefined;
-    if (cached) return { key, main, files: cached };
-    const files = await this.make(recipe, main);
-    if (identity) this.cache.write(key, files);
-    return { key, main, files };
-  }
-
-  private async inputOf(unit: Unit, recipe: Recipe): Promise<[string, Buffer | string]> {
+  private async inputOf(unit: Unit, recipe: Recipe): Promise<Input> {
     if (recipe.kind === "object" || !unit.isShared || !this.toolchain.compilesSeparately) return [unit.name, unit.text];
     return [`${unit.name}.o`, bytesOf(await this.build({ kind: "object", units: [unit] }))];
   }
 
-  private async make(recipe: Recipe, main: string): Promise<Files> {
-    const [inputs, needs] = await Promise.all([
-      Promise.all(recipe.units.map((unit) => this.inputOf(unit, recipe))),
+  private async make(key: string, recipe: Recipe): Promise<Artifact> {
+    const { librarySuffix, programSuffix } = this.toolchain.target;
+    const main = { object: "unit.o", library: `libfixture${librarySuffix}`, program: `probe${programSuffix}` }[
+      recipe.kind
+    ];
+    const [units, standIns] = await Promise.all([
+      Promise.all(recipe.units.map((unit) => this.inputOf(unit, recipe))).then(namedApart),
       Promise.all(
-        (recipe.needs ?? []).map(async ({ file, recipe }) => [file, bytesOf(await this.build(recipe))] as const),
+        standInsOf(recipe).map(async ({ file, recipe }): Promise<Input> => [file, bytesOf(await this.build(recipe))]),
       ),
     ]);
-    const includesSupport = inputs.some(([, content]) => typeof content === "string" && content.includes('#include "'));
-    const beside = [
-      ...needs,
-      ...(includesSupport ? Object.entries(supportHeaders()) : []),
-      ...(recipe.versionScript ? [["versions.map", recipe.versionScript] as const] : []),
-    ];
-    return this.limit(async () => {
-      const folder = scratchPath("build");
-      const outputFolder = join(folder, "out");
-      mkdirSync(outputFolder, { recursive: true });
-      try {
-        for (const [name, content] of [...inputs, ...beside]) writeFileSync(join(folder, name), content);
-        const command = this.commandFor(
+    const sources = units.filter(([, content]) => typeof content === "string");
+    const headers = sources.flatMap(([, text]) => [...headersIncludedBy(String(text))]);
+    const script: Input[] = recipe.versionScript ? [["versions.map", recipe.versionScript]] : [];
+    const files = await this.compiler.run({
+      inputs: new Map([...units, ...standIns, ...headers, ...script]),
+      sources: sources.map(([name]) => name),
+      links: recipe.kind !== "object" || !this.toolchain.compilesSeparately,
+      main,
+      command: (folder, output) =>
+        recipeCommand(
+          this.toolchain,
           recipe,
           folder,
-          inputs.map(([name]) => name),
-          join(outputFolder, main),
-        );
-        const { status, output } = await runTool(command);
-        const written = readdirSync(outputFolder, { withFileTypes: true }).filter((entry) => entry.isFile());
-        if (status !== "ok" || !written.some((entry) => entry.name === main)) {
-          const transcript = `${output.slice(0, 4000).trim() || "It wrote no file."}\n$ ${commandLine(command)}`;
-          throw new BuildFailure(status === "refused", transcript.replaceAll(`${folder}/`, ""));
-        }
-        return new Map(written.map(({ name }) => [name, readFileSync(join(outputFolder, name))]));
-      } finally {
-        rmSync(folder, { recursive: true, force: true });
-      }
+          units.map(([name]) => join(folder, name)),
+          output,
+        ),
     });
-  }
-
-  private commandFor(recipe: Recipe, folder: string, inputs: string[], output: string): Command {
-    return recipeCommand(
-      this.toolchain,
-      recipe,
-      folder,
-      inputs.map((name) => join(folder, name)),
-      output,
-    );
+    return { key, main, files };
   }
 }
 

@@ -11,9 +11,12 @@ export function fixtureText(path: string): string {
   return text;
 }
 
-/** The headers that written files may include. They are put beside every file that is compiled. */
-export function supportHeaders(): Record<string, string> {
-  return Object.fromEntries(
-    ["probe.h", "helpers.h", "steps.h", "progress.h"].map((name) => [name, fixtureText(`probe/${name}`)]),
-  );
+/** The headers of c-fixtures/probe/ that some C includes, by name. They are put beside it to be compiled. */
+export function headersIncludedBy(text: string, found = new Map<string, string>()): Map<string, string> {
+  for (const [, name = ""] of text.matchAll(/^#include "([\w-]+\.h)"/gm)) {
+    if (found.has(name)) continue;
+    found.set(name, fixtureText(`probe/${name}`));
+    headersIncludedBy(fixtureText(`probe/${name}`), found);
+  }
+  return found;
 }

@@ -85,25 +85,46 @@ function unitsOf(name: string, contents: Contents, settings: PlanSettings): Unit
 }
 
 /**
- * The libraries to link against. A blank one does for a dependency whose symbols go unused, and any other is
- * built without dependencies of its own: so cycles can be linked, and no build waits for a chain of others.
+ * The libraries to link against. A blank one does for a dependency whose symbols go unused, and a generated one
+ * has only its definitions: so cycles can be linked, and few builds wait for a chain of others. Written C may refer
+ * to anything, so it keeps its own dependencies, short of a cycle, for a linker that forbids undefined symbols.
  */
-function needsOf(contents: Contents, fixture: Fixture, settings: PlanSettings): Recipe["needs"] {
+function needsOf(
+  contents: Contents,
+  fixture: Fixture,
+  settings: PlanSettings,
+  above: readonly string[] = [],
+): Recipe["needs"] {
   if (!contents.needs?.length) return undefined;
   return contents.needs.map((name) => {
-    const needed = fixture.objects[name] ?? {};
+    const object = fixture.objects[name] ?? {};
+    const needed = object.linkedAs ?? object;
     const isUsed = contents.source || referencesOf(contents).some((symbol) => needed.defines?.includes(symbol));
     const face = needed.source
-      ? { ...needed, needs: [] }
+      ? { ...needed, needs: needed.needs?.filter((each) => each !== name && !above.includes(each)) }
       : { defines: needed.defines, versionScript: needed.versionScript };
-    const recipe = isUsed ? libraryRecipe(name, face, fixture, settings) : BLANK;
-    return { file: localPath(basename(fileOf(name, needed)), settings.librarySuffix), recipe };
+    const recipe = isUsed ? libraryRecipe(name, face, fixture, settings, above) : BLANK;
+    return { file: localPath(basename(fileOf(name, object)), settings.librarySuffix), recipe };
   });
 }
 
-function libraryRecipe(name: string, object: ObjectSpec, fixture: Fixture, settings: PlanSettings): Recipe {
+/** All that must lie beside a link: what it names, and what those name in turn. */
+export function standInsOf(recipe: Recipe): NonNullable<Recipe["needs"]> {
+  const all = (recipe.needs ?? []).flatMap((need) => [need, ...standInsOf(need.recipe)]);
+  const best = (file: string): unknown =>
+    all.find((each) => each.file === file && each.recipe !== BLANK) ?? all.find((each) => each.file === file);
+  return all.filter((each) => best(each.file) === each);
+}
+
+function libraryRecipe(
+  name: string,
+  object: ObjectSpec,
+  fixture: Fixture,
+  settings: PlanSettings,
+  above: readonly string[] = [],
+): Recipe {
   const units = unitsOf(name, object, settings);
-  const needs = needsOf(object, fixture, settings);
+  const needs = needsOf(object, fixture, settings, [...above, name]);
   return {
     kind: "library",
     units: units.length > 0 ? units : [PLACEHOLDER],

@@ -7,8 +7,11 @@ import type { Cache } from "../system/cache.ts";
 import { codeOf, Refusal } from "../system/errors.ts";
 import { CAPABILITIES, type CapabilityCheck, IDENTIFY_SOURCE } from "../target/capabilities.ts";
 import type { Toolchain } from "../target/commands.ts";
+import { inspect } from "../target/formats/inspect.ts";
 import type { Target } from "../target/target.ts";
-import { Builder, BuildFailure } from "./builder.ts";
+import { Builder } from "./builder.ts";
+import { CachingCompiler } from "./caching-compiler.ts";
+import { BuildFailure, type Compiler, LocalCompiler } from "./compiler.ts";
 import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "./plan.ts";
 import { scriptOf } from "./script.ts";
 import { Stage, type StagedProbe } from "./stage.ts";
@@ -57,13 +60,15 @@ export class ProbeBuilder {
   private constructor(
     readonly toolchain: Toolchain,
     readonly context: Context,
+    compiler: Compiler,
   ) {
-    this.builder = new Builder(toolchain, context.cache, context.limit);
+    this.builder = new Builder(toolchain, compiler);
     this.stage = new Stage(this.builder);
   }
 
   static async open(target: Target, context: Context): Promise<ProbeBuilder> {
-    return new ProbeBuilder(await detectToolchain(target, context.edition, context.cache), context);
+    const compiler = new CachingCompiler(new LocalCompiler(context.limit), context.cache, target.trustsWrapper);
+    return new ProbeBuilder(await detectToolchain(target, compiler), context, compiler);
   }
 
   get target(): Target {
@@ -125,11 +130,12 @@ export class ProbeBuilder {
     const settings = this.settings({ preamble, usesThreads: check.option === "threads" });
     const plan = planFixture(fixture, settings, probeDriver(fixture, settings));
     const wanted = [...plan.files, { object: PROGRAM, recipe: fixture.program.source ? plan.program : undefined }];
-    for (const { object, recipe } of wanted) {
-      const files = recipe ? [...(await this.builder.build(recipe)).files.values()] : [];
-      const { embeds } = check;
-      if (embeds?.in === object && !files.some((bytes) => bytes.includes(embeds.name))) return { builds: false };
-    }
+    const inspected = wanted.map(async ({ object, recipe }) => [
+      object,
+      recipe && inspect((await this.builder.build(recipe)).files),
+    ]);
+    const built = Object.fromEntries(await Promise.all(inspected));
+    if (check.effect && !check.effect(built)) return { builds: false };
     if (check.runs) {
       return {
         builds: true,

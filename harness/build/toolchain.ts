@@ -1,13 +1,11 @@
-import { version } from "../../package.json";
-import type { Edition } from "../scenario/types.ts";
-import type { Cache } from "../system/cache.ts";
 import { Refusal } from "../system/errors.ts";
-import { digestOf } from "../system/hash.ts";
 import type { Command } from "../system/tool.ts";
 import type { Toolchain, ToolOption, ToolOptions } from "../target/commands.ts";
+import { inspect } from "../target/formats/inspect.ts";
 import type { Target } from "../target/target.ts";
-import { buildCanary } from "./canary.ts";
-import { type Fingerprint, stampOf, takeFingerprint } from "./fingerprint.ts";
+import { Builder } from "./builder.ts";
+import { BuildFailure, type Compiler } from "./compiler.ts";
+import type { Recipe } from "./plan.ts";
 
 /** The usual spellings of each option that a target need not have, best first. */
 const USUAL_FLAGS: Partial<Record<ToolOption, Command[]>> = {
@@ -19,16 +17,16 @@ const USUAL_FLAGS: Partial<Record<ToolOption, Command[]>> = {
   threads: [["-pthread"], ["-lpthread"], []],
   libdl: [["-ldl"]],
   quiet: [["-w"]],
-  trace: [["-v", "-Wl,--trace", "-g0"], ["-vv"]],
 };
 
-/** Variables by which a compiler finds its parts. */
-const COMPILER_VARIABLES = /^(CPATH|\w*_INCLUDE_PATH|LIBRARY_PATH|COMPILER_PATH|LD_\w+|LDEMULATION|GCC_\w+|CCC_\w+)$/;
+const SYMBOLS = ["sample_function", "sample_data"];
+const SAMPLE = "int sample_data = 1;\nint sample_function(void);\nint sample_function(void) { return 1; }\n";
 
-interface Survey {
-  options: ToolOptions;
-  compilesSeparately: boolean;
-  fingerprint: Fingerprint;
+/** One-line files, built with every option that the toolchain is thought to have. */
+function sampleOf(kind: "library" | "program"): Recipe {
+  const text = kind === "program" ? `${SAMPLE}int main(void) { return 0; }\n` : SAMPLE;
+  const units = [{ name: "sample.c", text, isShared: kind === "library" }];
+  return { kind, units, runPath: "$ORIGIN", exportsSymbols: kind === "program", usesThreads: true, usesLibdl: true };
 }
 
 /** The options that the target states, and those whose capability checks will try them later. */
@@ -47,73 +45,60 @@ function unstatedOptions(target: Target): [string, Command[]][] {
   return Object.entries(USUAL_FLAGS).filter(([option]) => !Object.hasOwn(target.link, option));
 }
 
-async function failureOf(toolchain: Toolchain): Promise<string | undefined> {
-  const builds = await Promise.all([buildCanary(toolchain, "program"), buildCanary(toolchain, "library")]);
-  return builds.find((build) => build.failure)?.failure;
+type Trial = { failure: string } | { programExports: boolean; libraryFlaw?: string };
+
+async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> {
+  // A sample has no dependencies, so this option would not be used otherwise.
+  const { keep_dependencies: keep = [], lazy = [] } = toolchain.options;
+  const builder = new Builder({ ...toolchain, options: { ...toolchain.options, lazy: [...lazy, ...keep] } }, compiler);
+  const built = async (kind: "library" | "program") => inspect((await builder.build(sampleOf(kind))).files);
+  try {
+    const [program, library] = await Promise.all([built("program"), built("library")]);
+    const flaws = [
+      !SYMBOLS.every(library.exports) &&
+        "export nothing. Leave out -fvisibility=hidden, or whatever else hides their symbols",
+      library.elf?.forbidsOpening && "are marked as not to be opened. Leave out -z nodlopen",
+    ];
+    return { programExports: SYMBOLS.every(program.exports), libraryFlaw: flaws.find(Boolean) || undefined };
+  } catch (error) {
+    if (error instanceof BuildFailure) return { failure: error.output };
+    throw error;
+  }
 }
 
-function cannotBuild(target: Target, failure: string): Refusal {
-  const advice = target.advice ? `\nTo get this target: ${target.advice}` : "";
-  const who = target.name === undefined ? "The compiler" : `Target ${target.name}`;
-  return new Refusal(`${who} cannot build a one-line program and library.\n${failure.slice(0, 4000).trim()}${advice}`);
-}
-
-async function tryOptionsOneByOne(target: Target): Promise<Toolchain> {
-  let toolchain: Toolchain = { target, options: givenOptions(target), compilesSeparately: false };
-  const failure = await failureOf(toolchain);
-  if (failure) throw cannotBuild(target, failure);
-  for (const [option, spellings] of unstatedOptions(target)) {
+async function withOptionsThatWork(plain: Toolchain, compiler: Compiler): Promise<Toolchain> {
+  let toolchain = plain;
+  for (const [option, spellings] of unstatedOptions(plain.target)) {
     for (const words of spellings) {
       const wider = { ...toolchain, options: { ...toolchain.options, [option]: words } };
-      if (await failureOf(wider)) continue;
+      const trial = await tryOut(wider, compiler);
+      // A linker may take an option with no more than a warning, and do nothing.
+      if ("failure" in trial || (option === "export_symbols" && !trial.programExports)) continue;
       toolchain = wider;
       break;
     }
   }
   const split = { ...toolchain, compilesSeparately: true };
-  return target.compile && !(await buildCanary(split, "library")).failure ? split : toolchain;
+  return plain.target.compile && !("failure" in (await tryOut(split, compiler))) ? split : toolchain;
 }
 
-async function surveyAfresh(target: Target, edition: Edition): Promise<Survey> {
+/** Finds out which options a target's compiler takes. Refuses one with which no case could be built fairly. */
+export async function detectToolchain(target: Target, compiler: Compiler): Promise<Toolchain> {
+  const who = target.name === undefined ? "The compiler" : `Target ${target.name}`;
   const usual = Object.fromEntries(unstatedOptions(target).map(([option, spellings]) => [option, spellings[0]]));
-  let toolchain: Toolchain = {
-    target,
-    options: { ...usual, ...givenOptions(target) },
-    compilesSeparately: !!target.compile,
-  };
-  let fingerprint = await takeFingerprint(toolchain, edition);
-  if (!fingerprint) {
-    toolchain = await tryOptionsOneByOne(target);
-    fingerprint = await takeFingerprint(toolchain, edition);
+  const hoped = { target, options: { ...usual, ...givenOptions(target) }, compilesSeparately: !!target.compile };
+  const first = await tryOut(hoped, compiler);
+  if (!("failure" in first) && !first.libraryFlaw && (first.programExports || !usual.export_symbols)) return hoped;
+
+  const plain = { target, options: givenOptions(target), compilesSeparately: false };
+  const second = await tryOut(plain, compiler);
+  if ("failure" in second) {
+    const advice = target.advice ? `\nTo get this target: ${target.advice}` : "";
+    throw new Refusal(`${who} cannot build a one-line program and library.\n${second.failure}${advice}`);
   }
-  if (!fingerprint) throw cannotBuild(target, (await failureOf(toolchain)) ?? "It builds only some of the time.");
-  return { options: toolchain.options, compilesSeparately: toolchain.compilesSeparately, fingerprint };
-}
-
-async function stillHolds(survey: Survey, target: Target, edition: Edition): Promise<boolean> {
-  const { stamps, behaviour, isPlain, isComplete } = survey.fingerprint;
-  if (!isComplete || Object.entries(stamps).some(([path, stamp]) => stampOf(path) !== stamp)) return false;
-  if (isPlain) return true;
-  return (await takeFingerprint({ ...survey, target }, edition))?.behaviour === behaviour;
-}
-
-/** Finds out which options a target's compiler takes, and an identity under which its products may be cached. */
-export async function detectToolchain(target: Target, edition: Edition, cache: Cache): Promise<Toolchain> {
-  const variables = Object.entries(process.env).filter(
-    ([name]) => COMPILER_VARIABLES.test(name) && name !== "LD_BIND_NOW",
-  );
-  const { compile, library, program, link, librarySuffix, programSuffix } = target;
-  const commands = [compile, library, program, link, librarySuffix, programSuffix, variables.sort()];
-  const key = digestOf("survey", version, commands, edition, process.cwd(), process.env.PATH);
-
-  const remembered = cache.read(key)?.get("survey.json");
-  let survey: Survey | undefined = remembered && JSON.parse(remembered.toString());
-  if (!survey || !(await stillHolds(survey, target, edition))) {
-    survey = await surveyAfresh(target, edition);
-    cache.write(key, new Map([["survey.json", Buffer.from(JSON.stringify(survey))]]));
-  }
-  const { options, compilesSeparately, fingerprint } = survey;
-  const present = Object.entries(fingerprint.stamps).filter(([, stamp]) => stamp !== "absent");
-  const identity = fingerprint.isComplete ? digestOf(commands, options, present, fingerprint.behaviour) : undefined;
-  return { target, options, compilesSeparately, identity };
+  const toolchain = await withOptionsThatWork(plain, compiler);
+  const last = await tryOut(toolchain, compiler);
+  if ("libraryFlaw" in last && last.libraryFlaw)
+    throw new Refusal(`${who} builds libraries that ${last.libraryFlaw}: no loader could pass with them.`);
+  return toolchain;
 }

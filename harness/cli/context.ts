@@ -31,5 +31,9 @@ export async function withContext<Result>(
   cache.keepWithinLimit();
   if (cache.trouble)
     notify(`Builds were not cached (${cache.trouble}). Choose a writable --cache-dir to make the next run faster.`);
+  if (cache.passedOver)
+    notify(
+      `Builds were not cached, because ${cache.passedOver} could read anything. If it depends only on its own text, its arguments and the compiler, set trust_wrapper = true in the config file.`,
+    );
   return result;
 }

@@ -11,7 +11,7 @@ export function operandsOf(action: Action): number[] {
 }
 
 function hasUndefinedSymbols(contents: Contents, { objects }: Fixture): boolean {
-  const atHand = [contents, ...(contents.needs ?? []).map((name) => objects[name])];
+  const atHand = [contents, ...(contents.needs ?? []).map((name) => objects[name]?.linkedAs ?? objects[name])];
   return referencesOf(contents).some((symbol) => !atHand.some((each) => each?.defines?.includes(symbol)));
 }
 

@@ -38,6 +38,7 @@ export type Capability =
   | "cancellation"
   | "fork"
   | "constructors"
+  | "exit-handlers"
   | "thread-locals"
   | "weak-symbols"
   | "hidden-symbols"
@@ -89,6 +90,8 @@ export interface ObjectSpec<Name extends string = string> extends Contents<Name>
   copyOf?: Name;
   soname?: string;
   versionScript?: string;
+  /** The earlier release of it that its dependents were linked against. */
+  linkedAs?: ObjectSpec<Name>;
 }
 
 export interface ProgramSpec<Name extends string = string> extends Contents<Name> {

@@ -2,8 +2,8 @@ import { dirname } from "node:path";
 import { quote } from "shlex";
 import { recipeCommand } from "../build/builder.ts";
 import { CUTS, TEXT_LINE, TEXT_LINES } from "../build/damage.ts";
-import { fixtureText } from "../build/fixtures.ts";
-import type { PlannedFile, Recipe, Unit } from "../build/plan.ts";
+import { headersIncludedBy } from "../build/fixtures.ts";
+import { type PlannedFile, type Recipe, standInsOf, type Unit } from "../build/plan.ts";
 import type { Link } from "../scenario/types.ts";
 import type { Toolchain } from "../target/commands.ts";
 import { anchored } from "../target/target.ts";
@@ -27,20 +27,12 @@ export class BuildScript {
     this.toolchain = { ...toolchain, options: Object.fromEntries(link), target: { ...target, ...commands } };
   }
 
-  private saveHeadersOf(text: string): void {
-    for (const [, header = ""] of text.matchAll(/^#include "(.+)"/gm)) {
-      if (this.files.has(header)) continue;
-      this.files.set(header, fixtureText(`probe/${header}`));
-      this.saveHeadersOf(fixtureText(`probe/${header}`));
-    }
-  }
-
   private save({ name, text }: Unit): string {
     for (let copy = 1; ; copy++) {
       const file = copy === 1 ? name : name.replace(/\.c$/, `-${copy}.c`);
       if ((this.files.get(file) ?? text) !== text) continue;
       this.files.set(file, text);
-      this.saveHeadersOf(text);
+      headersIncludedBy(text, this.files);
       return `../${file}`;
     }
   }
@@ -50,7 +42,7 @@ export class BuildScript {
     const folder = recipe.needs || recipe.versionScript ? `linked-${++this.links}` : ".";
     if (folder !== ".") this.lines.push(`mkdir ${folder} || exit 2`);
     if (recipe.versionScript) this.lines.push(`printf '%s\\n' ${quote(recipe.versionScript)} >${folder}/versions.map`);
-    for (const need of recipe.needs ?? [])
+    for (const need of standInsOf(recipe))
       this.lines.push(`${this.command(need.recipe, `${folder}/${need.file}`)} || exit 2`);
     return words(
       recipeCommand(

@@ -28,6 +28,8 @@ export class Cache {
   readonly folder: string;
   /** Why entries are not being kept, once a write has failed. */
   trouble?: string;
+  /** A compiler or a tool whose builds are not kept, because what it reads cannot be told. */
+  passedOver?: string;
   private bytesAdded = 0;
 
   constructor(root: string) {

@@ -1,6 +1,8 @@
 import { EXTENSION_MACROS } from "../scenario/editions.ts";
 import { LONG_FOLDER } from "../scenario/symbols.ts";
-import type { Capability, Fixture, Link } from "../scenario/types.ts";
+import type { Capability, Fixture, Link, ObjectSpec } from "../scenario/types.ts";
+import { DT, type ElfSymbol, PT, STB_WEAK, STV } from "./formats/elf.ts";
+import type { Built } from "./formats/inspect.ts";
 import type { LinkOption } from "./target.ts";
 
 /** How a capability is found. No check calls dl*, so a loader's fault can never pass for a missing capability. */
@@ -10,8 +12,8 @@ export interface CapabilityCheck {
   option?: LinkOption | "compile";
   /** This must build. */
   fixture?: Partial<Fixture>;
-  /** What was built must then hold this name; a linker may accept an option and drop it. */
-  embeds?: { in: string; name: string };
+  /** What was built must then show this, since a tool may accept an option and drop it. `program` is the program. */
+  effect?: (built: Record<string, Built | undefined>) => boolean | undefined;
   /** The fixture's program must also run and answer yes. */
   runs?: boolean;
   /** Where the target can build this other capability's check, it must also pass it. */
@@ -23,6 +25,8 @@ export interface CapabilityCheck {
 }
 
 export const IDENTIFY_SOURCE = "probe/identify.c";
+
+const SAMPLE_SYMBOLS = ["sample_function", "data_sample"];
 
 function checking(macros: Record<string, string>): Partial<Fixture> {
   return { program: { source: "probe/capabilities.c", macros } };
@@ -54,8 +58,23 @@ function offersFunction(name: string, header: string, type: string, preambles = 
   return { summary: `${name} is declared and links`, fixture, preambles };
 }
 
-function attribute(summary: string, name: string): CapabilityCheck {
-  return { summary, fixture: { objects: { plugin: { source: "probe/attribute.c", macros: { ATTRIBUTE: name } } } } };
+function libraryWith(macros: Record<string, string>): ObjectSpec {
+  return { source: "probe/library-checks.c", macros };
+}
+
+function attribute(summary: string, name: string, isSo: (symbol: ElfSymbol) => boolean): CapabilityCheck {
+  return {
+    summary,
+    fixture: { objects: { plugin: libraryWith({ ATTRIBUTE: name }) } },
+    effect: ({ plugin }) =>
+      plugin?.elf?.symbols.some((each) => each.name === "marked" && isSo(each)) ?? plugin?.exports("marked"),
+  };
+}
+
+/** For a feature that cases use in libraries: a program must run with it, and a library must show it. */
+function inLibraryToo(summary: string, check: string, effect: CapabilityCheck["effect"]): CapabilityCheck {
+  const objects = { plugin: libraryWith({ [check]: "1" }), blank: {} };
+  return { summary, fixture: { ...checking({ [check]: "1" }), objects }, runs: true, effect };
 }
 
 export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
@@ -63,7 +82,7 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     summary: "a library can name others that it depends on",
     option: "dependency",
     fixture: { objects: { top: { needs: ["low"] }, low: { damage: "missing" } } },
-    embeds: { in: "top", name: "liblow" },
+    effect: ({ top }) => top?.needs("liblow"),
     // How a dependency's name is searched is the loader's choice, so a search that fails must not count against it.
     sharesCheckOf: "startup-libraries",
   },
@@ -71,24 +90,35 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     summary: "a program can name libraries to load at start-up",
     option: "dependency",
     fixture: { objects: { low: {} }, program: { source: "probe/capabilities.c", needs: ["low"] } },
-    embeds: { in: "program", name: "liblow" },
+    effect: ({ program }) => program?.needs("liblow"),
     runs: true,
     advice:
       "It is a program that depends on a library in its working directory. If the loader cannot find that, " +
       "tell it where to look with library_path_variable, link.run_path or link.dependency.",
   },
-  "program-symbols": { summary: "a program can export its symbols", option: "export_symbols" },
+  "program-symbols": {
+    summary: "a program can export its symbols",
+    option: "export_symbols",
+    fixture: { program: { source: "probe/capabilities.c", defines: SAMPLE_SYMBOLS } },
+    effect: ({ program }) => program && SAMPLE_SYMBOLS.every(program.exports),
+  },
   "undefined-symbols": {
     summary: "a library can be linked with references left open",
-    fixture: { objects: { user: { uses: ["f", "data"] } } },
+    fixture: { objects: { user: { uses: SAMPLE_SYMBOLS } } },
+    effect: ({ user }) => user && SAMPLE_SYMBOLS.every(user.imports),
   },
   "object-files": { summary: "the compiler can stop at an object file", option: "compile" },
-  "run-path": { summary: "an object can carry a search path", option: "run_path" },
+  "run-path": {
+    summary: "an object can carry a search path",
+    option: "run_path",
+    fixture: { objects: { plugin: { runPath: "$ORIGIN/own-folder" } } },
+    effect: ({ plugin }) => plugin?.mentions("$ORIGIN/own-folder"),
+  },
   soname: {
     summary: "a library can carry a name of its own",
     option: "soname",
     fixture: { objects: { plugin: { soname: "libown-name.so" } } },
-    embeds: { in: "plugin", name: "libown-name" },
+    effect: ({ plugin }) => plugin?.mentions("libown-name"),
   },
   "symbolic-links": withFiles("files can have symbolic links", "CHECK_LINK", [
     { kind: "symbolic", path: "link", target: "first" },
@@ -109,17 +139,49 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   threads: running("a probe can start threads", "CHECK_THREADS", "threads"),
   cancellation: running("a thread can be cancelled", "CHECK_CANCELLATION", "threads"),
   fork: running("a probe can fork", "CHECK_FORK"),
-  constructors: running("the compiler has constructor functions", "CHECK_CONSTRUCTORS"),
-  "thread-locals": running("the compiler has __thread", "CHECK_THREAD_LOCALS"),
+  constructors: inLibraryToo("the compiler has constructor functions", "CHECK_CONSTRUCTORS", ({ plugin, blank }) => {
+    if (!plugin?.elf) return true;
+    const listed = plugin.elf.value(DT.INIT_ARRAYSZ);
+    // Older toolchains have DT_INIT call them.
+    return listed === undefined
+      ? plugin.elf.value(DT.INIT) !== undefined
+      : listed > (blank?.elf?.value(DT.INIT_ARRAYSZ) ?? 0);
+  }),
+  "exit-handlers": {
+    summary: "a library tells the libc to run its atexit handlers when it is unloaded",
+    fixture: { objects: { plugin: libraryWith({ CHECK_EXIT_HANDLERS: "1" }) } },
+    effect: ({ plugin }) => !plugin?.elf || !plugin.imports("__cxa_atexit") || plugin.imports("__cxa_finalize"),
+  },
+  "thread-locals": inLibraryToo(
+    "the compiler has __thread",
+    "CHECK_THREAD_LOCALS",
+    ({ plugin }) =>
+      !plugin?.elf || plugin.elf.segments.some(({ type }) => type === PT.TLS) || plugin.mentions("__emutls"),
+  ),
   descriptors: running("a probe can count its open descriptors", "CHECK_DESCRIPTORS"),
-  "weak-symbols": attribute("the compiler has weak symbols", "weak"),
-  "hidden-symbols": attribute("the compiler has hidden visibility", 'visibility("hidden")'),
-  "protected-symbols": attribute("the compiler has protected visibility", 'visibility("protected")'),
+  "weak-symbols": attribute("the compiler has weak symbols", "weak", ({ binding }) => binding === STB_WEAK),
+  "hidden-symbols": {
+    summary: "the compiler has hidden visibility",
+    fixture: { objects: { plugin: libraryWith({ ATTRIBUTE: 'visibility("hidden")' }) } },
+    effect: ({ plugin }) => !plugin?.isUnderstood || !plugin.exports("marked"),
+  },
+  "protected-symbols": attribute(
+    "the compiler has protected visibility",
+    'visibility("protected")',
+    ({ visibility }) => visibility === STV.PROTECTED,
+  ),
   "symbol-versions": {
-    summary: "the linker has version scripts",
+    summary: "a library can hold two versions of a symbol",
     option: "version_script",
-    fixture: { objects: { plugin: { defines: ["f"], versionScript: "CHECKED_1 { global: f; };" } } },
-    embeds: { in: "plugin", name: "CHECKED_1" },
+    fixture: {
+      objects: {
+        plugin: {
+          source: "objects/versions.c",
+          versionScript: "OLD { global: versioned; }; NEW { global: versioned; } OLD;",
+        },
+      },
+    },
+    effect: ({ plugin }) => plugin?.elf?.symbols.filter(({ name }) => name === "versioned").length === 2,
   },
   dladdr: offersFunction("dladdr", "<dlfcn.h>", "PROBE_DL_INFO", [
     "#define PROBE_DL_INFO Dl_info_t\n",

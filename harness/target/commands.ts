@@ -3,7 +3,7 @@ import type { Command } from "../system/tool.ts";
 import type { LinkOption, Target } from "./target.ts";
 
 /** `quiet` keeps a user's -Werror from turning a fixture's warning into a verdict. */
-export type ToolOption = LinkOption | "quiet" | "trace";
+export type ToolOption = LinkOption | "quiet";
 export type ToolOptions = Partial<Record<ToolOption, Command>>;
 
 /** A target whose options have been tried. */
@@ -11,8 +11,6 @@ export interface Toolchain {
   target: Target;
   options: ToolOptions;
   compilesSeparately: boolean;
-  /** Changes whenever the same command might build something else. Absent if that cannot be told. */
-  identity?: string;
 }
 
 export interface LinkRequest {

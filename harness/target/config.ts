@@ -36,6 +36,7 @@ const targetSchema = z
     runner: words,
     env: z.record(variable, word),
     timeout: z.number().positive().max(LONGEST_TIMEOUT),
+    trust_wrapper: z.boolean(),
     exclude: z.union([pattern, z.array(pattern)], "expected a pattern or an array of patterns"),
     capabilities: tableOf(Object.keys(CAPABILITIES), z.boolean()),
   })

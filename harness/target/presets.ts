@@ -64,13 +64,19 @@ export function presets(): Record<string, Preset> {
       summary: "uClibc-ng, built from Debian's source package",
       packages: ["uclibc-source"],
       advice: "run `npm run uclibc` in a clone of dlconform",
-      spec: { cc: [join(uclibcFolder(), "bin", "uclibc-gcc")] },
+      spec: {
+        cc: [join(uclibcFolder(), "bin", "uclibc-gcc")],
+        trust_wrapper: true,
+        // pthread_cancel needs a libgcc_s that was built for this libc.
+        capabilities: { cancellation: false },
+      },
     },
     emscripten: {
       summary: "Emscripten, under Node.js",
       packages: ["emscripten"],
       spec: {
         cc: "emcc",
+        trust_wrapper: true,
         compile: "{cc} -fPIC -c",
         library: "{cc} -sSIDE_MODULE=1",
         program: "{cc} -sMAIN_MODULE=1 -sNODERAWFS=1 -sEXIT_RUNTIME=1",

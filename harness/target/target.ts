@@ -39,6 +39,7 @@ export interface TargetSpec {
   runner?: Words;
   env?: Record<string, string>;
   timeout?: number;
+  trust_wrapper?: boolean;
   exclude?: string | readonly string[];
   capabilities?: Partial<Record<Capability, boolean>>;
 }
@@ -51,7 +52,6 @@ export interface Target {
   selection: Command;
   /** How to get the target's tools when they are missing. */
   advice?: string;
-  preprocess: Command;
   compile?: Command;
   library: Command;
   program: Command;
@@ -63,6 +63,8 @@ export interface Target {
   runner: Command;
   env: Readonly<Record<string, string>>;
   timeout?: number;
+  /** Its builds may be cached though a script or an unknown compiler makes them. */
+  trustsWrapper: boolean;
   /** Patterns of cases that are not to run on it. */
   exclude: readonly string[];
   lacks: readonly Capability[];
@@ -109,7 +111,6 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
   ]);
   return {
     ...labels,
-    preprocess: [...program, "-E", "-dD"],
     compile: compile === false ? undefined : command(compile, "compile"),
     library,
     program,
@@ -120,6 +121,7 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
     runner: anchored(wordsOf(spec.runner, "the runner")),
     env: spec.env ?? {},
     timeout: spec.timeout,
+    trustsWrapper: spec.trust_wrapper ?? false,
     exclude: [spec.exclude ?? []].flat(),
     lacks: Object.entries(spec.capabilities ?? {}).flatMap(([name, has]) => (has ? [] : [name as Capability])),
   };
@@ -131,6 +133,8 @@ export function extendSpec(base: TargetSpec, over: TargetSpec): TargetSpec {
     ...over,
     flags: [...wordsOf(base.flags, "flags"), ...wordsOf(over.flags, "flags")],
     exclude: [base.exclude ?? [], over.exclude ?? []].flat(),
+    // A preset vouches for its own compiler alone.
+    trust_wrapper: over.trust_wrapper ?? (over.cc === undefined && base.trust_wrapper),
     link: { ...base.link, ...over.link },
     env: { ...base.env, ...over.env },
     capabilities: { ...base.capabilities, ...over.capabilities },

@@ -1,0 +1,26 @@
+/* Each section is a library that has one feature. What the toolchain made of it is read from the built file. */
+#include "probe.h"
+
+#if defined(ATTRIBUTE)
+#if !defined(__GNUC__) || defined(__TINYC__)
+#error "the attribute may be ignored"
+#endif
+__attribute__((ATTRIBUTE)) int marked = 1;
+
+#elif defined(CHECK_CONSTRUCTORS)
+volatile int constructed;
+
+__attribute__((constructor)) static void construct(void) { constructed = 1; }
+
+#elif defined(CHECK_THREAD_LOCALS)
+__thread int value = 7;
+
+int *address_of_value(void) { return &value; }
+
+#elif defined(CHECK_EXIT_HANDLERS)
+#include <stdlib.h>
+
+static void handler(void) {}
+
+int register_handler(void) { return atexit(handler); }
+#endif

@@ -1,0 +1,73 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { LimitFunction } from "p-limit";
+import type { Files } from "../system/cache.ts";
+import { scratchPath } from "../system/scratch.ts";
+import { type Command, commandLine, runTool } from "../system/tool.ts";
+
+/** One run of a compiler, in a folder of its own. */
+export interface Job {
+  inputs: ReadonlyMap<string, Buffer | string>;
+  /** The inputs that are C, and not object code or headers. */
+  sources: readonly string[];
+  links: boolean;
+  /** The file that it must write; a toolchain may write others beside it. */
+  main: string;
+  command(folder: string, output: string): Command;
+}
+
+export interface Compiler {
+  /** Gives the files that were written, or throws a BuildFailure. */
+  run(job: Job): Promise<Files>;
+}
+
+export class BuildFailure extends Error {
+  constructor(
+    /** True if the compiler ran and said no; false if it crashed, hung or could not start. */
+    readonly wasRefused: boolean,
+    readonly output: string,
+  ) {
+    super("a build failed");
+  }
+}
+
+export function failureOf(wasRefused: boolean, printed: string, command: Command, folder: string): BuildFailure {
+  const transcript = `${printed.slice(0, 4000).trim() || "It wrote no file."}\n$ ${commandLine(command)}`;
+  return new BuildFailure(wasRefused, transcript.replaceAll(`${folder}/`, ""));
+}
+
+export interface Compilation {
+  files: Files;
+  printed: string;
+  /** What the extra flags made the compiler write to the pathname that they were given. */
+  note?: string;
+}
+
+/** Runs compilers on this machine, with no cache. */
+export class LocalCompiler implements Compiler {
+  constructor(private readonly limit: LimitFunction) {}
+
+  async run(job: Job): Promise<Files> {
+    return (await this.runWith(job, () => [])).files;
+  }
+
+  runWith(job: Job, extraFlags: (notePath: string) => Command): Promise<Compilation> {
+    return this.limit(async () => {
+      const folder = scratchPath("build");
+      const [outputFolder, notePath] = [join(folder, "out"), join(folder, "note.txt")];
+      mkdirSync(outputFolder, { recursive: true });
+      try {
+        for (const [name, content] of job.inputs) writeFileSync(join(folder, name), content);
+        const command = [...job.command(folder, join(outputFolder, job.main)), ...extraFlags(notePath)];
+        const { status, output } = await runTool(command);
+        const written = readdirSync(outputFolder, { withFileTypes: true }).filter((entry) => entry.isFile());
+        if (status !== "ok" || !written.some((entry) => entry.name === job.main))
+          throw failureOf(status === "refused", output, command, folder);
+        const files = new Map(written.map(({ name }) => [name, readFileSync(join(outputFolder, name))]));
+        return { files, printed: output, note: existsSync(notePath) ? readFileSync(notePath, "utf8") : undefined };
+      } finally {
+        rmSync(folder, { recursive: true, force: true });
+      }
+    });
+  }
+}

@@ -1,0 +1,149 @@
+export interface ElfSymbol {
+  name: string;
+  isDefined: boolean;
+  binding: number;
+  type: number;
+  visibility: number;
+}
+
+export interface Segment {
+  type: number;
+  flags: number;
+  offset: number;
+  address: number;
+  fileSize: number;
+  memorySize: number;
+  alignment: number;
+}
+
+export const PT = { LOAD: 1, DYNAMIC: 2, TLS: 7 };
+export const DT = {
+  NEEDED: 1,
+  HASH: 4,
+  STRTAB: 5,
+  SYMTAB: 6,
+  INIT: 12,
+  SONAME: 14,
+  RPATH: 15,
+  INIT_ARRAYSZ: 27,
+  RUNPATH: 29,
+  GNU_HASH: 0x6ffffef5,
+  FLAGS_1: 0x6ffffffb,
+};
+export const STB_WEAK = 2;
+export const STV = { DEFAULT: 0, PROTECTED: 3 };
+
+const SHT_DYNSYM = 11;
+const DF_1_NOOPEN = 0x40;
+
+/** What a loader would see in a linked ELF file, of either width and byte order. */
+export class Elf {
+  private readonly isWide: boolean;
+  private readonly isLittle: boolean;
+  readonly segments: Segment[];
+  private readonly dynamic: [tag: number, value: number][];
+
+  /** A relocatable file has no dynamic view, so it is left to the readers of unknown formats. */
+  static recognises(bytes: Buffer): boolean {
+    return bytes.toString("latin1", 0, 4) === "\x7fELF" && (bytes[16] ?? 0) + (bytes[17] ?? 0) !== 1;
+  }
+
+  constructor(private readonly bytes: Buffer) {
+    this.isWide = bytes[4] === 2;
+    this.isLittle = bytes[5] === 1;
+    const [table, size, count] = [
+      this.word(this.at(28, 32)),
+      this.int(this.at(42, 54), 2),
+      this.int(this.at(44, 56), 2),
+    ];
+    this.segments = Array.from({ length: count }, (_, index) => this.segmentAt(table + index * size));
+    const { offset = 0, fileSize = 0 } = this.segments.find(({ type }) => type === PT.DYNAMIC) ?? {};
+    const step = this.at(8, 16);
+    this.dynamic = Array.from({ length: fileSize / step }, (_, index) => [
+      this.word(offset + index * step),
+      this.word(offset + index * step + step / 2),
+    ]);
+  }
+
+  private at(narrow: number, wide: number): number {
+    return this.isWide ? wide : narrow;
+  }
+
+  private int(offset: number, size: number): number {
+    return this.isLittle ? this.bytes.readUIntLE(offset, size) : this.bytes.readUIntBE(offset, size);
+  }
+
+  private word(offset: number): number {
+    if (!this.isWide) return this.int(offset, 4);
+    return Number(this.isLittle ? this.bytes.readBigUInt64LE(offset) : this.bytes.readBigUInt64BE(offset));
+  }
+
+  private segmentAt(start: number): Segment {
+    const word = (narrow: number, wide: number): number => this.word(start + this.at(narrow, wide));
+    return {
+      type: this.int(start, 4),
+      flags: this.int(start + this.at(24, 4), 4),
+      offset: word(4, 8),
+      address: word(8, 16),
+      fileSize: word(16, 32),
+      memorySize: word(20, 40),
+      alignment: word(28, 48),
+    };
+  }
+
+  value(tag: number): number | undefined {
+    return this.dynamic.find(([each]) => each === tag)?.[1];
+  }
+
+  /** Where in the file the table that a dynamic entry points at lies. */
+  private offsetOf(tag: number): number {
+    const address = this.value(tag) ?? 0;
+    const holder = this.segments.findLast((each) => each.type === PT.LOAD && each.address <= address);
+    return address - (holder?.address ?? 0) + (holder?.offset ?? 0);
+  }
+
+  private string(index: number): string {
+    const start = this.offsetOf(DT.STRTAB) + index;
+    return this.bytes.toString("utf8", start, this.bytes.indexOf(0, start));
+  }
+
+  strings(tag: number): string[] {
+    return this.dynamic.flatMap(([each, value]) => (each === tag ? this.string(value) : []));
+  }
+
+  get forbidsOpening(): boolean {
+    return ((this.value(DT.FLAGS_1) ?? 0) & DF_1_NOOPEN) !== 0;
+  }
+
+  /** Without section headers, the table is taken to end where the next one that the loader knows of begins. */
+  private symbolTableSize(): number {
+    const [table, size, count] = [
+      this.word(this.at(32, 40)),
+      this.int(this.at(46, 58), 2),
+      this.int(this.at(48, 60), 2),
+    ];
+    const sections = Array.from({ length: count }, (_, index) => table + index * size);
+    const section = sections.find((start) => this.int(start + 4, 4) === SHT_DYNSYM);
+    if (section !== undefined) return this.word(section + this.at(20, 32));
+    const start = this.value(DT.SYMTAB) ?? 0;
+    const later = [DT.STRTAB, DT.HASH, DT.GNU_HASH, 0x6ffffff0]
+      .map((tag) => this.value(tag) ?? 0)
+      .filter((each) => each > start);
+    return start && later.length > 0 ? Math.min(...later) - start : 0;
+  }
+
+  get symbols(): ElfSymbol[] {
+    const [table, size] = [this.offsetOf(DT.SYMTAB), this.at(16, 24)];
+    return Array.from({ length: this.symbolTableSize() / size }, (_, index) => {
+      const start = table + index * size;
+      const info = start + this.at(12, 4);
+      return {
+        name: this.string(this.int(start, 4)),
+        isDefined: this.int(info + 2, 2) !== 0,
+        binding: this.int(info, 1) >> 4,
+        type: this.int(info, 1) & 15,
+        visibility: this.int(info + 1, 1) & 3,
+      };
+    });
+  }
+}
