@@ -40,7 +40,14 @@ runs:
         INPUT_SHARD: ${{ inputs.shard }}
         INPUT_EXIT_ZERO: ${{ inputs.exit-zero }}
       run: |
-        set -- --std "$INPUT_STD" --out dlconform-results --reporter junit --reporter markdown
+        # A second use in one job keeps the results of the first, which a checkout in between may have cleaned away.
+        kept=${RUNNER_TEMP:+$RUNNER_TEMP/dlconform-results}
+        mkdir -p dlconform-results
+        [ ! -d "$kept" ] || cp -R "$kept/." dlconform-results
+        out=dlconform-results use=1
+        while [ -e "$out/results.json" ]; do use=$((use + 1)); out=dlconform-results/$use; done
+        [ -z "$kept" ] || trap 'mkdir -p "$kept" && cp -R dlconform-results/. "$kept"' EXIT
+        set -- --std "$INPUT_STD" --out "$out" --reporter junit --reporter markdown
         [ -z "$INPUT_TARGET" ] || set -- "$@" --target "$INPUT_TARGET"
         [ -z "$INPUT_CC" ] || set -- "$@" --cc "$INPUT_CC"
         [ -z "$INPUT_RUNNER" ] || set -- "$@" --runner "$INPUT_RUNNER"

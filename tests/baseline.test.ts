@@ -59,20 +59,30 @@ describe("a baseline", () => {
   });
 });
 
-function resultsFile(verdicts, { name = "mine", std = "2001", identity } = {}) {
+function resultsFile(verdicts, { name = "mine", std = "2001", summary, ...target } = {}) {
   const results = Object.entries(verdicts).map(([id, verdict]) => ({
     case: id,
     requirements: ["dlsym.dependency-order"],
     kind: "required",
     verdict,
+    summary,
   }));
   return writeTemporary(
     "results.json",
-    JSON.stringify({ schemaVersion: 1, std, targets: [{ name, identity, results, later: "kept" }] }),
+    JSON.stringify({ schemaVersion: 1, std, targets: [{ name, ...target, results, later: "kept" }] }),
   );
 }
 
+const COMMANDS = { library: "cc -shared", program: "cc", runner: "", environment: "" };
+
 describe("report", () => {
+  test("keeps a search apart from a run, and from another search", async () => {
+    const searches = [1, 2].map((seed) => resultsFile({}, { explored: { seed, scenarios: 50 } }));
+    const { results, stdout } = await dlconform(["report", searches[0], resultsFile({ a: "pass" }), searches[1]]);
+    expect(results.targets.map(({ explored }) => explored?.seed)).toEqual([1, undefined, 2]);
+    expect(stdout).toMatch(/^mine .* of 52/m);
+  });
+
   test("merges files that have only the fixed fields, and keeps fields that it does not know", async () => {
     const files = [
       resultsFile({ a: "pass" }),
@@ -92,10 +102,14 @@ describe("report", () => {
     [{ a: "fail" }, {}, /a is pass in .* and fail in/],
     [{ b: "pass" }, { std: "2008" }, /--std 2001 and .* --std 2008/],
     [{ b: "pass" }, { identity: { libc: "musl" } }, /target mine is "glibc" in .* and "musl"/],
+    [{ b: "pass" }, { commands: { ...COMMANDS, runner: "qemu" } }, /runner "" in .* and "qemu"/],
+    [{ b: "pass" }, { commands: { ...COMMANDS, program: "cc -static" } }, /program "cc" in/],
+    [{ b: "pass" }, { commands: { ...COMMANDS, environment: "LD_PRELOAD=/x.so" } }, /environment "" in/],
+    [{ c: "observed" }, { summary: "unloads" }, /c is observed \(stays\) in .* and observed \(unloads\)/],
   ])("refuses results that conflict (%j, %j)", async (verdicts, changes, message) => {
     const { exitCode, stderr, results } = await dlconform([
       "report",
-      resultsFile({ a: "pass" }, { identity: { libc: "glibc" } }),
+      resultsFile({ a: "pass", c: "observed" }, { identity: { libc: "glibc" }, commands: COMMANDS, summary: "stays" }),
       resultsFile(verdicts, changes),
     ]);
     expect([exitCode, results, stderr]).toEqual([2, undefined, expect.stringMatching(message)]);
@@ -112,4 +126,13 @@ test("diff shows regressions and fixes, and exits with 1 only for a regression",
     ),
   ]);
   expect((await dlconform(["diff", older, resultsFile({ a: "pass", b: "pass" })])).exitCode).toBe(0);
+});
+
+test.each([
+  [{ a: "unsupported" }, 1, /Regressions:\n.* a: pass -> unsupported/],
+  [{ a: "pass", b: "unresolved" }, 2, /Newly unresolved:\n.* b: not run -> unresolved/],
+  [{ a: "unresolved" }, 2, /a: pass -> unresolved/],
+])("diff tells of %j after a pass", async (verdicts, status, message) => {
+  const { exitCode, stdout } = await dlconform(["diff", resultsFile({ a: "pass" }), resultsFile(verdicts)]);
+  expect([exitCode, stdout]).toEqual([status, expect.stringMatching(message)]);
 });

@@ -1,11 +1,20 @@
-import { existsSync, readdirSync, readFileSync, statSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test, vi } from "vitest";
 import { Cache } from "../harness/system/cache.ts";
 import { findExecutable } from "../harness/system/files.ts";
 import { digest } from "../harness/system/hash.ts";
-import { dlconform, PASSING, start, verdictsOf, writeScript } from "./support/cli.ts";
+import { configFlags, dlconform, PASSING, start, verdictsOf, writeScript, writeTemporary } from "./support/cli.ts";
 import { temporaryFolder } from "./support/machine.ts";
 
 /** Passes, unless libraries are linked with -Bsymbolic. */
@@ -15,7 +24,7 @@ const CLOSING = "dlclose/result/each-reference";
 /** Runs one case again and again with one cache. */
 function runner(id, cc, options) {
   const cache = temporaryFolder();
-  const args = [id, "--cc", cc, "--cache-dir", cache];
+  const args = [id, ...(typeof cc === "string" ? ["--cc", cc] : cc), "--cache-dir", cache];
   const run = async () => verdictsOf((await dlconform(args, { cwd: cache, ...options })).results)[id];
   return Object.assign(run, { args, cache, entries: () => new Cache(cache).entries().map(({ path }) => path) });
 }
@@ -27,12 +36,32 @@ function editQuietly(path, from, to) {
   utimesSync(path, atime, mtime);
 }
 
-test("a second run builds nothing", async () => {
-  const run = runner(PASSING, "gcc");
-  const stamps = () => run.entries().map((path) => [path, statSync(path).mtimeMs]);
+test("a second run builds nothing, through a wrapper that only passes its arguments on", async () => {
+  const log = join(temporaryFolder(), "log");
+  const run = runner(
+    PASSING,
+    writeScript(join(temporaryFolder(), "cc"), `echo "$*" >> '${log}'\nexec "\${REAL:-gcc}" "$@"`),
+  );
   expect(await run()).toBe("pass");
-  const first = stamps();
-  expect([await run(), stamps()]).toEqual(["pass", first]);
+  const first = readFileSync(log, "utf8");
+  expect(first).toContain("right.c");
+  expect([await run(), readFileSync(log, "utf8")]).toEqual(["pass", first]);
+});
+
+test("any other wrapper is not cached, unless the target vouches for it", async () => {
+  const log = join(temporaryFolder(), "log");
+  const wrapper = writeScript(join(temporaryFolder(), "cc"), `[ -e /nowhere ] || echo >> '${log}'\nexec gcc "$@"`);
+  const runsOf = async (keys) => {
+    const args = [PASSING, ...configFlags(`cc = "${wrapper}"\n${keys}`), "--cache-dir", temporaryFolder()];
+    await dlconform(args);
+    writeFileSync(log, "");
+    const { stderr } = await dlconform(args);
+    return [readFileSync(log, "utf8").length > 0, stderr.includes("trust_wrapper")];
+  };
+  expect([await runsOf(""), await runsOf("trust_wrapper = true")]).toEqual([
+    [true, true],
+    [false, false],
+  ]);
 });
 
 describe("the verdict follows a change in place", () => {
@@ -45,6 +74,57 @@ describe("the verdict follows a change in place", () => {
     expect(await run()).toBe("fail");
     writeFileSync(join(early, "dlfcn.h"), "#define RTLD_NOW 2\n");
     expect(await run()).toBe("pass");
+  });
+
+  test.each([
+    ['library_flags = "-I{config_dir}/inc"', "dlfcn.h"],
+    ['compile = "gcc -fPIC -c -I{config_dir}/inc"', "dlfcn.h"],
+    ['library_flags = "-isystem ./inc"', "dlfcn.h"],
+    ['flags = "-include dlfcn.h -include ./inc/forced.h"', "forced.h"],
+  ])("of a header that one command alone reads, with %s", async (keys, name) => {
+    const flags = configFlags(keys);
+    const header = join(flags[1], "..", "inc", name);
+    mkdirSync(join(header, ".."));
+    writeFileSync(header, `${name === "dlfcn.h" ? "#include_next <dlfcn.h>" : ""}\n#undef RTLD_XXX\n`);
+    const run = async () => Object.values(verdictsOf((await dlconform(["header/macros/now", ...flags])).results));
+    expect(await run()).toEqual(["pass"]);
+    editQuietly(header, "XXX", "NOW");
+    expect(await run()).toEqual(["fail"]);
+  });
+
+  test("of a folder, where a new header hides one that another includes", async () => {
+    const folder = temporaryFolder();
+    mkdirSync(join(folder, "bits"));
+    const run = runner("header/macros/now", `gcc -I${folder}`);
+    expect(await run()).toBe("pass");
+    writeFileSync(join(folder, "bits", "dlfcn.h"), "\n");
+    expect(await run()).toBe("fail");
+  });
+
+  test("of a file of options, and of a variable that a plain wrapper names", async () => {
+    const options = writeTemporary("options", "-DRTLD_XXX");
+    const env = { MORE: "" };
+    const run = runner(
+      "header/macros/now",
+      writeScript(join(temporaryFolder(), "cc"), `exec gcc "$@" @${options} $MORE`),
+      { env },
+    );
+    expect(await run()).toBe("pass");
+    env.MORE = "-D_DLFCN_H";
+    expect(await run()).toBe("fail");
+    env.MORE = "";
+    expect(await run()).toBe("pass");
+    editQuietly(options, "RTLD_XXX", "_DLFCN_H");
+    expect(await run()).toBe("fail");
+  });
+
+  test("of what a wrapper does to one source alone", async () => {
+    const mark = join(temporaryFolder(), "mark");
+    const body = `case "$*" in *header.c*) [ ! -e '${mark}' ] || set -- "$@" -D_DLFCN_H ;; esac\nexec gcc "$@"`;
+    const run = runner("header/macros/now", writeScript(`${mark}-cc`, body));
+    expect(await run()).toBe("pass");
+    writeFileSync(mark, "");
+    expect(await run()).toBe("fail");
   });
 
   test("of a static library that the linker finds by itself", async () => {
@@ -98,7 +178,8 @@ test("two runs at once share a cache, and damaged entries are rebuilt", async ()
 test("a kill in the middle of a build leaves nothing that a later run would trust", async () => {
   const folder = temporaryFolder();
   const stall = `for word; do out=$word; done; case "$*" in *right.c*) [ -e '${folder}/stalled' ] || { echo half > "$out"; echo $$ > '${folder}/stalled'; exec sleep 60; } ;; esac`;
-  const run = runner(PASSING, writeScript(join(folder, "cc"), `${stall}\nexec gcc "$@"`));
+  const wrapper = writeScript(join(temporaryFolder(), "cc"), `${stall}\nexec gcc "$@"`);
+  const run = runner(PASSING, configFlags(`cc = "${wrapper}"\ntrust_wrapper = true`));
   const started = start(run.args, { cwd: run.cache, env: { TMPDIR: temporaryFolder() } });
   await vi.waitFor(() => expect(readFileSync(join(folder, "stalled"), "utf8")).toMatch(/\d\n/), { timeout: 60_000 });
   started.kill("SIGKILL");

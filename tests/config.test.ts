@@ -1,8 +1,16 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { readConfig } from "../harness/target/config.ts";
-import { dlconform, PASSING, verdictsOf, writeScript, writeTemporary } from "./support/cli.ts";
+import {
+  configFlags,
+  dlconform,
+  PASSING,
+  preloadable,
+  verdictsOf,
+  writeScript,
+  writeTemporary,
+} from "./support/cli.ts";
 import { temporaryFolder } from "./support/machine.ts";
 
 const read = async (content) => readConfig(writeTemporary("dlconform.toml", content));
@@ -82,3 +90,55 @@ test("dlconform.toml in the working directory supplies --target", async () => {
   writeFileSync(join(cwd, "dlconform.toml"), '[targets.mine]\ncc = "cc"\n');
   expect((await dlconform(["--target", "mine", PASSING], { cwd })).results.targets[0].name).toBe("mine");
 });
+
+describe("a preload", () => {
+  const NO_OPEN = "void *dlopen(const char *file, int mode) { return 0; }";
+
+  test.each([
+    'env.LD_PRELOAD = "./loader.so"',
+    'env.LD_PRELOAD = "loader.so"',
+    'env.LD_PRELOAD = "libm.so.6:./loader.so"',
+    'runner = "env LD_PRELOAD=./loader.so"',
+  ])("is found beside the file with %s", async (keys) => {
+    const flags = configFlags(keys);
+    copyFileSync(await preloadable(NO_OPEN), join(flags[1], "..", "loader.so"));
+    expect(verdictsOf((await dlconform([PASSING, ...flags])).results)).toEqual({ [PASSING]: "fail" });
+  });
+
+  test.each([
+    ['env.LD_PRELOAD = "./loader.so"', /loader\.so, which does not exist/],
+    ['runner = "env LD_PRELOAD=/no/loader.so"', /loader\.so, which does not exist/],
+    ['env.LD_PRELOAD = "no-such-loader.so"', /ignores a preload/],
+    ['env.LD_PRELOAD = "./dlconform.toml"', /ignores a preload/],
+  ])("that the loader would pass over is refused: %s", async (keys, message) => {
+    expect(await dlconform([PASSING, ...configFlags(keys)])).toMatchObject({
+      exitCode: 2,
+      results: undefined,
+      stderr: expect.stringMatching(message),
+    });
+  });
+});
+
+test("--runner and --name apply to the targets of a file that was named", async () => {
+  const { results } = await dlconform([
+    PASSING,
+    ...configFlags('flags = "-DMINE"'),
+    "--runner",
+    "env",
+    "--name",
+    "ours",
+  ]);
+  expect(results.targets).toMatchObject([
+    { name: "ours", commands: { runner: "env", program: expect.stringContaining("-DMINE") } },
+  ]);
+});
+
+test.each([[["--runner", "env"]], [["--cc", "gcc"]], [["--target", "glibc"]]])(
+  "a missing file is refused beside %j",
+  async (flags) => {
+    expect(await dlconform([PASSING, "--config", "absent.toml", ...flags])).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining("absent.toml"),
+    });
+  },
+);

@@ -7,6 +7,7 @@ import { allowedBlindly, disagreementOf } from "../harness/explore/replay.ts";
 import { shrink } from "../harness/explore/shrink.ts";
 import { initialState } from "../harness/explore/state.ts";
 import { referencesOf } from "../harness/scenario/needs.ts";
+import { digestOf } from "../harness/system/hash.ts";
 
 const sketchOf = ({ objects, program, steps }) => ({ objects, program, actions: steps.map(({ action }) => action) });
 
@@ -63,8 +64,11 @@ const ran = (outcomes) => ({ type: "ran", outcomes, output: "" });
 const choices = fc.array(fc.nat(), { minLength: 7, maxLength: 7 });
 
 test("a seed and an index always give the same scenario", () => {
-  expect(generateSketch(7, 1234)).toEqual(generateSketch(7, 1234));
-  expect(generateSketch(7, 1234)).not.toEqual(generateSketch(8, 1234));
+  // Users keep seeds, so these digests stand for what every release must generate.
+  const digests = [7, 8].map((seed) =>
+    digestOf([0, 51, 1234].map((index) => generateSketch(seed, index))).slice(0, 12),
+  );
+  expect(digests).toEqual(["dba20070f5be", "022dadb5a3d3"]);
 });
 
 test("whatever a loader chooses, a generated step is one that an application may take, and seeing only narrows what is allowed", () => {

@@ -4,7 +4,7 @@ import Ajv from "ajv/dist/2020.js";
 import { describe, expect, test } from "vitest";
 import { findExecutable } from "../harness/system/files.ts";
 import { dlconform, FAILING, PASSING, verdictsOf, writeScript, writeTemporary } from "./support/cli.ts";
-import { needsTools, temporaryFolder } from "./support/machine.ts";
+import { needs, needsTools, temporaryFolder } from "./support/machine.ts";
 
 /** The baselines are those of Debian 12. Elsewhere, only the run's soundness can be checked. */
 const BASELINE_VERSIONS = { glibc: "2.36", musl: "1.2.3" };
@@ -13,8 +13,10 @@ describe.each([
   ["glibc", "gcc"],
   ["musl", "musl-gcc"],
 ])("on %s", (target, compiler) => {
-  test.skipIf(!needsTools(compiler))("every case resolves, and the failures are those of the baseline", async () => {
-    const { results } = await dlconform([
+  let results;
+
+  test.skipIf(!needsTools(compiler))("every case resolves", async () => {
+    ({ results } = await dlconform([
       "--target",
       target,
       "--std",
@@ -22,12 +24,17 @@ describe.each([
       "--extensions",
       "--baseline",
       resolve(`reports/${target}.toml`),
-    ]);
-    const [{ identity, stale, results: all }] = results.targets;
+    ]));
+    const [{ identity, results: all }] = results.targets;
     expect(identity.libc).toBe(target);
     expect(all.filter(({ verdict }) => verdict === "unresolved")).toEqual([]);
     expect(new Ajv().validate(JSON.parse(readFileSync("schema/results.schema.json", "utf8")), results)).toBe(true);
-    if (identity.version !== BASELINE_VERSIONS[target]) return;
+  });
+
+  test.skipIf(!needsTools(compiler))("the failures are those of the baseline", ({ skip }) => {
+    const [{ identity, stale, results: all }] = results.targets;
+    const wanted = `${target} ${BASELINE_VERSIONS[target]}, whose baseline this is, and not ${identity.version}`;
+    skip(!needs(identity.version === BASELINE_VERSIONS[target], wanted), `needs ${wanted}`);
     expect(all.filter(({ verdict, expected }) => verdict === "fail" && !expected)).toEqual([]);
     expect(stale).toBeUndefined();
   });

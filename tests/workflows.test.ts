@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { createLinter } from "actionlint";
 import { execa } from "execa";
@@ -32,6 +32,7 @@ async function runSteps(steps, values, job) {
       for (const name of ["package.json", "node_modules", "scripts", "reports"])
         symlinkSync(resolve(name), join(job.folder, name));
     } else if (uses?.startsWith("actions/upload-artifact")) {
+      rmSync(join(job.artifacts, inputs.name), { recursive: true, force: true });
       cpSync(join(job.folder, inputs.path), join(job.artifacts, inputs.name), { recursive: true });
     } else if (uses?.startsWith("actions/download-artifact")) {
       for (const name of readdirSync(job.artifacts).filter((each) =>
@@ -55,6 +56,7 @@ async function runSteps(steps, values, job) {
       // `npm test` has done that one, and doing it again would take node_modules away from under the other tests.
       const environment = {
         ...filled(env),
+        RUNNER_TEMP: job.temporary ?? temporaryFolder(),
         GITHUB_ACTION_PATH: job.actionPath,
         GITHUB_STEP_SUMMARY: join(job.folder, "summary"),
         XDG_CACHE_HOME: join(TEST_CACHE, ".."),
@@ -106,3 +108,17 @@ test.skipIf(!needsTools("musl-gcc", "dpkg-query"))(
     expect(readFileSync(join(folder, "summary"), "utf8")).toMatch(/\| glibc \|[\s\S]*\| musl \|/);
   },
 );
+
+test("the action can be used twice in one job, with a checkout between, and uploads both results", async () => {
+  const job = { folder: temporaryFolder(), artifacts: temporaryFolder(), temporary: temporaryFolder() };
+  for (const name of ["first", "second"]) {
+    await runSteps([{ uses: "./", with: { cc: "gcc", name, shard: "1/400" } }], { "github.job": "job" }, job);
+    rmSync(join(job.folder, "dlconform-results"), { recursive: true });
+  }
+  await runSteps(jobs.report.steps, {}, { ...job, folder: temporaryFolder() });
+  expect(
+    readResults(join(job.artifacts, "dlconform-report"))
+      .targets.map(({ name }) => name)
+      .sort(),
+  ).toEqual(["first", "second"]);
+});

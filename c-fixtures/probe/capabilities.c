@@ -23,7 +23,7 @@ static void *echo(void *value) { return value; }
 static int check(void) {
   pthread_t thread;
   void *result = NULL;
-  return pthread_create(&thread, NULL, echo, &thread) == 0 && pthread_join(thread, &result) == 0 && result == &thread;
+  return pthread_create(&thread, NULL, echo, &result) == 0 && pthread_join(thread, &result) == 0 && result == &result;
 }
 
 #elif defined(CHECK_CANCELLATION)

@@ -195,11 +195,23 @@ static const struct operation {
   void (*perform)(void);
   int is_step;
 } operations[] = {
-    {"open", step_open, 1},   {"forge", step_forge, 1},         {"lookup", step_lookup, 1},
-    {"use", step_use, 1},     {"write", step_write, 1},         {"compare", step_compare, 1},
-    {"close", step_close, 1}, {"error", step_error, 1},         {"chdir", step_chdir, 1},
-    {"move", step_move, 1},   {"deny-read", step_deny_read, 1}, {"file", prepare_file, 0},
-    {"unmoved", prepare_unmoved, 0}, {"allow-read", step_allow_read, 1}, {"readable", prepare_readable, 0}, {"explain-skips", prepare_to_explain, 0}, {NULL, NULL, 0},
+    {"open", step_open, 1},
+    {"forge", step_forge, 1},
+    {"lookup", step_lookup, 1},
+    {"use", step_use, 1},
+    {"write", step_write, 1},
+    {"compare", step_compare, 1},
+    {"close", step_close, 1},
+    {"error", step_error, 1},
+    {"chdir", step_chdir, 1},
+    {"move", step_move, 1},
+    {"deny-read", step_deny_read, 1},
+    {"file", prepare_file, 0},
+    {"unmoved", prepare_unmoved, 0},
+    {"allow-read", step_allow_read, 1},
+    {"readable", prepare_readable, 0},
+    {"explain-skips", prepare_to_explain, 0},
+    {NULL, NULL, 0},
 };
 
 void probe_run(const char *script_name) {

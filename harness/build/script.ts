@@ -42,13 +42,18 @@ export function scriptOf(scenario: Scenario, plan: Plan, librarySuffix: string):
   const local = (path: string): string => localPath(path, librarySuffix);
   const actions = scenario.steps.map((step) => step.action);
   const present = plan.files.filter(({ damage }) => damage !== "missing" && damage !== "directory");
+  // Both before and after, since an earlier run may have stopped half way.
+  const unmoved = actions
+    .flatMap((action) => (action.op === "move" ? [["unmoved", ...fieldsOf(action, local)]] : []))
+    .reverse();
   const lines = [
-    ...actions.flatMap((action) => (action.op === "move" ? [["unmoved", ...fieldsOf(action, local)]] : [])).reverse(),
+    ...unmoved,
     ...actions.flatMap((action) => (action.op === "deny-read" ? [["readable", local(action.path)]] : [])),
     // Asking dlerror why a step is skipped would disturb a case that reads messages itself.
     ...(actions.some(({ op }) => op === "error") ? [] : [["explain-skips"]]),
     ...present.map(({ path }) => ["file", path]),
     ...actions.map((action) => [action.op, ...fieldsOf(action, local)]),
+    ...unmoved,
   ];
   return lines.map((line) => `${line.map(field).join(" ")}\n`).join("");
 }

@@ -4,7 +4,12 @@ import { Refusal } from "../system/errors.ts";
 import { plural, printable } from "../system/text.ts";
 import { BUILT_IN } from "./built-in.ts";
 
-const HEADINGS = { regression: "Regressions", fix: "Fixes", change: "Other changes" } as const;
+const HEADINGS = {
+  regression: "Regressions",
+  unresolved: "Newly unresolved",
+  fix: "Fixes",
+  change: "Other changes",
+} as const;
 
 function describe({ target, case: id, before, after }: Change): string {
   const detail = after?.summary ? `\n      ${printable(after.summary)}` : "";
@@ -25,10 +30,10 @@ export default function diff(oldPath: string, newPath: string, flags: { exitZero
       ofType(type).length > 0 ? [`${heading}:`, ...ofType(type).map(describe), ""] : [],
     ),
     ...unpaired.map(({ name }) => `Target ${printable(name)} is in only one of the runs.`),
-    `${plural(ofType("regression").length, "regression")}, ${ofType("fix").length} fixed, ${plural(ofType("change").length, "other change")}; ` +
+    `${plural(ofType("regression").length, "regression")}, ${ofType("fix").length} fixed, ${plural(ofType("change").length + ofType("unresolved").length, "other change")}; ` +
       `${ofType("added").length} only in the new run, ${ofType("removed").length} only in the old.`,
   ];
   process.stdout.write(`${lines.join("\n")}\n`);
-  if (ofType("change").some(({ after }) => after?.verdict === "unresolved")) return 2;
+  if (ofType("unresolved").length > 0) return 2;
   return ofType("regression").length > 0 && !flags.exitZero ? 1 : 0;
 }

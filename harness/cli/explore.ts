@@ -5,6 +5,7 @@ import { openTargets } from "../pipeline/open-targets.ts";
 import { Progress } from "../report/progress.ts";
 import { describeSuite } from "../results/records.ts";
 import { catalogueOf } from "../select/catalogue.ts";
+import { ensureRoomForFindings } from "../standalone/findings.ts";
 import { Refusal, suggest } from "../system/errors.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { notify, withContext } from "./context.ts";
@@ -30,6 +31,7 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
   const { seed = randomInt(1_000_000), time = Infinity, skip } = flags;
   const count = flags.count ?? (flags.time ? undefined : DEFAULT_COUNT);
   const output = await Output.open(flags);
+  ensureRoomForFindings(output.folder);
 
   const searches: Search[] = [];
   const interruptedWith = await withContext(flags, async (context) => {
@@ -37,12 +39,11 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
     const interrupted = interruption();
     for (const live of opened) {
       const progress = new Progress(`${live.name}, seed ${seed}`, "scenarios", count);
-      const deadline = Date.now() + time * 1000;
       const search = new Search(live, {
         seed,
         count: count ?? Infinity,
         skip,
-        isEnough: () => Date.now() > deadline,
+        deadline: Date.now() + time * 1000,
         onProgress: progress.step,
       });
       searches.push(search);

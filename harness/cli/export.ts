@@ -3,8 +3,8 @@ import { judge } from "../judge/verdict.ts";
 import { openForBuilding } from "../pipeline/open-targets.ts";
 import { Progress } from "../report/progress.ts";
 import { caseRecordOf, describeSuite } from "../results/records.ts";
-import { exportBundle } from "../standalone/bundle.ts";
-import { ensureWritableFolder } from "../system/files.ts";
+import { BUNDLE, exportBundle } from "../standalone/bundle.ts";
+import { ensureRoomFor } from "../system/publish.ts";
 import { commandLine } from "../system/tool.ts";
 import { notify, withContext } from "./context.ts";
 import type { BuildFlags, SelectionFlags } from "./options.ts";
@@ -15,7 +15,7 @@ export default async function exportCommand(
   flags: BuildFlags & SelectionFlags & { out: string },
 ): Promise<number> {
   const { catalogue, cases: selected } = await selectionOf(patterns, flags);
-  ensureWritableFolder(flags.out);
+  ensureRoomFor(flags.out, BUNDLE);
   const manifest = await withContext(flags, async (context) => {
     const probes = await openForBuilding(flags, context);
     const cases = casesFor(probes.target, selected);

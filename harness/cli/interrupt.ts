@@ -25,7 +25,7 @@ function onSignal(signal: NodeJS.Signals): void {
  * there are any, because a handler cannot run while a command waits for standard input.
  */
 export function handleSignals(): void {
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const) {
     if (!process.listeners(signal).includes(onSignal)) process.on(signal, onSignal);
   }
 }

@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, mkdtempSync } from "node:fs";
+import { appendFileSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { FORMATS, type FormatName } from "../report/formats.ts";
@@ -6,6 +6,7 @@ import { coloursFor, terminalReport } from "../report/terminal.ts";
 import { applyBaseline, type Baseline, exitStatusOf, updateBaseline } from "../results/baseline.ts";
 import type { Results } from "../results/schema.ts";
 import { hasCase } from "../select/catalogue.ts";
+import { removeStaleFindings } from "../standalone/findings.ts";
 import { messageOf, Refusal } from "../system/errors.ts";
 import { ensureWritableFolder, headOf, writeOutput } from "../system/files.ts";
 import { BUILT_IN } from "./built-in.ts";
@@ -33,9 +34,9 @@ async function loadBaseline({ baseline, updateBaseline }: OutputFlags): Promise<
     if (updateBaseline) throw new Refusal("--update-baseline needs --baseline FILE.");
     return undefined;
   }
+  if (updateBaseline) ensureWritableFolder(dirname(baseline), "--baseline");
   if (existsSync(baseline)) return (await import("../results/baseline-file.ts")).readBaseline(baseline);
   if (!updateBaseline) throw new Refusal(`There is no baseline ${baseline}. Add --update-baseline to create it.`);
-  ensureWritableFolder(dirname(baseline));
   return new Map();
 }
 
@@ -68,11 +69,21 @@ export class Output {
     let { baseline } = this;
     if (!baseline || this.flags.baseline === undefined) return results;
     if (this.flags.updateBaseline) {
-      baseline = updateBaseline(results, baseline, isKnownCase);
-      (await import("../results/baseline-file.ts")).writeBaseline(this.flags.baseline, baseline);
+      const { changeBaseline } = await import("../results/baseline-file.ts");
+      baseline = await changeBaseline(this.flags.baseline, (current) => updateBaseline(results, current, isKnownCase));
       notify(`Updated ${this.flags.baseline}`);
     }
     return applyBaseline(results, baseline, isKnownCase);
+  }
+
+  /** What an earlier command wrote here would be taken for a part of these results. */
+  private removeStaleFiles(results: Results): void {
+    for (const [name, { file, recognises }] of Object.entries(FORMATS)) {
+      const path = join(this.folder, file);
+      if (!this.formats.includes(name as FormatName) && recognises(headOf(path, 1024))) rmSync(path);
+    }
+    for (const path of removeStaleFindings(this.folder, results))
+      notify(`${path} is from an earlier search. It has been edited, so it is left there.`);
   }
 
   /** Writes every report, prints the summary, and gives the exit status. */
@@ -80,12 +91,21 @@ export class Output {
     handleSignals();
     const { std = judged.std } = this.flags;
     if (std !== judged.std) throw new Refusal(`These cases were built with --std ${judged.std}, not --std ${std}.`);
-    const results = await this.withBaseline(judged);
+    const results = await this.withBaseline(judged).catch(async (error) => {
+      // A baseline that cannot be updated must not cost the run.
+      await this.write(judged);
+      throw error;
+    });
+    return this.write(results);
+  }
+
+  private async write(results: Results): Promise<number> {
     const { folder } = this;
     const rendered = new Map(
       await Promise.all(this.formats.map(async (name) => [name, await FORMATS[name].render(results)] as const)),
     );
     for (const [name, text] of rendered) writeOutput(join(folder, FORMATS[name].file), text);
+    this.removeStaleFiles(results);
     addJobSummary(results);
 
     const [printed, ...others] = this.flags.reporter ?? [];

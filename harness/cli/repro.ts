@@ -5,8 +5,9 @@ import { openForBuilding } from "../pipeline/open-targets.ts";
 import { capabilitiesOf } from "../scenario/needs.ts";
 import type { Scenario } from "../scenario/types.ts";
 import { catalogueHolding } from "../select/catalogue.ts";
-import { lacking, reproducerOf, writeReproducer } from "../standalone/reproducer.ts";
+import { lacking, REPRODUCER, reproducerOf, writeReproducer } from "../standalone/reproducer.ts";
 import { Refusal, suggest } from "../system/errors.ts";
+import { ensureRoomFor } from "../system/publish.ts";
 import { commandLine } from "../system/tool.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { notify, withContext } from "./context.ts";
@@ -34,6 +35,7 @@ export default async function repro(id: string, flags: BuildFlags & { out: strin
         cases.map((each) => each.id),
       )}`,
     );
+  ensureRoomFor(flags.out, REPRODUCER);
   const files = await withContext({ ...flags, std: edition }, async (context) => {
     const probes = await openForBuilding(flags, context);
     await checkCapabilities(scenario, probes);

@@ -3,7 +3,8 @@ import { judge } from "../judge/verdict.ts";
 import { targetResultsOf } from "../pipeline/run.ts";
 import { caseRecordOf } from "../results/records.ts";
 import type { CaseRecord, CaseResult, TargetResults } from "../results/schema.ts";
-import { reproducerOf, writeReproducer } from "../standalone/reproducer.ts";
+import { writeFinding } from "../standalone/findings.ts";
+import { reproducerOf } from "../standalone/reproducer.ts";
 import { digestOf } from "../system/hash.ts";
 import { caseSourceOf, scenarioOfFinding } from "./finding.ts";
 import { scenarioOf } from "./replay.ts";
@@ -23,8 +24,7 @@ export async function resultsOfSearch(
     // The digest keeps apart the findings of different targets and seeds that have one cause.
     const id = `explore/${cause}-${digestOf(live.name, finding.sketch).slice(0, 6)}`;
     const scenario = scenarioOfFinding(finding, id, edition);
-    const place = join("findings", id.split("/").slice(1).join("-"));
-    writeReproducer(await reproducerOf(scenario, live.probes), join(folder, place));
+    const place = writeFinding(await reproducerOf(scenario, live.probes), folder, id.split("/").slice(1).join("-"));
     results.push(judge(scenario, finding.disagreement.observation));
     const origin = { seed, scenario: finding.scenario, count: finding.count };
     cases.push({

@@ -1,4 +1,5 @@
 import { rmSync } from "node:fs";
+import pLimit from "p-limit";
 import { Stage } from "../build/stage.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
 import type { Observation } from "../scenario/observation.ts";
@@ -14,11 +15,15 @@ export interface SearchOptions {
   skip?: readonly string[];
   /** Asked between graphs. A finding that is being shrunk is finished first. */
   isEnough?: () => boolean;
+  /** No scenario is started after this time, and shrinking stops soon after it. */
+  deadline?: number;
   onProgress?: () => void;
 }
 
 /** What has been built is let go of this often, which bounds memory; the cache still has it. */
 const GRAPHS_IN_MEMORY = 10;
+
+const SHRINKING_GRACE_MS = 5000;
 
 /** Runs generated scenarios on one target. Its fields are up to date at every moment, so it can be cut off. */
 export class Search {
@@ -33,15 +38,24 @@ export class Search {
     private readonly options: SearchOptions,
   ) {}
 
-  /** Sketches of one graph share a folder, which is removed afterwards. */
-  private async observe(sketches: readonly Sketch[], onProgress?: () => void): Promise<Observation[]> {
-    const { probes } = this.live;
-    const stage = new Stage(probes.builder);
+  private isLate(graceMs = 0): boolean {
+    return Date.now() > (this.options.deadline ?? Infinity) + graceMs;
+  }
+
+  /** Sketches of one graph share a folder, which is removed afterwards. One that time ran out for gives nothing. */
+  private async observe(
+    sketches: readonly Sketch[],
+    graceMs: number,
+    onProgress?: () => void,
+  ): Promise<(Observation | undefined)[]> {
+    const { builder, context } = this.live.probes;
+    const stage = new Stage(builder);
     try {
-      const observing = sketches.map((sketch) =>
-        this.live.observe(scenarioOf(sketch, probes.context.edition), stage).finally(onProgress),
+      return await pLimit(context.limit.concurrency).map(sketches, (sketch) =>
+        this.isLate(graceMs)
+          ? undefined
+          : this.live.observe(scenarioOf(sketch, context.edition), stage).finally(onProgress),
       );
-      return await Promise.all(observing);
     } finally {
       rmSync(stage.root, { recursive: true, force: true });
     }
@@ -53,12 +67,12 @@ export class Search {
     const graph = generateGraph(seed, graphIndex);
     const length = Math.max(0, Math.min(SEQUENCES_PER_GRAPH, count - first));
     const sketches = Array.from({ length }, (_, offset) => generateSketch(seed, first + offset, graph));
-    const observations = await this.observe(sketches, onProgress);
+    const observations = await this.observe(sketches, 0, onProgress);
     return sketches.map((sketch, index) => [sketch, observations[index]]);
   }
 
   private readonly disagreementIn = async (sketch: Sketch): Promise<Disagreement | undefined> => {
-    const [observation] = await this.observe([sketch]);
+    const [observation] = await this.observe([sketch], SHRINKING_GRACE_MS);
     return wasPerformed(observation) ? disagreementOf(sketch, observation) : undefined;
   };
 
@@ -87,7 +101,7 @@ export class Search {
       for (const [offset, [sketch, observation]] of (await current).entries()) {
         await this.judge(graphIndex * SEQUENCES_PER_GRAPH + offset, sketch, observation);
       }
-      if (isEnough()) break;
+      if (isEnough() || this.isLate()) break;
       if (graphIndex % GRAPHS_IN_MEMORY === GRAPHS_IN_MEMORY - 1) this.live.probes.builder.forget();
     }
     await upcoming;

@@ -4,7 +4,7 @@ import type { CaseResult, Results, TargetResults } from "./schema.ts";
 export interface Change {
   target: string;
   case: string;
-  type: "regression" | "fix" | "change" | "added" | "removed";
+  type: "regression" | "unresolved" | "fix" | "change" | "added" | "removed";
   before?: CaseResult;
   after?: CaseResult;
 }
@@ -12,6 +12,9 @@ export interface Change {
 function typeOf(before: CaseResult | undefined, after: CaseResult | undefined): Change["type"] | undefined {
   if (!after) return "removed";
   if (after.verdict === "fail" && before?.verdict !== "fail") return "regression";
+  if (after.verdict === "unresolved" && before?.verdict !== "unresolved") return "unresolved";
+  // A check that has broken would otherwise hide any failure behind it.
+  if (before?.verdict === "pass" && after.verdict === "unsupported") return "regression";
   if (!before) return "added";
   if (before.verdict === "fail" && after.verdict === "pass") return "fix";
   const observesAnother = after.verdict === "observed" && before.summary !== after.summary;

@@ -19,21 +19,44 @@ function identitiesConflict(first: Identity = {}, second: Identity = {}): boolea
   return keys.some((key) => first[key] && second[key] && first[key] !== second[key]);
 }
 
-function mergeTarget(name: string, parts: { path: string; target: TargetResults }[]): TargetResults {
+interface Part {
+  path: string;
+  target: TargetResults;
+}
+
+/** How two parts of one name show that they did not test the same thing. */
+function difference({ target: here }: Part, { target: there }: Part): [string, string] | undefined {
+  if (identitiesConflict(here.identity, there.identity))
+    return [`"${describeIdentity(here)}"`, `"${describeIdentity(there)}"`];
+  const keys = ["library", "program", "runner", "environment"] as const;
+  const key = keys.find(
+    (each) => new Set([here.commands?.[each], there.commands?.[each]].filter((value) => value !== undefined)).size > 1,
+  );
+  return key && [`with the ${key} "${here.commands?.[key]}"`, `"${there.commands?.[key]}"`];
+}
+
+/** Two failures agree whatever their steps, since a race may stop at any. */
+function answerOf({ verdict, summary }: CaseResult): string {
+  return verdict === "observed" && summary !== undefined ? `observed (${summary})` : verdict;
+}
+
+function mergeTarget(name: string, parts: Part[]): TargetResults {
   const seen = new Map<string, { path: string; result: CaseResult }>();
-  for (const { path, target } of parts) {
-    const other = parts.find((part) => identitiesConflict(part.target.identity, target.identity));
-    if (other) {
-      const [here, there] = [target, other.target].map(describeIdentity);
-      throw new Refusal(
-        `Results conflict: target ${name} is "${here}" in ${path} and "${there}" in ${other.path}. Tell them apart with --name.`,
-      );
+  for (const part of parts) {
+    for (const other of parts) {
+      const [here, there] = difference(part, other) ?? [];
+      if (here) {
+        throw new Refusal(
+          `Results conflict: target ${name} is ${here} in ${part.path} and ${there} in ${other.path}. Tell them apart with --name.`,
+        );
+      }
     }
+    const { path, target } = part;
     for (const result of target.results) {
       const earlier = seen.get(result.case) ?? { path, result };
-      if (earlier.result.verdict !== result.verdict) {
+      if (answerOf(earlier.result) !== answerOf(result)) {
         throw new Refusal(
-          `Results conflict: on ${name}, ${result.case} is ${earlier.result.verdict} in ${earlier.path} and ${result.verdict} in ${path}.`,
+          `Results conflict: on ${name}, ${result.case} is ${answerOf(earlier.result)} in ${earlier.path} and ${answerOf(result)} in ${path}.`,
         );
       }
       seen.set(result.case, earlier);
@@ -48,6 +71,21 @@ function mergeTarget(name: string, parts: { path: string; target: TargetResults 
   return { ...Object.assign({}, ...targets.toReversed()), stale: stale.length > 0 ? stale : undefined, results };
 }
 
+/** A search is no part of a run, or of another search, so it gets a name of its own where it would be joined. */
+function withSearchesApart(parts: readonly Part[]): Part[] {
+  const searchOf = ({ explored }: TargetResults): string | undefined =>
+    explored && `explore, seed ${explored.seed}, ${explored.scenarios} scenarios`;
+  return parts.map(({ path, target }) => {
+    const clashes = parts.some(
+      (other) => other.target.name === target.name && searchOf(other.target) !== searchOf(target),
+    );
+    return {
+      path,
+      target: target.explored && clashes ? { ...target, name: `${target.name} (${searchOf(target)})` } : target,
+    };
+  });
+}
+
 /** Joins shards and targets. Results that disagree about an edition, a target or a verdict are refused. */
 export function mergeResults(files: readonly [NamedResults, ...NamedResults[]]): Results {
   const [first] = files;
@@ -58,7 +96,9 @@ export function mergeResults(files: readonly [NamedResults, ...NamedResults[]]):
     );
 
   const all = files.map(({ results }) => results);
-  const parts = files.flatMap(({ path, results }) => results.targets.map((target) => ({ path, target })));
+  const parts = withSearchesApart(
+    files.flatMap(({ path, results }) => results.targets.map((target) => ({ path, target }))),
+  );
   const names = [...new Set(parts.map(({ target }) => target.name))];
   return {
     ...first.results,

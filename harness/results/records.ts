@@ -90,10 +90,20 @@ export function describeTarget({
   library,
   program,
   runner,
+  env,
   selection,
 }: Target): Pick<TargetResults, "commands" | "selection"> {
   return {
-    commands: { library: commandLine(library), program: commandLine(program), runner: commandLine(runner) },
+    commands: {
+      library: commandLine(library),
+      program: commandLine(program),
+      runner: commandLine(runner),
+      environment: commandLine(
+        Object.entries(env)
+          .map((pair) => pair.join("="))
+          .sort(),
+      ),
+    },
     selection: commandLine(selection),
   };
 }

@@ -36,7 +36,9 @@ const identity = z.looseObject({
 const targetResults = z.looseObject({
   name: z.string(),
   identity: identity.optional(),
-  commands: z.looseObject({ library: z.string(), program: z.string(), runner: z.string() }).optional(),
+  commands: z
+    .looseObject({ library: z.string(), program: z.string(), runner: z.string(), environment: z.string().optional() })
+    .optional(),
   selection: z.string().optional().describe("The flags that select this target again"),
   stale: z
     .array(z.looseObject({ case: z.string(), why: z.string() }))

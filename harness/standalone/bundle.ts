@@ -8,10 +8,12 @@ import { describeTarget } from "../results/records.ts";
 import type { Results, TargetResults } from "../results/schema.ts";
 import type { Scenario } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
-import { publishTree } from "../system/publish.ts";
+import { publishTree, type TreeKind } from "../system/publish.ts";
 import { type BundledProbe, runScript } from "./bundle-script.ts";
 
 export const MANIFEST = "manifest.json";
+
+export const BUNDLE: TreeKind = { noun: "bundle", files: [MANIFEST, "run.sh"], shares: ["cases", "programs"] };
 
 export interface BundledCase extends PreparedCase<{ key: string }> {
   scenario: Scenario;
@@ -77,6 +79,6 @@ export async function exportBundle(
 
   writeFileSync(join(stage.root, MANIFEST), `${JSON.stringify(manifest)}\n`);
   writeFileSync(join(stage.root, "run.sh"), runScript({ ...running, links: stage.links }), { mode: 0o755 });
-  publishTree(stage.root, out);
+  publishTree(stage.root, out, BUNDLE);
   return manifest;
 }

@@ -13,7 +13,7 @@ import { isCompileOnly, isObserving } from "../scenario/needs.ts";
 import type { Scenario } from "../scenario/types.ts";
 import { describeStep } from "../scenario/words.ts";
 import { Refusal } from "../system/errors.ts";
-import { publishTree } from "../system/publish.ts";
+import { publishTree, type TreeKind } from "../system/publish.ts";
 import { scratchPath } from "../system/scratch.ts";
 import { printable } from "../system/text.ts";
 import { BuildScript } from "./build-script.ts";
@@ -21,6 +21,8 @@ import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, words } fro
 import { WATCHER } from "./watcher.ts";
 
 const BUILD_FOLDER = "repro-build";
+
+export const REPRODUCER: TreeKind = { noun: "reproducer", files: ["repro.sh"], workFolder: BUILD_FOLDER };
 
 /** A race or a layout of memory may show a fault only now and then. */
 const RUNS = 20;
@@ -176,5 +178,5 @@ export function writeReproducer(files: Map<string, string>, out: string): void {
   mkdirSync(tree);
   for (const [name, text] of files)
     writeFileSync(join(tree, name), text, { mode: name.endsWith(".sh") ? 0o755 : 0o644 });
-  publishTree(tree, out, [BUILD_FOLDER]);
+  publishTree(tree, out, REPRODUCER);
 }

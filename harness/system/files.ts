@@ -103,14 +103,14 @@ export function headOf(path: string, length: number): string {
 }
 
 /** Refuses early, before any work is done, a folder that cannot be made or written. */
-export function ensureWritableFolder(folder: string): void {
+export function ensureWritableFolder(folder: string, flag = "--out"): void {
   let nearest = resolve(folder);
   while (!existsSync(nearest)) nearest = dirname(nearest);
   try {
     if (!statSync(nearest).isDirectory()) throw new Error(`${nearest} is not a folder`);
     accessSync(nearest, constants.W_OK);
   } catch (error) {
-    throw new Refusal(`Cannot write to ${folder}: ${messageOf(error)}. Choose another place with --out.`);
+    throw new Refusal(`Cannot write to ${folder}: ${messageOf(error)}. Choose another place with ${flag}.`);
   }
 }
 

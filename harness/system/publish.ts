@@ -45,20 +45,19 @@ function contentOf(path: string): string | undefined {
   }
 }
 
-/** What the ledger lists and nobody has edited. A probe may have renamed a file within its case's folder. */
-function earlierFiles(out: string): Set<string> {
-  let ledger: Map<string, string>;
+function ledgerOf(out: string): Map<string, unknown> {
   try {
-    ledger = new Map(Object.entries(JSON.parse(readFileSync(join(out, LEDGER), "utf8"))));
+    return new Map(Object.entries(JSON.parse(readFileSync(join(out, LEDGER), "utf8"))));
   } catch {
-    return new Set();
+    return new Map();
   }
-  const placed = new Set([...ledger].map(([path, content]) => `${dirname(path)}\0${content}`));
-  const folders = new Set([...ledger.keys()].map(dirname));
-  const isOurs = (path: string): boolean => {
-    if (dirname(path) === ".") return ledger.has(path) && ledger.get(path) === contentOf(join(out, path));
-    return folders.has(dirname(path)) && placed.has(`${dirname(path)}\0${contentOf(join(out, path))}`);
-  };
+}
+
+/** What the ledger lists and nobody has edited. The folder is walked, so that no link leads out of it. */
+function earlierFiles(out: string): Set<string> {
+  const ledger = ledgerOf(out);
+  if (ledger.size === 0) return new Set();
+  const isOurs = (path: string): boolean => ledger.has(path) && ledger.get(path) === contentOf(join(out, path));
   return new Set([LEDGER, ...[...leavesOf(out)].filter(isOurs)]);
 }
 
@@ -103,22 +102,49 @@ function copyTree(tree: string, out: string, paths: readonly string[]): void {
   }
 }
 
-/**
- * Copies a finished tree into the user's folder, in place of one published there before. Nothing else is touched.
- * `reserved` names what the tree's script will make there, which must not be somebody else's either.
- */
-export function publishTree(tree: string, out: string, reserved: readonly string[] = []): void {
-  ensureWritableFolder(out);
-  const paths = [...leavesOf(tree)];
+/** A sort of tree that is written for users. */
+export interface TreeKind {
+  noun: string;
+  /** The files that each has; the first tells it from other kinds. */
+  files: readonly string[];
+  /** Folders in which it adds files of its own to whatever is there. */
+  shares?: readonly string[];
+  /** What its script makes and removes there. */
+  workFolder?: string;
+}
+
+/** Why a tree with these files cannot go into a folder; nothing if it can. */
+export function obstacleIn(out: string, kind: TreeKind, paths: readonly string[] = kind.files): string | undefined {
   const ours = earlierFiles(out);
-  const obstacle = [...paths, LEDGER, ...(ours.size > 0 ? [] : reserved)]
-    .map((path) => obstacleTo(out, path, ours))
-    .find(Boolean);
-  if (obstacle) {
-    throw new Refusal(
-      `${join(out, obstacle)} is in the way, and is not as dlconform wrote it. Move it, or choose another folder with --out.`,
-    );
-  }
+  if (ours.size > 0 && !ledgerOf(out).has(kind.files[0] ?? ""))
+    return `${out} holds something else that dlconform wrote, which a ${kind.noun} would replace.`;
+  const work = kind.workFolder && ours.size === 0 ? [kind.workFolder] : [];
+  const inShared = kind.shares?.map((folder) => join(folder, LEDGER)) ?? [];
+  const obstacle = [...paths, LEDGER, ...work, ...inShared].map((path) => obstacleTo(out, path, ours)).find(Boolean);
+  return obstacle && `${join(out, obstacle)} is in the way, and is not as dlconform wrote it.`;
+}
+
+/** To be called before the work, so that a refusal costs none. */
+export function ensureRoomFor(out: string, kind: TreeKind, paths?: readonly string[]): void {
+  ensureWritableFolder(out);
+  const obstacle = obstacleIn(out, kind, paths);
+  if (obstacle) throw new Refusal(`${obstacle} Move it, or choose another folder with --out.`);
+}
+
+/** Removes a published tree, unless somebody has edited it or added to it. Gives whether it is gone. */
+export function withdrawTree(out: string, { workFolder }: TreeKind): boolean {
+  const ours = earlierFiles(out);
+  const isUntouched =
+    ours.size > 0 && [...leavesOf(out)].every((path) => ours.has(path) || path.startsWith(`${workFolder}/`));
+  if (isUntouched) rmSync(out, { recursive: true });
+  return isUntouched;
+}
+
+/** Copies a finished tree into the user's folder, in place of one published there before. Nothing else is touched. */
+export function publishTree(tree: string, out: string, kind: TreeKind): void {
+  const paths = [...leavesOf(tree)];
+  ensureRoomFor(out, kind, paths);
+  const ours = earlierFiles(out);
   try {
     for (const path of ours) removeWithEmptyParents(out, path);
     // The ledger goes first, so that a copy that is cut off can be replaced by the next.

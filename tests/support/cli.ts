@@ -63,3 +63,31 @@ export async function preloadable(code) {
   await execa("cc", ["-w", "-shared", "-fPIC", source, "-o", `${source}.so`]);
   return `${source}.so`;
 }
+
+/** The flags for glibc with a few lines of C preloaded. */
+export async function shimFlags(code) {
+  const head =
+    "#define _GNU_SOURCE\n#include <dlfcn.h>\n#include <link.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>\n";
+  return ["--cc", "gcc", "--runner", `env LD_PRELOAD=${await preloadable(head + code)}`];
+}
+
+export function configFlags(keys) {
+  return ["--config", writeTemporary("dlconform.toml", `[targets.mine]\n${keys}\n`)];
+}
+
+/** Exports a bundle, runs it, and gives its log with a way to grade any text against it. */
+export async function bundled(args, { out = join(temporaryFolder(), "bundle"), env } = {}) {
+  const exported = await dlconform(["export", ...args, "--out", out]);
+  if (exported.exitCode !== 0) throw new Error(exported.all);
+  const { stdout: log } = await execa("sh", [join(out, "run.sh")], { env });
+  const { probes } = JSON.parse(readFileSync(join(out, "manifest.json"), "utf8"));
+  const keyOf = (name) => probes.find((probe) => probe.name === name).key;
+  return { out, log, keyOf, grade: (text = log) => dlconform(["grade", "-", "--bundle", out], { input: text }) };
+}
+
+/** Writes a reproducer and runs it. */
+export async function reproduced(args, { out = join(temporaryFolder(), "repro"), env } = {}) {
+  const written = await dlconform(["repro", ...args, "--out", out]);
+  if (written.exitCode !== 0) throw new Error(written.all);
+  return execa("sh", [join(out, "repro.sh")], { env, reject: false, all: true });
+}

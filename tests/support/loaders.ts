@@ -29,7 +29,7 @@ export function testLoader(): string {
   loaderPath = join(TEST_CACHE, `loader-${digestOf(files.map((file) => readFileSync(file, "utf8"))).slice(0, 12)}.so`);
   if (!existsSync(loaderPath)) {
     mkdirSync(TEST_CACHE, { recursive: true });
-    const flags = ["-std=gnu11", "-O1", "-Wall", "-Wextra", "-shared", "-fPIC", "-fvisibility=hidden"];
+    const flags = ["-std=gnu11", "-O1", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", "-fvisibility=hidden"];
     execFileSync("gcc", [
       ...flags,
       ...files.filter((file) => file.endsWith(".c")),
