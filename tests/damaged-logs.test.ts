@@ -27,7 +27,7 @@ async function graded(text) {
 
 /** The cases whose verdict, or whose failing step or answer, has become something other than unresolved. */
 async function changedBy(text) {
-  const essence = ({ verdict, summary }) => `${verdict}: ${summary}`;
+  const essence = ({ verdict, failure, summary }) => `${verdict}: ${failure?.step ?? summary}`;
   return (await graded(text)).filter(
     (result, index) => result.verdict !== "unresolved" && essence(result) !== essence(whole[index]),
   );
@@ -67,9 +67,9 @@ describe("with lines lost and repeated at random", () => {
 
   test("each verdict stays, or becomes unresolved", () =>
     fc.assert(
-      fc.asyncProperty(damage, async (changes) =>
-        expect(await changedBy([...damaged(changes), lines.at(-1)].join("\n"))).toEqual([]),
-      ),
+      fc.asyncProperty(damage, async (changes) => {
+        expect(await changedBy([...damaged(changes), lines.at(-1)].join("\n"))).toEqual([]);
+      }),
       { seed: 1, numRuns: 400 },
     ));
 

@@ -30,8 +30,8 @@ relay() {
   while [ -z "$status" ] && IFS= read -r line; do
     case $line in
       *"@watcher status "*) status=\${line##* } line=\${line%"@watcher "*} ;;
-      *"@watcher tick "*)
-        if [ $((idle += 1)) = "$seconds" ] && time_passes && kill -9 "\${line##* }" 2>/dev/null; then
+      *"@watcher tick "[1-9]*)
+        if [ $((idle += 1)) = "$seconds" ] && time_passes && kill -9 "\${line##*"@watcher tick "}" 2>/dev/null; then
           how=hung-$seconds
         fi
         held=$held\${line%"@watcher "*} line=
