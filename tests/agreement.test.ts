@@ -1,5 +1,5 @@
 // A direct run, a graded bundle and the reproducers must give one answer. `npm run agree` takes every case and fault.
-import { readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
@@ -42,6 +42,7 @@ const faults = FAULTS.filter(({ means, name }) => means === "loader" && !/races/
 
 describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("a run, a bundle and the reproducers agree", () => {
   const built = new Map();
+  let copies = 0;
   let bundle;
   let sound;
 
@@ -62,11 +63,11 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("a run, a bundle an
   async function reproduce(scenario, name) {
     if (!built.has(scenario.id)) built.set(scenario.id, build(scenario));
     const folder = await built.get(scenario.id);
+    // A run leaves its files as its steps made them.
+    const work = scenario.steps.some(({ action }) => /move|deny/.test(action.op)) ? `copy-${copies++}` : "repro-build";
+    if (work !== "repro-build") cpSync(join(folder, "repro-build"), join(folder, work), { recursive: true });
     const env = { LOADER_SWITCH: name, RUNS: "1" };
-    const { exitCode } = await execa("sh", ["../again.sh"], { cwd: join(folder, "repro-build"), env, reject: false });
-    // A run that stopped at a fault may have left its files moved.
-    if (exitCode !== 0 && scenario.steps.some(({ action }) => /move|deny/.test(action.op))) built.delete(scenario.id);
-    return exitCode;
+    return (await execa("sh", ["../again.sh"], { cwd: join(folder, work), env, reject: false })).exitCode;
   }
 
   async function compare(name, scenarios, out) {
