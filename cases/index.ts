@@ -24,8 +24,10 @@ import * as dlsymFailures from "./dlsym/failures.ts";
 import * as dlsymFinding from "./dlsym/finding.ts";
 import * as dlsymOrder from "./dlsym/order.ts";
 import * as extensionsConstructors from "./extensions/constructors.ts";
+import * as extensionsGroups from "./extensions/groups.ts";
 import * as extensionsIntrospection from "./extensions/introspection.ts";
 import * as extensionsModes from "./extensions/modes.ts";
+import * as extensionsRollback from "./extensions/rollback.ts";
 import * as extensionsSearching from "./extensions/searching.ts";
 import * as extensionsSpecialHandles from "./extensions/special-handles.ts";
 import * as extensionsSymbols from "./extensions/symbols.ts";
@@ -63,8 +65,10 @@ const FILES: Record<string, Scenario[]>[] = [
   dlsymFinding,
   dlsymOrder,
   extensionsConstructors,
+  extensionsGroups,
   extensionsIntrospection,
   extensionsModes,
+  extensionsRollback,
   extensionsSearching,
   extensionsSpecialHandles,
   extensionsSymbols,

@@ -44,7 +44,31 @@ export function binds<Name extends string>(
 
 /** Changes `data`, so that a second copy or a fresh load of its object would show. */
 export function mark<Name extends string>(t: StepList<Name>, handle: StepRef<Name>, source: Source<Name>): void {
-  t.write(t.lookup(handle, "data").comesFrom(source), "marked");
+  t.setUp(() => t.write(t.lookup(handle, "data").comesFrom(source), "marked"));
+}
+
+/** Marks a loaded dependency through a handle of its own, which it gives up again. */
+export function markAlone<Name extends string>(t: StepList<Name>, object: NoInfer<Name>): void {
+  t.setUp(() => {
+    const handle = t.open(object);
+    mark(t, handle, object);
+    t.close(handle);
+  });
+}
+
+/** Opens `root`, and gives a handle of one of its dependencies, so that the case leans on no search below `root`. */
+export function below<Name extends string>(
+  t: StepList<Name>,
+  root: NoInfer<Name>,
+  object: NoInfer<Name>,
+): StepRef<Name> {
+  t.open(root);
+  return t.open(object);
+}
+
+/** The control beside steps that must fail: the `MARKED` object named `low` is there. */
+export function lowAnswers<Name extends string>(t: StepList<Name | "low">, handle: StepRef<Name | "low">): void {
+  t.lookup(handle, "g").comesFrom("low").isSetUp();
 }
 
 export function isMarked<Name extends string>(t: StepList<Name>, handle: StepRef<Name>): void {
@@ -69,3 +93,9 @@ type ChainLink = (typeof LINKS)[number];
 export const CHAIN: Record<ChainLink, ObjectSpec<ChainLink | "deep">> = objectsNamed([...LINKS], (index) => ({
   needs: [LINKS[index + 1] ?? "deep"],
 }));
+
+/** The object that defines `f` and `data` serves both the global handle and the relocations of a stranger, `user`. */
+export function isGlobal<Name extends string>(t: StepList<Name | "user">, source: NoInfer<Name>): void {
+  finds(t, t.openGlobal(), source);
+  binds(t, t.open("user"), "user", source);
+}

@@ -1,12 +1,15 @@
 // Runs presets against their baselines, boots the musl bundle, and merges all into reports/latest.
 //   npm run matrix -- [PRESET…] [--update] [--confirm]
-import { readFile } from "node:fs/promises";
+
+import { existsSync } from "node:fs";
+import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { $, tmpdir } from "zx";
-import type { CaseResult, Results } from "../harness/results/schema.ts";
+import type { Results, TargetResults } from "../harness/results/schema.ts";
 import { presets } from "../harness/target/presets.ts";
-import { DLCONFORM, EVERYTHING, installPresets } from "./presets.ts";
+import { deviationsPage } from "./deviations.ts";
+import { DLCONFORM, EVERYTHING, installPresets, stop } from "./presets.ts";
 import { gradeInVirtualMachine } from "./virtual-machine.ts";
 
 const { values, positionals } = parseArgs({
@@ -20,28 +23,28 @@ const problems: string[] = [];
 const folderOf = (name: string): string => join("reports", "latest", "targets", name);
 const resultsFileOf = (name: string): string => join(folderOf(name), "results.json");
 
-async function resultsOf(name: string): Promise<CaseResult[]> {
+async function targetOf(name: string): Promise<TargetResults> {
   const results: Results = JSON.parse(await readFile(resultsFileOf(name), "utf8"));
-  return results.targets.flatMap((target) => target.results);
+  return results.targets[0] ?? stop(`${resultsFileOf(name)} holds no target.`);
 }
 
-/** Runs the reproducer of one failure for each reason that the baseline gives. */
+/** Runs the reproducer of each cause. */
 async function confirmFailures(name: string): Promise<void> {
-  const failures = (await resultsOf(name)).filter(({ verdict }) => verdict === "fail");
-  const distinct = new Map(failures.map((result) => [result.reason ?? result.case, result.case]));
+  const { causes = [] } = await targetOf(name);
   const folder = tmpdir();
-  for (const id of distinct.values()) {
+  for (const { example: id, summary } of causes) {
     await $`${DLCONFORM} repro ${id} --target ${name} ${EVERYTHING} --out ${folder}`;
-    const { exitCode } = await $({ nothrow: true, quiet: true })`sh ${join(folder, "repro.sh")}`;
+    const { exitCode, stdout } = await $({ nothrow: true, quiet: true })`sh ${join(folder, "repro.sh")}`;
     if (exitCode !== 1) problems.push(`${name}: the reproducer of ${id} exits with ${exitCode}`);
+    console.log(`${name}: ${summary}\n${stdout.trim().split("\n").slice(-4).join("\n").replace(/^/gm, "    ")}`);
   }
   await $`rm -rf ${folder}`;
-  console.log(`${name}: ran ${distinct.size} reproducers for ${failures.length} failures`);
+  console.log(`${name}: ran ${causes.length} reproducers`);
 }
 
 async function compareWithVirtualMachine(): Promise<void> {
   await gradeInVirtualMachine(folderOf("musl-vm"));
-  const [direct, booted] = await Promise.all([resultsOf("musl"), resultsOf("musl-vm")]);
+  const [{ results: direct }, { results: booted }] = await Promise.all([targetOf("musl"), targetOf("musl-vm")]);
   const verdicts = new Map(booted.map((result) => [result.case, result.verdict]));
   const differing = direct.filter((result) => verdicts.get(result.case) !== result.verdict);
   problems.push(
@@ -65,5 +68,10 @@ for (const name of names) {
 if (names.includes("musl")) await compareWithVirtualMachine();
 if (!(await show`${DLCONFORM} report ${names.map(resultsFileOf)} --exit-zero`).ok)
   problems.push("The results could not be merged");
+// The presets that were not run this time are told from their last results.
+const all = Object.keys(presets());
+if (values.update && all.every((name) => existsSync(resultsFileOf(name))))
+  await writeFile(join("docs", "deviations.md"), deviationsPage(await Promise.all(all.map(targetOf))));
+else if (values.update) console.log("docs/deviations.md is written once every preset has results.");
 for (const problem of problems) console.error(problem);
 process.exitCode = problems.length > 0 ? 1 : 0;

@@ -58,8 +58,9 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
     const page = await open(report);
     const [keeper, digger] = await page.locator(".card").allInnerTexts();
     expect(keeper).toMatch(/keeper[\s\S]*glibc \d[\s\S]*\d+ of 52 requirements met[\s\S]*No failures/);
-    expect(digger).toMatch(/2 failed[\s\S]*A direct dependency wins over a deeper one\s+seen: f from deep/);
+    expect(digger).toMatch(/2 failed, 0 blocked[\s\S]*dlsym does not search a handle's objects in dependency order/);
     await page.locator(".failures a").first().click();
+    await page.locator(".cause[open]").getByRole("link", { name: FAILED, exact: true }).click();
     expect(await byId(page, FAILED).locator(".body").isVisible()).toBe(true);
   });
 
@@ -80,7 +81,7 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
     );
     await view.getByText("C source").click();
     expect(await view.innerText()).toMatch(
-      /dlopen\("\.\/libtop\.so"[\s\S]*npx dlconform repro dlsym\/order\/breadth-first --cc gcc .*lookup-depth-first/,
+      /dlopen\("\.\/libtop\.so"[\s\S]*dlconform repro dlsym\/order\/breadth-first --cc gcc .*lookup-depth-first/,
     );
   });
 

@@ -17,7 +17,7 @@ import { digest } from "../harness/system/hash.ts";
 import { configFlags, dlconform, PASSING, start, verdictsOf, writeScript, writeTemporary } from "./support/cli.ts";
 import { temporaryFolder } from "./support/machine.ts";
 
-/** Passes, unless libraries are linked with -Bsymbolic. */
+/** Passes, but is unsupported if libraries are linked with -Bsymbolic. */
 const SYMBOLIC = "dlopen/load-order/global-over-own";
 const CLOSING = "dlclose/result/each-reference";
 

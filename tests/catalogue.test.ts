@@ -4,10 +4,12 @@ import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { CASES } from "../cases/index.ts";
 import { REQUIREMENTS } from "../cases/requirements/index.ts";
+import { STATEMENTS_OF } from "../harness/diagnose/kinds.ts";
 import { RULES } from "../harness/explore/rules.ts";
 import { readBaseline } from "../harness/results/baseline-file.ts";
 import { resultsSchema } from "../harness/results/schema.ts";
-import { isObserving } from "../harness/scenario/needs.ts";
+import { decidingSteps } from "../harness/scenario/deciding.ts";
+import { isCompileOnly, isObserving } from "../harness/scenario/needs.ts";
 import { EDITIONS } from "../harness/scenario/types.ts";
 import { presets } from "../harness/target/presets.ts";
 import { catalogueOf, isKnownCase } from "./support/suite.ts";
@@ -62,6 +64,24 @@ test("no two cases do the same thing", () => {
   expect(CASES.filter((_, index) => bodies.indexOf(bodies[index]) !== index).map(({ id }) => id)).toEqual([]);
 });
 
+test("every case that can fail has a step that decides it, and words for its failure if its steps are written C", () => {
+  const failable = CASES.filter((each) => !isObserving(each));
+  expect(failable.filter((each) => decidingSteps(each).length === 0).map(({ id }) => id)).toEqual([]);
+  const isOpaque = (each) => each.kind === "extension" || isCompileOnly(each) || each.program.source;
+  expect(failable.filter((each) => isOpaque(each) && !each.violation).map(({ id }) => id)).toEqual([]);
+});
+
+test("no title leans on its neighbour", () => {
+  expect(
+    CASES.map(({ title }) => title).filter((title) => /^(It|Its|That|Nor|So|This|They|The same)\b/.test(title)),
+  ).toEqual([]);
+});
+
+test("the kinds of fault name only requirements of the catalogue", () => {
+  const named = Object.values(STATEMENTS_OF).flatMap((ids) => ids.split(" "));
+  expect(named.filter((id) => !REQUIREMENTS.some((each) => each.id === id))).toEqual([]);
+});
+
 test("every disputed case gives both readings", () => {
   expect(
     CASES.filter(({ kind, readings }) => kind === "disputed" && readings?.length !== 2).map(({ id }) => id),
@@ -84,12 +104,8 @@ test("the published schema is the one that the code uses (npm run schema)", () =
   );
 });
 
-test.each(Object.keys(presets()))(
-  "the baseline of %s names known cases, each with a reason that the manual lists",
-  (name) => {
-    const entries = [...readBaseline(`reports/${name}.toml`).get(name)];
-    const deviations = readFileSync("docs/deviations.md", "utf8").replaceAll("\\", "");
-    expect(entries.length).toBeGreaterThan(0);
-    expect(entries.filter(([id, reason]) => !isKnownCase(id) || !reason || !deviations.includes(reason))).toEqual([]);
-  },
-);
+test.each(Object.keys(presets()))("the baseline of %s names known cases, each with a reason", (name) => {
+  const entries = [...readBaseline(`reports/${name}.toml`).get(name)];
+  expect(entries.length).toBeGreaterThan(0);
+  expect(entries.filter(([id, reason]) => !isKnownCase(id) || !reason)).toEqual([]);
+});

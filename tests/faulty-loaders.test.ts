@@ -7,16 +7,17 @@ import { runCases } from "../harness/pipeline/run.ts";
 import { isObserving } from "../harness/scenario/needs.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
 import { FAULTS, LEGAL_HEADERS, LEGAL_LOADERS } from "./support/faults.ts";
+import { targetsOf } from "./support/faulty-targets.ts";
 import { canRunTestLoader, LOADERS, liveTargetOf, testLoader, withHeader, withLoader } from "./support/loaders.ts";
 import { needs, temporaryFolder } from "./support/machine.ts";
 import { catalogueOf } from "./support/suite.ts";
 
 afterEach(cleanUp);
 
-async function verdicts(spec, edition, wanted = () => true) {
+async function verdicts(spec, edition, wanted = () => true, extensions = false) {
   const { results } = await runCases(
     await liveTargetOf(spec, edition),
-    catalogueOf({ std: edition }).cases.filter(wanted),
+    catalogueOf({ std: edition, extensions }).cases.filter(wanted),
   );
   return results;
 }
@@ -25,23 +26,6 @@ const notPassing = (results) =>
   results
     .filter(({ verdict }) => verdict !== "pass" && verdict !== "observed")
     .map((each) => `${each.case}: ${each.summary}`);
-
-/** dl* lives in a library of its own, as it did before glibc 2.34: the C library's own cannot be linked. */
-function withSeparateLibdl() {
-  const folder = temporaryFolder();
-  writeFileSync(
-    join(folder, "dl.c"),
-    "void *__real_dlopen(const char *, int);\nvoid *__wrap_dlopen(const char *f, int m) { return __real_dlopen(f, m); }\n",
-  );
-  execFileSync("sh", ["-c", "gcc -fPIC -c dl.c && ar rc libdl.a dl.o"], { cwd: folder });
-  return { cc: ["gcc", "-Wl,--wrap=dlopen", `-L${folder}`] };
-}
-
-function targetsOf({ name, means, flags }) {
-  if (means === "loader") return { sound: withLoader(), faulty: withLoader(name) };
-  if (means === "header") return { sound: withHeader(), faulty: withHeader(`FAULT_${name}`) };
-  return { sound: { cc: "gcc" }, faulty: means === "libdl" ? withSeparateLibdl() : { cc: "gcc", flags } };
-}
 
 const editionOf = (id) => Object.keys(REQUIREMENTS.find((each) => each.id === id).sources)[0];
 const soundResults = new Map();
@@ -82,12 +66,12 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
     const citing = (each) =>
       each.cites.includes(fault.breaks) && !isObserving(each) && (fault.means !== "flags" || /own/.test(each.id));
     const key = [fault.means, fault.breaks, edition].join();
-    if (!soundResults.has(key)) soundResults.set(key, await verdicts(sound, edition, citing));
+    if (!soundResults.has(key)) soundResults.set(key, await verdicts(sound, edition, citing, true));
     const passing = soundResults
       .get(key)
       .filter(({ verdict }) => verdict === "pass")
       .map((each) => each.case);
-    const results = await verdicts(faulty, edition, citing);
+    const results = await verdicts(faulty, edition, citing, true);
     expect(results.filter((each) => each.verdict === "fail" && passing.includes(each.case))).not.toEqual([]);
   });
 
@@ -99,9 +83,44 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
   test.each(LEGAL_HEADERS)("the legal header %s is not blamed", async (name) => {
     expect(
       notPassing(
-        await verdicts(withHeader(`CHOICE_${name}`), "2008", ({ id }) => /^header|^dlopen\/(promotion|now)/.test(id)),
+        await verdicts(withHeader(`CHOICE_${name}`), name === "customary_dl_info" ? "2024" : "2008", ({ id }) =>
+          /^header|^dlopen\/(promotion|now)/.test(id),
+        ),
       ),
     ).toEqual([]);
+  });
+
+  test("a linker that binds an object to itself is not blamed", async () => {
+    const results = await verdicts({ cc: "gcc -Wl,-Bsymbolic" }, "2008", ({ id }) =>
+      /over-own|two-orders|group\//.test(id),
+    );
+    expect(new Set(results.map(({ verdict, capability }) => capability ?? verdict))).toEqual(
+      new Set(["pass", "observed", "interposition"]),
+    );
+  });
+
+  test.each([
+    ["refuses-cycles", ["cycles"], /cycle|diamond/],
+    ["names-cut-at-255", ["long-names"], /exports|near-miss/],
+    [
+      "pathname-ends-at-space,pathname-ends-at-colon,pathname-is-ascii",
+      ["spaces-in-file-names", "utf8-in-file-names", "punctuation-in-file-names"],
+      /path\//,
+    ],
+  ])("%s is not blamed on a system that lacks %s", async (name, lacking, pattern) => {
+    const capabilities = Object.fromEntries(lacking.map((each) => [each, false]));
+    const results = await verdicts({ ...withLoader(name), capabilities }, "2001", ({ id }) => pattern.test(id));
+    expect(notPassing(results.filter(({ capability }) => !lacking.includes(capability)))).toEqual([]);
+    expect(results.some(({ verdict }) => verdict === "pass")).toBe(true);
+  });
+
+  test.each([
+    ["lazy-binds-at-once", "dlopen/lazy/data-arrives-in-time", /RTLD_LAZY \| RTLD_LOCAL\) gave null/],
+    ["never-unloads", "dlopen/local/after-unloading-global", /gave "marked"/],
+  ])("on %s, %s has nothing to test, and says why", async (name, wanted, why) => {
+    expect(await verdicts(withLoader(name), "2001", ({ id }) => id === wanted)).toMatchObject([
+      { verdict: "observed", summary: expect.stringMatching(why) },
+    ]);
   });
 
   test("a toolchain that optimises, binds at once, drops unused libraries and forbids warnings is not blamed", async () => {

@@ -73,7 +73,7 @@ test("the Markdown has no markup from the text, and is added to the job summary"
       .split("\n")
       .filter((line) => line.startsWith("|"))
       .map((line) => line.split("|").length),
-  ).toEqual([10, 10, 10, 6, 6, 6]);
+  ).toEqual([10, 10, 10, 7, 7, 7]);
   expect(readFileSync(summaryFile, "utf8")).toBe(`earlier step\n${markdown}\n`);
 });
 

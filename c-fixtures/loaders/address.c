@@ -25,6 +25,7 @@ static int describe(const char *address, Dl_info *info) {
   if (fault("dladdr-crashes-on-highest-address") && address == (char *)-1) abort();
   FOR_EACH(object, loaded) {
     if (!is_considered(object, address)) continue;
+    if (fault("dladdr-fills-in-nothing")) return 1;
     const Elf64_Sym *symbol = nearest_symbol(object, (size_t)(address - object->base));
     info->dli_fname = fault("dladdr-gives-last-component") ? last_component(object->path) : object->path;
     info->dli_fbase = object->base + (fault("dladdr-base-is-code") ? PAGE : 0);

@@ -39,6 +39,11 @@ void breadth_first(struct list *order, struct object *root, int most_levels) {
   append(order, root);
   for (int level = 0, start = 0; level < most_levels && start < order->count; level++) {
     for (int end = order->count; start < end; start++) FOR_EACH(need, order->items[start]->needs) append(order, need);
+    for (int low = start, high = order->count - 1; choice("equal-depths-in-reverse") && low < high; low++, high--) {
+      struct object *kept = order->items[low];
+      order->items[low] = order->items[high];
+      order->items[high] = kept;
+    }
   }
 }
 

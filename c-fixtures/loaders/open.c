@@ -52,6 +52,8 @@ static void *give_up(struct object *root, const char *name, int mode, int first_
   for (int i = first_new; i < before.count; i++) {
     struct object *object = before.items[i];
     if (fault(was_loading ? "failed-load-stays" : "failed-relocation-stays") || (fault("failure-keeps-dependencies") && object != root)) continue;
+    /* It is forgotten as a file, so the next try fails as this one did. */
+    if (choice("failure-leaves-symbols") && mode & RTLD_GLOBAL) drop(&loaded, object), append(&globals, object);
     if (!contains(&globals, object)) unload(object);
   }
   return NULL;

@@ -30,6 +30,7 @@ static void apply_global(struct object *root, int mode, int was_loaded) {
   if (fault("dependencies-added-before-parent")) reverse(&group);
   if (fault("reopened-object-moves-back") && !root->is_startup) drop(&globals, root);
   FOR_EACH(object, group) {
+    if (choice("global-only-what-it-loads") && object != root && (was_loaded || object->serial < root->serial)) continue;
     if (!(fault("global-skips-earlier-dependency") && object->serial < root->serial)) make_global(object);
   }
 }

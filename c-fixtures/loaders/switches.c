@@ -7,10 +7,15 @@
 static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 static __thread int saved_errno, cancel_state, nesting;
 
+/* LOADER_SWITCH holds names with commas between them. */
 int is_switched_on(const char *name) {
   static const char *chosen;
   if (!chosen) chosen = getenv("LOADER_SWITCH") ? getenv("LOADER_SWITCH") : "";
-  return strcmp(chosen, name) == 0;
+  for (const char *at = chosen; (at = strstr(at, name)); at++) {
+    char after = at[strlen(name)];
+    if ((at == chosen || at[-1] == ',') && (after == ',' || after == '\0')) return 1;
+  }
+  return 0;
 }
 
 void enter(void) {

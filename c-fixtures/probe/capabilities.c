@@ -73,6 +73,16 @@ static int check(void) { return fcntl(1, F_GETFD) != -1 && fcntl(200, F_GETFD) =
 #elif defined(CHECK_FILE)
 static int check(void) { return fopen(CHECK_FILE, "rb") != NULL; }
 
+#elif defined(CHECK_INTERPOSITION)
+const char *own_uses_sample_function(void), *own_uses_data_sample(void);
+const char *user_uses_sample_function(void), *user_uses_data_sample(void);
+
+/* Each gives the name of the object whose definition it reached, and only "first" starts with an f. */
+static int check(void) {
+  return *own_uses_sample_function() == 'f' && *own_uses_data_sample() == 'f' && *user_uses_sample_function() == 'f' &&
+         *user_uses_data_sample() == 'f';
+}
+
 #elif defined(CHECK_RENAME)
 static int check(void) { return rename("first", "moved") == 0 && rename("moved", "first") == 0; }
 

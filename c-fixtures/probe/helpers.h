@@ -33,3 +33,9 @@ void probe_lacks(const char *capability) {
   probe_finish();
   exit(0);
 }
+
+void probe_set_up_failed(const char *what) {
+  probe_report_tagged("set-up:", what);
+  probe_finish();
+  exit(0);
+}

@@ -28,6 +28,10 @@ void probe_heartbeat(void);
 /* For a case that the system could not set up, which says nothing about the loader. It ends the probe. */
 void probe_lacks(const char *capability);
 
+/* For a dl* call that went wrong while it prepared a step. It ends the probe; the case fails, and blocks its statement.
+ */
+void probe_set_up_failed(const char *what);
+
 /* Prints the closing record. Called after probe_run returns, or by a case that ends inside exit(). */
 void probe_finish(void);
 

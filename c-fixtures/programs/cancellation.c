@@ -11,13 +11,16 @@ static void *call_with_request_pending(void *unused) {
 #ifdef PROBE_DL_INFO
   PROBE_DL_INFO info;
   pthread_cancel(pthread_self());
-  calls_survived += dladdr(address, &info) != 0;
-  calls_survived += dladdr((void *)-1, &info) == 0;
+  dladdr(address, &info);
+  calls_survived++;
+  dladdr((void *)-1, &info);
 #else
   pthread_cancel(pthread_self());
-  calls_survived += dlsym(plugin, "f") == address;
-  calls_survived += dlsym(plugin, "absent") == NULL;
+  address = dlsym(plugin, "f");
+  calls_survived++;
+  address = dlsym(plugin, "absent");
 #endif
+  calls_survived++;
   pthread_testcancel();
   return unused;
 }

@@ -103,16 +103,41 @@ static void *look_up(void *argument) {
   return NULL;
 }
 
+static int is_sound(void *handle, const struct library *library) {
+  void *address = handle ? dlsym(handle, "data") : NULL;
+#ifdef PROBE_DL_INFO
+  PROBE_DL_INFO info;
+  if (!address || !dladdr(address, &info) || info.dli_saddr != address) return 0;
+#endif
+  return address && yields(handle, "f", library->token) && dlsym(handle, "data") == address && !dlsym(handle, "absent");
+}
+
+/* One thread first does what four will, with as many handles open, so that only a fault of threads can fail the case. */
+static void rehearse(int rounds) {
+  void *handles[2 * THREADS];
+  int round, i, works = 1;
+  for (round = 0; round < rounds && works; round++) {
+    probe_progress(round);
+    for (i = 0; i < 2 * THREADS; i++)
+      handles[i] = dlopen(libraries[i % THREADS].path, (round + i / THREADS) % 2 ? RTLD_LAZY | RTLD_LOCAL : MODE);
+    for (i = 0; i < 2 * THREADS && works; i++)
+      works = is_sound(handles[i], &libraries[i % THREADS]) && dlclose(handles[i]) == 0;
+  }
+  if (!works) probe_set_up_failed("a call went wrong");
+  probe_report("none");
+}
+
 void probe_run(const char *variant) {
   void *(*work)(void *) = !strcmp(variant, "churn") ? churn : !strcmp(variant, "open-together") ? open_together : look_up;
   long mistakes = 0;
   int i;
+  rehearse(work == look_up ? 2 : ROUNDS);
   for (i = 0; i < THREADS; i++) {
     workers[i].own = &libraries[i];
     if (work != look_up || i == 0) continue;
     workers[i].handle = dlopen(libraries[i].path, MODE);
     workers[i].address = workers[i].handle ? dlsym(workers[i].handle, "data") : NULL;
-    if (!workers[i].address) probe_opened(NULL);
+    if (!workers[i].address) probe_set_up_failed("dlopen or dlsym gave null");
   }
   for (i = 0; i < THREADS; i++) {
     if (pthread_create(&workers[i].thread, NULL, work, &workers[i]) != 0) probe_lacks("threads");

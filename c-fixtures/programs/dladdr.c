@@ -21,14 +21,24 @@ static int ask(const void *address) {
 
 static char *find(void *handle, const char *symbol) {
   char *address = dlsym(handle, symbol);
-  if (!address) probe_opened(NULL);
+  if (!address) probe_set_up_failed("dlsym gave null");
   return address;
 }
 
-static void report_name_at(const void *address) {
-  if (ask(address)) probe_report_text(info.dli_sname);
-  else probe_report("dladdr gave 0");
+/* For a step about a field, which has nothing to look at if dladdr does not know the address. */
+static const PROBE_DL_INFO *known(const void *address) {
+  if (!ask(address)) probe_set_up_failed("dladdr gave 0");
+  return &info;
 }
+
+/* A dladdr that fills in nothing knows nothing. */
+static int knows(const void *address) {
+  PROBE_DL_INFO unwritten;
+  memset(&unwritten, 0x5a, sizeof unwritten);
+  return ask(address) && info.dli_fbase && info.dli_fbase != unwritten.dli_fbase;
+}
+
+static void report_name_at(const void *address) { probe_report_text(known(address)->dli_sname); }
 
 /* Any pathname of the file will do, so the bytes are compared. */
 static int is_same_file(const char *path, const char *other) {
@@ -43,28 +53,27 @@ static int is_same_file(const char *path, const char *other) {
 static void *base_of(const void *address) { return ask(address) ? info.dli_fbase : NULL; }
 
 static int is_consistent_at(const void *address) {
-  if (!ask(address)) return 0;
-  if (!info.dli_sname) return info.dli_saddr == NULL;
+  if (!known(address)->dli_sname) return info.dli_saddr == NULL;
   return info.dli_saddr && (uintptr_t)info.dli_saddr <= (uintptr_t)address && strlen(info.dli_sname) > 0;
 }
 
 static void opened(void) {
-  probe_report_whether(ask(find(plugin, "function_first")));
-  probe_report_whether(ask(find(plugin, "data_first")));
-  probe_report_whether(ask(find(plugin, "data_zeroed") + 8191));
+  probe_report_whether(knows(find(plugin, "function_first")));
+  probe_report_whether(knows(find(plugin, "data_first")));
+  probe_report_whether(knows(find(plugin, "data_zeroed") + 8191));
 }
 
 static void among_others(void) {
   void *second = probe_opened(dlopen(SECOND, RTLD_LAZY | RTLD_GLOBAL));
   void *again = probe_opened(dlopen(FIRST, MODE));
   dlclose(again);
-  probe_report_whether(ask(find(plugin, "data_first")));
-  probe_report_whether(ask(find(second, "data")));
+  probe_report_whether(knows(find(plugin, "data_first")));
+  probe_report_whether(knows(find(second, "data")));
 }
 
 static void startup(void) {
   void *global = probe_opened(dlopen(NULL, MODE));
-  probe_report_whether(ask(find(global, "f")) && is_same_file(info.dli_fname, PROBE_LIBRARY("startup")));
+  probe_report_whether(knows(find(global, "f")) && is_same_file(info.dli_fname, PROBE_LIBRARY("startup")));
   report_name_at(find(global, "data"));
 }
 
@@ -84,20 +93,20 @@ static void inside(void) {
 
 static void addresses(void) {
   char *function = find(plugin, "function_second"), *data = find(plugin, "data_second");
-  probe_report_whether(ask(function) && info.dli_saddr == function);
-  probe_report_whether(ask(data) && info.dli_saddr == data);
-  probe_report_whether(ask(data + 20) && info.dli_saddr == data);
+  probe_report_whether(known(function)->dli_saddr == function);
+  probe_report_whether(known(data)->dli_saddr == data);
+  probe_report_whether(known(data + 20)->dli_saddr == data);
 }
 
 static void file_names(void) {
   void *second = probe_opened(dlopen(SECOND, MODE));
-  probe_report_whether(ask(find(plugin, "data_first")) && is_same_file(info.dli_fname, FIRST));
-  probe_report_whether(ask(find(second, "data")) && is_same_file(info.dli_fname, SECOND));
+  probe_report_whether(is_same_file(known(find(plugin, "data_first"))->dli_fname, FIRST));
+  probe_report_whether(is_same_file(known(find(second, "data"))->dli_fname, SECOND));
 }
 
 static void bases(void) {
   void *second = probe_opened(dlopen(SECOND, MODE));
-  char *data = find(plugin, "data_first"), *base = base_of(data);
+  char *data = find(plugin, "data_first"), *base = known(data)->dli_fbase;
   probe_report_whether(base && (uintptr_t)base <= (uintptr_t)data);
   probe_report_whether(base_of(find(plugin, "function_first")) == base && base_of(find(plugin, "data_zeroed")) == base);
   probe_report_whether(base_of(find(second, "data")) != base);
@@ -105,7 +114,7 @@ static void bases(void) {
 }
 
 static void no_symbol(void) {
-  char *base = base_of(find(plugin, "data_first"));
+  char *base = known(find(plugin, "data_first"))->dli_fbase;
   probe_report_whether(base && is_consistent_at(base));
   probe_report_whether(is_consistent_at(*(void **)(void *)find(plugin, "unexported_pointer")));
 }

@@ -23,9 +23,9 @@ void probe_run(const char *variant) {
     REPORT_ERRNO_AFTER(dlclose(plugin));
   } else if (strcmp(variant, "dlerror") == 0) {
     REPORT_ERRNO_AFTER(dlerror());
-    if (dlsym(plugin, "absent")) return;
+    if (dlsym(plugin, "absent")) probe_set_up_failed("dlsym found an unknown name");
     REPORT_ERRNO_AFTER(dlerror());
-    if (dlopen(PROBE_LIBRARY("bad"), MODE)) return;
+    if (dlopen(PROBE_LIBRARY("bad"), MODE)) probe_set_up_failed("dlopen accepted a text file");
     REPORT_ERRNO_AFTER(dlerror());
   } else {
 #ifdef PROBE_DL_INFO

@@ -25,11 +25,19 @@ static int steps_done_in_child(void *plugin, char *data) {
 void probe_run(const char *variant) {
   void *plugin = probe_opened(dlopen(PROBE_LIBRARY("plugin"), MODE));
   char *data = dlsym(plugin, "data");
+  void *again;
   int status = 0, step;
   pid_t child;
   (void)variant;
-  if (!data) return;
+  if (!data) probe_set_up_failed("dlsym gave null");
   strcpy(data, "marked");
+  again = dlopen(PROBE_LIBRARY("plugin"), MODE);
+  if (!again || dlsym(again, "data") != data || !is(data, "marked") || dlclose(again) != 0)
+    probe_set_up_failed("a second dlopen went wrong");
+  again = dlopen(PROBE_LIBRARY("provider"), MODE);
+  if (!again || !is(probe_call(dlsym(again, "f")), "provider:f") || dlclose(again) != 0)
+    probe_set_up_failed("another object went wrong");
+  if (!is(probe_call(dlsym(plugin, "f")), "plugin:f")) probe_set_up_failed("the first handle no longer works");
   child = fork();
   if (child == 0) _exit(FIRST_STATUS + steps_done_in_child(plugin, data));
   if (child < 0 || waitpid(child, &status, 0) != child) probe_lacks("fork");

@@ -29,14 +29,19 @@ static int in_another_thread(void *(*work)(void *)) {
 }
 
 static void fail_here(void) {
-  if (dlopen("./first-thread" PROBE_SUFFIX, MODE)) probe_report("a missing file was opened");
+  if (dlopen("./first-thread" PROBE_SUFFIX, MODE)) probe_set_up_failed("a missing file was opened");
 }
 
 void probe_run(const char *variant) {
   const char *message;
-  int other_saw, own_saw;
+  int round, other_saw, own_saw;
   probe_opened(dlopen(PROBE_LIBRARY("plugin"), MODE));
 
+  /* One thread first shows that each of two failures leaves a message, once. */
+  for (round = 0; round < 2; round++) {
+    fail_here();
+    if (!dlerror() || dlerror()) probe_set_up_failed("dlerror went wrong in one thread");
+  }
   fail_here();
   other_saw = in_another_thread(read_error);
   own_saw = dlerror() != NULL;

@@ -2,6 +2,8 @@ import { DEFINES, type Definition, type RequirementId, type StepList, scenario, 
 
 type Extras = Partial<Pick<Definition<RequirementId, string>, "kind" | "readings" | "objects" | "program">>;
 
+const ABOUT_SYMBOLS: RequirementId[] = ["dladdr.symbol-name", "dladdr.nearest-symbol", "dladdr.symbol-address"];
+
 /** `variant` names a function of the written program, which reports the steps that follow its first dlopen. */
 function asking(
   variant: string,
@@ -14,6 +16,7 @@ function asking(
     ...extras,
     title,
     cites: [requirement],
+    restsOn: ["dladdr.finds-opened", ...(ABOUT_SYMBOLS.includes(requirement) ? ABOUT_SYMBOLS : [])],
     program: { ...extras.program, source: "programs/dladdr.c", variant },
     objects: {
       ...extras.objects,
@@ -32,37 +35,37 @@ const KNOWN = { yes: "known", no: "not known" };
 
 export const queries = topic(
   "dladdr/query",
-  asking("opened", "dladdr.finds-opened", "An opened object's code, data and zeroed data are all known", (t) => {
+  asking("opened", "dladdr.finds-opened", "dladdr knows an opened object's code, data and zeroed data", (t) => {
     for (const what of ["a function", "initialised data", "the last byte of zeroed data"])
-      t.reported(`dladdr succeeds for ${what}`);
+      t.reported(`dladdr succeeds, and fills in dli_fbase, for ${what}`);
   }),
   asking(
     "among-others",
     "dladdr.finds-opened",
-    "Every open object is known, also after one of two references is closed",
+    "dladdr knows every open object, also after one of two references is closed",
     (t) => {
       t.reported("dlopen of a second object, LAZY and GLOBAL", "handle");
       t.reported("a second dlopen of the first, which is then closed", "handle");
-      t.reported("dladdr succeeds for the first object");
-      t.reported("dladdr succeeds for the second object");
+      t.reported("dladdr succeeds, and fills in dli_fbase, for the first object");
+      t.reported("dladdr succeeds, and fills in dli_fbase, for the second object");
     },
   ),
   asking(
     "startup",
     "dladdr.finds-startup",
-    "A start-up library is known, with its file and its symbols",
+    "dladdr knows a start-up library, with its file and its symbols",
     (t) => {
       t.reported("the global handle", "handle");
       t.reported("dladdr succeeds for its function, and names its file");
-      t.reported("dli_sname for its data").yields("data");
+      t.reported("dli_sname for its data").yields("data").isSetUp();
     },
     { program: { needs: ["startup"] }, objects: { startup: DEFINES } },
   ),
-  asking("names", "dladdr.symbol-name", "A symbol's own address gives its name", (t) => {
+  asking("names", "dladdr.symbol-name", "For a symbol's own address, dladdr gives its name", (t) => {
     for (const symbol of ["function_first", "function_second", "data_second"])
       t.reported(`dli_sname for ${symbol}`).yields(symbol);
   }),
-  asking("inside", "dladdr.nearest-symbol", "An address inside a symbol gives that symbol, not a neighbour", (t) => {
+  asking("inside", "dladdr.nearest-symbol", "For an address inside a symbol, dladdr gives that symbol", (t) => {
     const places = [
       ["data_first", 1],
       ["data_first", 63],
@@ -97,15 +100,20 @@ export const queries = topic(
       t.reported("that holds in a static function");
     },
   ),
-  asking("outside", "dladdr.fails-outside", "The highest address and the null pointer are in no object", (t) => {
-    t.reported("dladdr succeeds for the object's data");
-    t.reported("dladdr succeeds for (void *)-1", "no");
-    t.reported("dladdr succeeds for a null pointer", "no");
-  }),
+  asking(
+    "outside",
+    "dladdr.fails-outside",
+    "dladdr finds no object at the highest address or at the null pointer",
+    (t) => {
+      t.reported("dladdr succeeds for the object's data").isSetUp();
+      t.reported("dladdr succeeds for (void *)-1", "no");
+      t.reported("dladdr succeeds for a null pointer", "no");
+    },
+  ),
   asking(
     "gap",
     "dladdr.nearest-symbol",
-    "What is reported for an address past the end of the nearest exported symbol",
+    "What dladdr reports for an address past the end of the nearest exported symbol",
     (t) =>
       t
         .reported("the symbol for a static function")
@@ -118,7 +126,7 @@ export const queries = topic(
   asking(
     "message",
     "dladdr.failure-message",
-    "Whether a miss leaves a message",
+    "Whether a miss of dladdr leaves a message",
     (t) => t.reported("dlerror after a miss gives a message").records({ yes: "a message", no: "no message" }),
     {
       readings: ["The promise of a message follows both ways of giving 0.", "A plain miss is an answer, not an error."],
@@ -127,7 +135,7 @@ export const queries = topic(
   asking(
     "dependency",
     "dladdr.finds-opened",
-    "Whether the dependency of an opened object is known",
+    "Whether dladdr knows the dependency of an opened object",
     (t) => {
       t.reported("dlopen of an object with a dependency", "handle");
       t.reported("dladdr succeeds for the dependency's data").records(KNOWN);
@@ -138,13 +146,13 @@ export const queries = topic(
       objects: { top: { needs: ["provider"] }, provider: DEFINES },
     },
   ),
-  asking("program", "dladdr.other-objects", "Whether the program itself is known", (t) =>
+  asking("program", "dladdr.other-objects", "Whether dladdr knows the program itself", (t) =>
     t.reported("dladdr succeeds for the program's data").records(KNOWN),
   ),
-  asking("heap", "dladdr.other-objects", "Whether allocated memory is known", (t) =>
+  asking("heap", "dladdr.other-objects", "Whether dladdr knows allocated memory", (t) =>
     t.reported("dladdr succeeds for allocated memory").records(KNOWN),
   ),
-  asking("closed", "dladdr.other-objects", "Whether a closed object is still known", (t) =>
+  asking("closed", "dladdr.other-objects", "Whether dladdr still knows a closed object", (t) =>
     t.reported("dladdr succeeds after dlclose").records(KNOWN),
   ),
 );

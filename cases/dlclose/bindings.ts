@@ -1,6 +1,8 @@
 import {
+  below,
   binds,
   DEFINES,
+  EDITIONS,
   GLOBAL,
   LAZY_GLOBAL,
   LAZY_LOCAL,
@@ -60,7 +62,8 @@ export const boundObjects = topic(
   }),
   scenario("with-its-dependencies", {
     title: "An object that stays for a binding keeps its own dependencies",
-    cites: keeps,
+    cites: ["dlclose.closes-dependencies", "dlclose.keeps-bound-objects"],
+    editions: EDITIONS,
     objects: { top: { uses: ["user_uses_f"] }, user: { uses: ["f"], needs: ["provider"] }, provider: DEFINES },
     steps(t) {
       // LAZY, so that no binding of its own need be what keeps the dependency.
@@ -87,9 +90,9 @@ export const boundObjects = topic(
     objects: { top: { needs: ["user"] }, user: USES, provider: DEFINES },
     steps(t) {
       const provider = t.open("provider", GLOBAL);
-      const top = t.open("top");
+      const user = below(t, "top", "user");
       t.close(provider);
-      binds(t, top, "user", "provider");
+      binds(t, user, "user", "provider");
     },
   }),
   scenario("parent-kept-by-its-dependency", {

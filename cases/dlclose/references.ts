@@ -1,4 +1,5 @@
 import {
+  below,
   binds,
   CHAIN,
   DEFINES,
@@ -7,6 +8,7 @@ import {
   isMarked,
   LAZY_LOCAL,
   mark,
+  markAlone,
   scenario,
   topic,
   USES,
@@ -28,7 +30,7 @@ export const releasing = topic(
         mark(t, closed, "plugin");
         t.close(closed);
         isMarked(t, kept);
-        t.lookup(kept, "f").comesFrom("plugin");
+        t.lookup(kept, "f").comesFrom("plugin").isSetUp();
       },
     }),
   ),
@@ -83,15 +85,14 @@ export const releasing = topic(
     },
   }),
   scenario("handle-of-an-unused-dependency", {
-    title: "That holds even if nothing is bound to the dependency",
+    title: "Closing a dependency's own handle leaves it there for a dependent that is not bound to it",
     cites: releases,
     objects: { top: { needs: ["provider"] }, provider: DEFINES },
     steps(t) {
-      const top = t.open("top");
-      const provider = t.open("provider");
+      const provider = below(t, "top", "provider");
       mark(t, provider, "provider");
       t.close(provider);
-      isMarked(t, top);
+      isMarked(t, t.open("provider"));
     },
   }),
 );
@@ -117,7 +118,7 @@ export const removal = topic(
     objects: { top: { needs: ["provider"] }, provider: DEFINES },
     steps(t) {
       const top = t.open("top");
-      mark(t, top, "provider");
+      markAlone(t, "provider");
       t.close(top);
       t.lookup(t.open("provider"), "data").records(STAYS, { provider: "it is unloaded, and starts afresh" });
     },
@@ -146,10 +147,10 @@ export const closingDependencies = topic(
     steps(t) {
       const top = t.open("top");
       const user = t.open("user");
-      mark(t, top, "provider");
+      markAlone(t, "provider");
       t.close(top);
-      t.binding(user, "user", "data").yields("marked");
-      t.binding(user, "user", "f").comesFrom("provider");
+      t.binding(user, "user", "f").comesFrom("provider").decides();
+      t.binding(user, "user", "data").yields("marked").decides();
     },
   }),
   scenario("earlier-user", {
@@ -157,10 +158,10 @@ export const closingDependencies = topic(
     ...limit,
     objects: { top: { needs: ["provider"] }, user: { ...USES, needs: ["provider"] }, provider: DEFINES },
     steps(t) {
-      const top = t.open("top");
-      mark(t, top, "provider");
+      t.open("top");
+      markAlone(t, "provider");
       t.close(t.open("user"));
-      isMarked(t, top);
+      isMarked(t, t.open("provider"));
     },
   }),
   ...(["before", "after"] as const).map((when) =>
@@ -185,10 +186,10 @@ export const closingDependencies = topic(
     objects: { ...CHAIN, deep: DEFINES },
     steps(t) {
       const top = t.open("link1");
-      const middle = t.open("link4");
-      mark(t, middle, "deep");
+      t.open("link4");
+      markAlone(t, "deep");
       t.close(top);
-      isMarked(t, middle);
+      isMarked(t, t.open("deep"));
     },
   }),
   scenario("parent-still-open", {
@@ -196,10 +197,11 @@ export const closingDependencies = topic(
     ...limit,
     objects: { ...CHAIN, deep: DEFINES },
     steps(t) {
-      const [first, second] = [t.open("link1"), t.open("link1")];
-      mark(t, second, "deep");
+      const first = t.open("link1");
+      t.open("link1");
+      markAlone(t, "deep");
       t.close(first);
-      isMarked(t, second);
+      isMarked(t, t.open("deep"));
     },
   }),
   scenario("diamond", {
@@ -227,7 +229,7 @@ export const closingDependencies = topic(
       const left = t.open("left");
       mark(t, top, "top");
       t.close(top);
-      isMarked(t, left);
+      isMarked(t, t.open("top"));
       t.close(left);
     },
   }),

@@ -57,7 +57,7 @@ export const closeResults = topic(
     steps(t) {
       const plugin = t.open("plugin");
       t.find(plugin, "absent").givesNull();
-      t.close(plugin);
+      t.close(plugin).decides();
     },
   }),
 );
@@ -77,7 +77,7 @@ export const invalidCloses = topic(
       objects: { plugin: DEFINES },
       steps(t) {
         const plugin = t.open("plugin");
-        t.close(t.forge(value)).gives("non-zero");
+        t.close(t.forge(value)).gives("non-zero").decides();
         finds(t, plugin, "plugin");
         t.close(plugin);
       },

@@ -1,16 +1,4 @@
-import {
-  binds,
-  DEFINES,
-  finds,
-  findsNeither,
-  GLOBAL,
-  isMarked,
-  MARKED,
-  mark,
-  scenario,
-  topic,
-  USES,
-} from "../vocabulary.ts";
+import { below, binds, DEFINES, finds, GLOBAL, isMarked, mark, scenario, topic, USES } from "../vocabulary.ts";
 
 const relocating = ["dlopen.fails-relocating"] as const;
 const UNRESOLVABLE = { uses: ["data_absent"] };
@@ -24,7 +12,7 @@ export const afterFailure = topic(
     steps(t) {
       t.openPath("./libplugin.so").givesNull();
       t.move("libspare.so", "libplugin.so");
-      finds(t, t.openPath("./libplugin.so"), "plugin");
+      finds(t, t.openPath("./libplugin.so").decides(), "plugin");
     },
   }),
   scenario("file-mended", {
@@ -35,7 +23,7 @@ export const afterFailure = topic(
       t.open("bad").givesNull();
       t.move("libbad.so", "libold.so");
       t.move("libplugin.so", "libbad.so");
-      finds(t, t.open("bad"), "plugin");
+      finds(t, t.open("bad").decides(), "plugin");
     },
   }),
   scenario("dependency-appears", {
@@ -65,76 +53,42 @@ export const afterFailure = topic(
     objects: { top: { needs: ["user"] }, user: USES, provider: DEFINES },
     steps(t) {
       t.open("top").givesNull();
-      t.open("user").givesNull();
+      t.open("user").givesNull().decides();
       t.open("provider", GLOBAL);
-      binds(t, t.open("top"), "user", "provider");
+      t.deciding(() => binds(t, below(t, "top", "user"), "user", "provider"));
     },
   }),
   ...(
     [
-      ["relocation", relocating, { ...DEFINES, ...UNRESOLVABLE, needs: ["low"] }],
-      ["load", ["dlopen.fails-loading"], { ...DEFINES, needs: ["low", "absent"] }],
+      ["relocation", "dlopen.fails-relocating", { ...UNRESOLVABLE, needs: ["low"] }],
+      ["load", "dlopen.fails-loading", { needs: ["low", "absent"] }],
     ] as const
-  ).flatMap(([stage, cites, bad]) => [
-    scenario(`failed-${stage}-not-found`, {
-      title: `After a failed ${stage}, the global handle shows neither the object nor its dependency`,
-      cites,
-      objects: { bad, low: MARKED, absent: { damage: "missing" } },
-      steps(t) {
-        const global = t.openGlobal();
-        t.open("bad", GLOBAL).givesNull();
-        findsNeither(t, global);
-        t.lookup(global, "g").givesNull();
-        t.lookup(t.open("low"), "g").comesFrom("low");
-      },
-    }),
-    scenario(`failed-${stage}-not-bound`, {
-      title: `After a failed ${stage}, nothing binds to the object`,
-      cites,
-      objects: {
-        bad,
-        low: MARKED,
-        absent: { damage: "missing" },
-        user: { ...USES, needs: ["provider"] },
-        provider: DEFINES,
-      },
-      steps(t) {
-        t.open("bad", GLOBAL).givesNull();
-        binds(t, t.open("user"), "user", "provider");
-      },
-    }),
-    scenario(`failed-${stage}-spares-others`, {
-      title: `A failed ${stage} neither unloads nor promotes a dependency that was open before`,
-      cites,
-      objects: { bad, low: { defines: ["f", "data"] }, absent: { damage: "missing" } },
+  ).map(([stage, failure, bad]) =>
+    scenario(`handle-outlasts-failed-${stage}`, {
+      title: `An open object's handle still works after the ${stage} of a dependent has failed`,
+      cites: ["dlopen.returns-handle", failure],
+      objects: { bad, low: DEFINES, absent: { damage: "missing" } },
       steps(t) {
         const low = t.open("low");
         mark(t, low, "low");
-        t.open("bad", GLOBAL).givesNull();
+        t.open("bad").givesNull();
         isMarked(t, low);
-        findsNeither(t, t.openGlobal());
         t.close(low);
       },
     }),
-  ]),
+  ),
   scenario("global-objects-stay", {
     title: "A failed open leaves earlier GLOBAL objects GLOBAL, even its own dependency",
-    cites: [...relocating, "dlopen.global-sticks"],
+    cites: ["dlopen.global-sticks", ...relocating],
     objects: { bad: { ...DEFINES, ...UNRESOLVABLE, needs: ["low"] }, low: DEFINES, user: USES },
     steps(t) {
       t.open("low", GLOBAL);
       t.open("bad", GLOBAL).givesNull();
-      finds(t, t.openGlobal(), "low");
-      binds(t, t.open("user"), "user", "low");
-    },
-  }),
-  scenario("dependency-is-sound", {
-    title: "The dependency of an object that failed can be opened, and is not bound to that object",
-    cites: relocating,
-    objects: { bad: { ...DEFINES, ...UNRESOLVABLE, needs: ["user"] }, user: { ...DEFINES, ...USES } },
-    steps(t) {
-      t.open("bad").givesNull();
-      binds(t, t.open("user"), "user", "user");
+      const global = t.openGlobal();
+      t.deciding(() => {
+        finds(t, global, "low");
+        binds(t, t.open("user"), "user", "low");
+      });
     },
   }),
 );

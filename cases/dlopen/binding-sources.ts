@@ -1,4 +1,4 @@
-import { binds, CHAIN, DEFINES, GLOBAL, scenario, topic, USES } from "../vocabulary.ts";
+import { below, binds, CHAIN, DEFINES, GLOBAL, scenario, topic, USES } from "../vocabulary.ts";
 
 const cites = ["dlopen.binding-sources"] as const;
 const global = ["dlopen.global-binds", "dlopen.binding-sources"] as const;
@@ -19,7 +19,7 @@ export const bindingSources = topic(
     program: DEFINES,
     objects: { top: { needs: ["user"] }, user: USES },
     alsoLazy: true,
-    steps: (t) => binds(t, t.open("top"), "user", "program"),
+    steps: (t) => binds(t, below(t, "top", "user"), "user", "program"),
   }),
   scenario("start-up-object", {
     title: "An object binds to a start-up object that it does not name",
@@ -75,7 +75,7 @@ export const bindingSources = topic(
     cites,
     objects: { top: { needs: ["left", "right"] }, left: DEFINES, right: USES },
     alsoLazy: true,
-    steps: (t) => binds(t, t.open("top"), "right", "left"),
+    steps: (t) => binds(t, below(t, "top", "right"), "right", "left"),
   }),
   scenario("global-object", {
     title: "An object binds to a GLOBAL object",
@@ -103,7 +103,7 @@ export const bindingSources = topic(
     alsoLazy: true,
     steps(t) {
       t.open("provider", GLOBAL);
-      binds(t, t.open("top"), "user", "provider");
+      binds(t, below(t, "top", "user"), "user", "provider");
     },
   }),
   scenario("global-dependency", {
@@ -137,33 +137,33 @@ export const groups = topic(
     cites: group,
     objects: { top: { ...DEFINES, needs: ["user"] }, user: USES },
     alsoLazy: true,
-    steps: (t) => binds(t, t.open("top"), "user", "top"),
+    steps: (t) => binds(t, below(t, "top", "user"), "user", "top"),
   }),
   scenario("far-dependency-binds-to-root", {
     title: "A far dependency binds to the object that was opened",
     cites: group,
     objects: { top: { ...DEFINES, needs: ["link1"] }, ...CHAIN, deep: USES },
-    steps: (t) => binds(t, t.open("top"), "deep", "top"),
+    steps: (t) => binds(t, below(t, "top", "deep"), "deep", "top"),
   }),
   scenario("later-sibling", {
     title: "A dependency binds to a sibling that is listed after it",
     cites: group,
     objects: { top: { needs: ["left", "right"] }, left: USES, right: DEFINES },
     alsoLazy: true,
-    steps: (t) => binds(t, t.open("top"), "left", "right"),
+    steps: (t) => binds(t, below(t, "top", "left"), "left", "right"),
   }),
   scenario("later-siblings-dependency", {
     title: "A dependency binds to what a later sibling brings",
     cites: group,
     objects: { top: { needs: ["left", "right"] }, left: USES, right: { needs: ["deep"] }, deep: DEFINES },
-    steps: (t) => binds(t, t.open("top"), "left", "deep"),
+    steps: (t) => binds(t, below(t, "top", "left"), "left", "deep"),
   }),
   scenario("parent-comes-first", {
     title: "The opened object's definition wins over a dependency's own",
     cites: groupOrder,
     objects: { top: { ...DEFINES, needs: ["user"] }, user: { ...DEFINES, ...USES } },
     alsoLazy: true,
-    steps: (t) => binds(t, t.open("top"), "user", "top"),
+    steps: (t) => binds(t, below(t, "top", "user"), "user", "top"),
   }),
   scenario("own-before-dependency", {
     title: "The opened object binds to its own definition, not its dependency's",
@@ -172,18 +172,11 @@ export const groups = topic(
     alsoLazy: true,
     steps: (t) => binds(t, t.open("user"), "user", "user"),
   }),
-  scenario("siblings-in-link-order", {
-    title: "Of two siblings, relocation takes the one listed first",
-    cites: [...groupOrder, "dlopen.dependency-order"],
-    objects: { user: { ...USES, needs: ["left", "right"] }, left: DEFINES, right: DEFINES },
-    alsoLazy: true,
-    steps: (t) => binds(t, t.open("user"), "user", "left"),
-  }),
   scenario("breadth-first", {
     title: "A sibling is added before a deeper object, and wins even in the deeper one's parent",
     cites: [...groupOrder, "dlopen.dependency-order"],
     objects: { top: { needs: ["left", "right"] }, left: { ...USES, needs: ["deep"] }, right: DEFINES, deep: DEFINES },
     alsoLazy: true,
-    steps: (t) => binds(t, t.open("top"), "left", "right"),
+    steps: (t) => binds(t, below(t, "top", "left"), "left", "right"),
   }),
 );

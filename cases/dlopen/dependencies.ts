@@ -5,6 +5,7 @@ import {
   finds,
   GLOBAL,
   MARKED,
+  mark,
   numbered,
   objectsNamed,
   scenario,
@@ -50,10 +51,11 @@ export const dependencies = topic(
       deep: DEFINES,
     },
     steps(t) {
-      const top = t.open("top");
-      t.write(t.lookup(top, "data").comesFrom("deep"), "marked");
-      t.binding(top, "left", "data").yields("marked");
-      t.binding(top, "right", "data").yields("marked");
+      t.open("top");
+      const [left, right] = [t.open("left"), t.open("right")];
+      mark(t, t.open("deep"), "deep");
+      t.binding(left, "left", "data").yields("marked");
+      t.binding(right, "right", "data").yields("marked");
     },
   }),
   scenario("cycle", {
@@ -62,10 +64,10 @@ export const dependencies = topic(
     objects: { top: { ...DEFINES, uses: ["g"], needs: ["low"] }, low: { ...MARKED, ...USES, needs: ["top"] } },
     alsoLazy: true,
     steps(t) {
-      const top = t.open("top");
-      t.binding(top, "top", "g").comesFrom("low");
-      t.write(t.lookup(top, "data").comesFrom("top"), "marked");
-      t.binding(top, "low", "data").yields("marked");
+      const top = t.open("top").decides();
+      t.binding(top, "top", "g").comesFrom("low").decides();
+      mark(t, top, "top");
+      t.binding(t.open("low"), "low", "data").yields("marked").decides();
     },
   }),
   scenario("cycle-below", {
@@ -120,10 +122,10 @@ export const dependencies = topic(
     objects: { user: { ...USES, needs: ["provider"] }, provider: DEFINES },
     alsoLazy: true,
     steps(t) {
-      t.close(t.open("user"));
+      t.setUp(() => t.close(t.open("user")));
       const again = t.open("user");
       binds(t, again, "user", "provider");
-      finds(t, again, "provider");
+      t.setUp(() => finds(t, again, "provider"));
     },
   }),
 );

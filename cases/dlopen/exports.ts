@@ -27,6 +27,10 @@ const longNames = [31, 70, 300, 1100].flatMap((length) => ["a", "b"].map((last) 
 export const exportedSymbols = topic(
   "dlopen/exports",
   exporting("long-names", "Long names that differ in their last letter are told apart", longNames),
+  exporting("names-of-31-bytes", "Names of 31 bytes that differ in their last letter are told apart", [
+    `${"n".repeat(30)}a`,
+    `${"n".repeat(30)}b`,
+  ]),
   exporting("near-identical-names", "Names that differ by case, a prefix or an underscore are told apart", [
     "value",
     "Value",
@@ -49,8 +53,8 @@ export const exportedSymbols = topic(
     cites: ["dlopen.exports"],
     objects: { plugin: { source: "objects/contents.c" } },
     steps(t) {
-      const plugin = t.open("plugin");
-      for (const symbol of ["initialised_text", "constant_text", "tentative_text"]) t.find(plugin, symbol);
+      const plugin = t.open("plugin").decides();
+      for (const symbol of ["initialised_text", "constant_text", "tentative_text"]) t.find(plugin, symbol).decides();
     },
   }),
   withLinkage("static", "static"),

@@ -3,6 +3,8 @@ import {
   DEFINES,
   GLOBAL,
   LAZY_LOCAL,
+  LOCAL,
+  lowAnswers,
   MARKED,
   type ObjectSpec,
   type RequirementId,
@@ -140,8 +142,8 @@ export const failures = topic(
       attempt(t, failure);
       attempt(t, failure);
       attempt(t, failure, GLOBAL);
-      if (!failure.needsNow) attempt(t, failure, LAZY_LOCAL);
-      t.lookup(t.open("low"), "g").comesFrom("low");
+      attempt(t, failure, failure.needsNow ? LOCAL : LAZY_LOCAL);
+      lowAnswers(t, t.open("low"));
     }),
   ),
 );

@@ -6,7 +6,6 @@ import {
   GLOBAL,
   LAZY_GLOBAL,
   LAZY_LOCAL,
-  LOCAL,
   MARKED,
   scenario,
   topic,
@@ -23,13 +22,16 @@ export const globalHandle = topic(
     objects: { provider: DEFINES },
     steps(t) {
       t.open("provider", GLOBAL);
-      for (const mode of [LOCAL, GLOBAL, LAZY_LOCAL, LAZY_GLOBAL]) finds(t, t.openGlobal(mode), "provider");
+      finds(t, t.openGlobal().decides(), "provider");
+      t.deciding(() => {
+        for (const mode of [GLOBAL, LAZY_LOCAL, LAZY_GLOBAL]) finds(t, t.openGlobal(mode), "provider");
+      });
     },
   }),
   scenario("first-call", {
     title: "The global handle can be had, and closed, before anything is opened",
     cites: ["dlopen.null-gives-global", "dlclose.returns-zero"],
-    steps: (t) => t.close(t.openGlobal()),
+    steps: (t) => t.deciding(() => t.close(t.openGlobal())),
   }),
   scenario("after-close", {
     title: "Closing the global handle leaves its objects, and the next one, working",
@@ -38,6 +40,7 @@ export const globalHandle = topic(
     steps(t) {
       const provider = t.open("provider", GLOBAL);
       const [first, second] = [t.openGlobal(), t.openGlobal()];
+      t.setUp(() => finds(t, first, "provider"));
       t.close(first);
       finds(t, second, "provider");
       t.close(second);
@@ -46,28 +49,28 @@ export const globalHandle = topic(
     },
   }),
   scenario("program", {
-    title: "It covers the program",
+    title: "The global handle covers the program",
     cites: [...members, "dlopen.null-gives-global"],
     program: DEFINES,
     alsoLazy: true,
     steps: (t) => finds(t, t.openGlobal(), "program"),
   }),
   scenario("start-up-object", {
-    title: "It covers a start-up object",
+    title: "The global handle covers a start-up object",
     cites: members,
     program: { needs: ["startup"] },
     objects: { startup: DEFINES },
     steps: (t) => finds(t, t.openGlobal(), "startup"),
   }),
   scenario("start-up-dependency", {
-    title: "It covers the far dependencies of a start-up object",
+    title: "The global handle covers the far dependencies of a start-up object",
     cites: members,
     program: { needs: ["startup"] },
     objects: { startup: { needs: ["link1"] }, ...CHAIN, deep: DEFINES },
     steps: (t) => finds(t, t.openGlobal(), "deep"),
   }),
   scenario("global-object", {
-    title: "It covers a GLOBAL object",
+    title: "The global handle covers a GLOBAL object",
     cites: lookup,
     objects: { provider: DEFINES },
     alsoLazy: true,
@@ -77,7 +80,7 @@ export const globalHandle = topic(
     },
   }),
   scenario("several-global-objects", {
-    title: "It covers the first and the last of several GLOBAL objects",
+    title: "The global handle covers the first and the last of several GLOBAL objects",
     cites: lookup,
     objects: { low: MARKED, left: {}, right: {}, provider: DEFINES },
     steps(t) {
@@ -88,7 +91,7 @@ export const globalHandle = topic(
     },
   }),
   scenario("global-dependency", {
-    title: "It covers the direct and the far dependencies of a GLOBAL object",
+    title: "The global handle covers the direct and the far dependencies of a GLOBAL object",
     cites: lookup,
     objects: { top: { needs: ["link1", "low"] }, low: MARKED, ...CHAIN, deep: DEFINES },
     alsoLazy: true,
@@ -100,7 +103,7 @@ export const globalHandle = topic(
     },
   }),
   scenario("no-local-object", {
-    title: "It leaves out a LOCAL object, whatever mode the global handle has",
+    title: "The global handle leaves out a LOCAL object, whatever mode it was taken with",
     cites: [...members, "dlopen.local-hides"],
     objects: { plugin: DEFINES },
     alsoLazy: true,
@@ -111,7 +114,7 @@ export const globalHandle = topic(
     },
   }),
   scenario("no-local-dependency", {
-    title: "It leaves out the dependencies of a LOCAL object",
+    title: "The global handle leaves out the dependencies of a LOCAL object",
     cites: [...members, "dlopen.local-hides"],
     objects: { top: { needs: ["link1", "low"] }, low: MARKED, ...CHAIN, deep: DEFINES },
     steps(t) {
@@ -122,7 +125,7 @@ export const globalHandle = topic(
     },
   }),
   scenario("passes-over-local", {
-    title: "It passes over an earlier LOCAL definition to reach a GLOBAL one",
+    title: "The global handle passes over an earlier LOCAL definition to reach a GLOBAL one",
     cites: [...members, "dlopen.local-hides"],
     objects: { plugin: DEFINES, provider: DEFINES },
     steps(t) {
@@ -145,7 +148,7 @@ export const globalHandle = topic(
     },
   }),
   scenario("forgets-a-miss", {
-    title: "A name that it lacked is found once a GLOBAL object brings it",
+    title: "A name that the global handle lacked is found once a GLOBAL object brings it",
     cites: ["dlopen.global-is-live"],
     objects: { provider: DEFINES },
     steps(t) {
@@ -187,7 +190,7 @@ export const globalHandle = topic(
     steps(t) {
       const global = t.openGlobal();
       const provider = t.open("provider", GLOBAL);
-      finds(t, global, "provider");
+      t.setUp(() => finds(t, global, "provider"));
       t.close(provider);
       t.open("provider", GLOBAL);
       finds(t, global, "provider");

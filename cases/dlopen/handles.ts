@@ -58,8 +58,11 @@ export const handles = topic(
     cites: ["dlopen.returns-handle", "dlclose.releases"],
     objects: { plugin: DEFINES },
     steps(t) {
-      for (let round = 0; round < 300; round++) t.close(t.open("plugin"));
-      finds(t, t.open("plugin"), "plugin");
+      t.close(t.open("plugin"));
+      t.deciding(() => {
+        for (let round = 1; round < 300; round++) t.close(t.open("plugin"));
+      });
+      finds(t, t.open("plugin").decides(), "plugin");
     },
   }),
   scenario("after-another-closed", {

@@ -1,4 +1,5 @@
 import {
+  below,
   binds,
   DEFINES,
   finds,
@@ -22,7 +23,8 @@ export const duplicates = topic(
     objects: { plugin: DEFINES, user: SELF_USER },
     steps(t) {
       const plugin = t.open("plugin");
-      binds(t, t.open("user"), "user", "user");
+      const user = t.open("user").decides();
+      t.deciding(() => binds(t, user, "user", "user"));
       finds(t, plugin, "plugin");
     },
   }),
@@ -32,7 +34,7 @@ export const duplicates = topic(
     objects: { left: DEFINES, right: DEFINES },
     steps(t) {
       t.open("left", GLOBAL);
-      finds(t, t.open("right", GLOBAL), "right");
+      finds(t, t.open("right", GLOBAL).decides(), "right");
     },
   }),
   scenario("of-the-program", {
@@ -41,8 +43,8 @@ export const duplicates = topic(
     program: DEFINES,
     objects: { left: DEFINES, right: DEFINES },
     steps(t) {
-      finds(t, t.open("left"), "left");
-      finds(t, t.open("right", GLOBAL), "right");
+      finds(t, t.open("left").decides(), "left");
+      finds(t, t.open("right", GLOBAL).decides(), "right");
     },
   }),
 );
@@ -110,7 +112,7 @@ export const relocationOrder = topic(
     alsoLazy: true,
     steps(t) {
       t.open("plugin", GLOBAL);
-      binds(t, t.open("top"), "user", "plugin");
+      binds(t, below(t, "top", "user"), "user", "plugin");
     },
   }),
   scenario("stored-addresses", {
@@ -159,14 +161,18 @@ export const relocationOrder = topic(
 );
 
 const differs = ["dlopen.orders-may-differ"] as const;
-const RIVAL_SIBLINGS = { user: { ...USES, needs: ["left", "right"] }, left: DEFINES, right: DEFINES } as const;
+const NEAR_AND_FAR = {
+  user: { ...USES, needs: ["left"] },
+  left: { ...DEFINES, needs: ["right"] },
+  right: DEFINES,
+} as const;
 
 export const differingOrders = topic(
   "dlopen/two-orders",
   scenario("earlier-sibling", {
-    title: "A dependency that was GLOBAL before wins in relocation, while dlsym keeps to link order",
+    title: "A far dependency that was GLOBAL before wins in relocation, while dlsym finds the near one",
     cites: differs,
-    objects: RIVAL_SIBLINGS,
+    objects: NEAR_AND_FAR,
     alsoLazy: true,
     steps(t) {
       t.open("right", GLOBAL);
@@ -187,10 +193,10 @@ export const differingOrders = topic(
     },
   }),
   scenario("start-up-sibling", {
-    title: "A dependency that came at start-up wins in relocation, while dlsym keeps to link order",
+    title: "A far dependency that came at start-up wins in relocation, while dlsym finds the near one",
     cites: differs,
     program: { needs: ["startup"] },
-    objects: { user: { ...USES, needs: ["left", "startup"] }, left: DEFINES, startup: DEFINES },
+    objects: { user: { ...USES, needs: ["left"] }, left: { ...DEFINES, needs: ["startup"] }, startup: DEFINES },
     steps(t) {
       const user = t.open("user");
       binds(t, user, "user", "startup");
@@ -198,26 +204,23 @@ export const differingOrders = topic(
     },
   }),
   scenario("earlier-local-sibling", {
-    title: "What relocation takes when the second dependency was opened LOCAL before",
+    title: "What relocation takes when a far dependency was opened LOCAL before",
     cites: differs,
     kind: "disputed",
     readings: [
-      "Load order alone decides, so the sibling that was loaded earlier wins.",
+      "Load order alone decides, so the dependency that was loaded earlier wins.",
       "A LOCAL object has no rank of its own; it takes its place in the new group.",
     ],
-    objects: RIVAL_SIBLINGS,
+    objects: NEAR_AND_FAR,
     steps(t) {
       t.open("right");
-      t.binding(t.open("user"), "user", "f").records(
-        {},
-        { left: "the one listed first", right: "the one loaded first" },
-      );
+      t.binding(t.open("user"), "user", "f").records({}, { left: "the near one", right: "the one loaded first" });
     },
   }),
   scenario("lookup-through-a-lazy-handle", {
     title: "A lookup through a LAZY handle leaves the function's own references to load order",
     cites: ["dlsym.lazy-load-order"],
-    objects: RIVAL_SIBLINGS,
+    objects: NEAR_AND_FAR,
     steps(t) {
       t.open("right", GLOBAL);
       const user = t.open("user", LAZY_LOCAL);

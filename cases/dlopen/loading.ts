@@ -19,7 +19,7 @@ export const loading = topic(
     cites: ["dlopen.loads-object", "dlopen.returns-handle", "dlopen.exports"],
     objects: { plugin: DEFINES },
     alsoLazy: true,
-    steps: (t) => finds(t, t.open("plugin"), "plugin"),
+    steps: (t) => t.deciding(() => finds(t, t.open("plugin"), "plugin")),
   }),
   holding("initialised-data", "Initialised data is there from its first page to its last", [
     ["initialised_data", "initialised"],
@@ -49,7 +49,7 @@ export const loading = topic(
     title: "An object that defines no function can be opened and closed",
     cites: ["dlopen.loads-object"],
     objects: { blank: {} },
-    steps: (t) => t.close(t.open("blank")),
+    steps: (t) => t.close(t.open("blank").decides()),
   }),
   scenario("program-file", {
     title: "Whether a program can be opened",

@@ -56,7 +56,7 @@ export const localScope = topic(
     },
   }),
   scenario("dependency-does-not-interpose", {
-    title: "Nor does the far dependency of an earlier LOCAL object",
+    title: "The far dependency of an earlier LOCAL object does not win over an object's own dependency",
     cites: hides,
     objects: { ...WITH_OWN_PROVIDER, ...CHAIN, deep: DEFINES },
     alsoLazy: true,
@@ -90,7 +90,7 @@ export const localScope = topic(
     cites: hides,
     objects: { ...WITH_OWN_PROVIDER, plugin: DEFINES },
     steps(t) {
-      finds(t, t.open("plugin"), "plugin");
+      t.setUp(() => finds(t, t.open("plugin"), "plugin"));
       t.open("plugin");
       nothingLeaked(t);
     },

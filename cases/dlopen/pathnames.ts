@@ -1,4 +1,14 @@
-import { DEFINES, finds, isMarked, LONG_FOLDER, mark, scenario, topic } from "../vocabulary.ts";
+import {
+  DEFINES,
+  finds,
+  isMarked,
+  LONG_FOLDER,
+  mark,
+  type StepList,
+  type StepRef,
+  scenario,
+  topic,
+} from "../vocabulary.ts";
 
 const cites = ["dlopen.slash-is-pathname"] as const;
 
@@ -6,12 +16,18 @@ function at(file: string) {
   return { ...DEFINES, file };
 }
 
+/** The open itself decides as much as what is found through it. */
+function leadsTo<Name extends string>(t: StepList<Name>, handle: StepRef<Name>, object: NoInfer<Name>): void {
+  t.lookup(handle.decides(), "f").comesFrom(object).decides();
+  t.lookup(handle, "data").comesFrom(object);
+}
+
 function opening(name: string, title: string, file: string) {
   return scenario(name, {
     title,
     cites,
     objects: { plugin: at(file) },
-    steps: (t) => finds(t, t.openPath(file), "plugin"),
+    steps: (t) => leadsTo(t, t.openPath(file), "plugin"),
   });
 }
 
@@ -21,21 +37,21 @@ export const pathnames = topic(
     title: "An absolute pathname names that file",
     cites,
     objects: { plugin: at("sub/libplugin.so"), provider: at("libplugin.so") },
-    steps: (t) => finds(t, t.openAbsolute("sub/libplugin.so"), "plugin"),
+    steps: (t) => leadsTo(t, t.openAbsolute("sub/libplugin.so"), "plugin"),
   }),
   scenario("dot-slash", {
     title: "./x names the file in the working directory, not one on the library path",
     cites,
     objects: { plugin: DEFINES, provider: at("search/libplugin.so") },
     libraryPath: "search",
-    steps: (t) => finds(t, t.openPath("./libplugin.so"), "plugin"),
+    steps: (t) => leadsTo(t, t.openPath("./libplugin.so"), "plugin"),
   }),
   scenario("subfolder", {
     title: "dir/x starts from the working directory, not from the library path",
     cites,
     objects: { plugin: at("sub/libplugin.so"), provider: at("search/sub/libplugin.so") },
     libraryPath: "search",
-    steps: (t) => finds(t, t.openPath("sub/libplugin.so"), "plugin"),
+    steps: (t) => leadsTo(t, t.openPath("sub/libplugin.so"), "plugin"),
   }),
   scenario("parent-folder", {
     title: "../x names the file one folder up",
@@ -43,7 +59,7 @@ export const pathnames = topic(
     objects: { plugin: DEFINES, provider: at("sub/libplugin.so") },
     steps(t) {
       t.chdir("sub");
-      finds(t, t.openPath("../libplugin.so"), "plugin");
+      leadsTo(t, t.openPath("../libplugin.so"), "plugin");
     },
   }),
   scenario("dot-dot-after-link", {
@@ -51,8 +67,9 @@ export const pathnames = topic(
     cites,
     objects: { plugin: at("one/libplugin.so"), provider: at("libplugin.so"), filler: { file: "one/two/libfiller.so" } },
     links: [{ kind: "symbolic", path: "link", target: "one/two" }],
-    steps: (t) => finds(t, t.openPath("link/../libplugin.so"), "plugin"),
+    steps: (t) => leadsTo(t, t.openPath("link/../libplugin.so"), "plugin"),
   }),
+  opening("portable-characters", "A pathname may hold any of the portable characters", "Sub-1_x.d/lib.A-b_9.so"),
   opening("spaces", "A pathname may hold spaces", "two words/lib plugin .so"),
   opening("utf-8", "A pathname may hold UTF-8", "größe/libプラグイン.so"),
   opening("punctuation", "A pathname's punctuation means nothing to the loader", "a:b,c;d/lib%s#(1)@.so"),
@@ -62,8 +79,8 @@ export const pathnames = topic(
     cites,
     objects: { left: at(`${LONG_FOLDER}/libone.so`), right: at(`${LONG_FOLDER}/libtwo.so`) },
     steps(t) {
-      finds(t, t.open("left"), "left");
-      finds(t, t.open("right"), "right");
+      leadsTo(t, t.open("left"), "left");
+      leadsTo(t, t.open("right"), "right");
     },
   }),
   scenario("same-last-component", {
@@ -72,7 +89,7 @@ export const pathnames = topic(
     objects: { left: at("one/libplugin.so"), right: at("two/libplugin.so") },
     steps(t) {
       const left = t.open("left");
-      finds(t, t.open("right"), "right");
+      leadsTo(t, t.open("right"), "right");
       finds(t, left, "left");
     },
   }),
@@ -81,8 +98,8 @@ export const pathnames = topic(
     cites,
     objects: { left: { ...DEFINES, soname: "libsame.so" }, right: { ...DEFINES, soname: "libsame.so" } },
     steps(t) {
-      finds(t, t.open("left"), "left");
-      finds(t, t.open("right"), "right");
+      leadsTo(t, t.open("left"), "left");
+      leadsTo(t, t.open("right"), "right");
     },
   }),
   scenario("same-bytes", {
@@ -102,7 +119,7 @@ export const pathnames = topic(
     objects: { top: { needs: ["provider"] }, provider: DEFINES, plugin: at("sub/libprovider.so") },
     steps(t) {
       t.open("top");
-      finds(t, t.open("plugin"), "plugin");
+      leadsTo(t, t.open("plugin"), "plugin");
     },
   }),
   scenario("first-open-after-chdir", {
@@ -112,7 +129,7 @@ export const pathnames = topic(
     steps(t) {
       t.open("filler");
       t.chdir("sub");
-      finds(t, t.openPath("./libplugin.so"), "plugin");
+      leadsTo(t, t.openPath("./libplugin.so"), "plugin");
     },
   }),
   scenario("same-name-after-chdir", {
@@ -120,9 +137,9 @@ export const pathnames = topic(
     cites,
     objects: { plugin: DEFINES, provider: at("sub/libplugin.so") },
     steps(t) {
-      finds(t, t.openPath("./libplugin.so"), "plugin");
+      leadsTo(t, t.openPath("./libplugin.so"), "plugin");
       t.chdir("sub");
-      finds(t, t.openPath("./libplugin.so"), "provider");
+      leadsTo(t, t.openPath("./libplugin.so"), "provider");
     },
   }),
   scenario("no-search", {
@@ -161,8 +178,17 @@ export const pathnames = topic(
     cites: [...cites, "dlopen.fails-not-found"],
     objects: { plugin: DEFINES },
     steps(t) {
-      for (const path of ["./libplugin", "./plugin.so", "./libplugin.so.1", "./libplugin.so "])
-        t.openPath(path).givesNull();
+      for (const path of ["./libplugin", "./plugin.so", "./libplugin.so.1"]) t.openPath(path).givesNull();
+      t.open("plugin");
+    },
+  }),
+  scenario("no-trimming", {
+    title: "A space at the end of a pathname is part of it",
+    cites: [...cites, "dlopen.fails-not-found"],
+    requires: ["spaces-in-file-names", "punctuation-in-file-names"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      t.openPath("./libplugin.so ").givesNull();
       t.open("plugin");
     },
   }),
@@ -183,8 +209,8 @@ export const pathnames = topic(
     cites,
     kind: "disputed",
     readings: [
-      "The pathname names the file that is there now.",
-      "A loader may know an open object by the name that it was opened under.",
+      "A pathname names the file that is there now, just as it does after chdir.",
+      "Unlike after chdir, the whole pathname is the same, so this is a second open of an object that is loaded.",
     ],
     objects: { plugin: DEFINES, provider: DEFINES },
     steps(t) {

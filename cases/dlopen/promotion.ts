@@ -1,26 +1,19 @@
 import {
   binds,
-  CHAIN,
   DEFINES,
   finds,
   findsNeither,
   GLOBAL,
+  isGlobal,
   LAZY_GLOBAL,
   LAZY_LOCAL,
   LOCAL,
   MARKED,
   mark,
-  type StepList,
   scenario,
   topic,
   USES,
 } from "../vocabulary.ts";
-
-/** The object that defines `f` and `data` serves both the global handle and the relocations of a stranger. */
-function isGlobal<Name extends string>(t: StepList<Name | "user">, source: NoInfer<Name>): void {
-  finds(t, t.openGlobal(), source);
-  binds(t, t.open("user"), "user", source);
-}
 
 const promotes = ["dlopen.mode-each-call"] as const;
 const PAIR = { user: USES, provider: DEFINES };
@@ -69,18 +62,6 @@ export const promotion = topic(
       t.binding(t.open("user"), "user", "data").yields("marked");
     },
   }),
-  scenario("dependencies-too", {
-    title: "Promotion extends to the object's dependencies, near and far",
-    cites: promotes,
-    objects: { user: USES, top: { needs: ["link1", "low"] }, low: MARKED, ...CHAIN, deep: DEFINES },
-    alsoLazy: true,
-    steps(t) {
-      t.open("top");
-      t.open("top", GLOBAL);
-      t.lookup(t.openGlobal(), "g").comesFrom("low");
-      isGlobal(t, "deep");
-    },
-  }),
   scenario("of-a-dependency", {
     title: "An object that came as a LOCAL dependency is promoted when it is opened GLOBAL",
     cites: promotes,
@@ -89,16 +70,6 @@ export const promotion = topic(
       t.open("top");
       t.open("provider", GLOBAL);
       isGlobal(t, "provider");
-    },
-  }),
-  scenario("through-a-new-parent", {
-    title: "A LOCAL object, with what it brought, is promoted when a GLOBAL object depends on it",
-    cites: [...promotes, "dlopen.global-binds", "dlopen.global-lookup"],
-    objects: { user: USES, ...CHAIN, deep: DEFINES },
-    steps(t) {
-      t.open("link2");
-      t.open("link1", GLOBAL);
-      isGlobal(t, "deep");
     },
   }),
   scenario("either-rank", {

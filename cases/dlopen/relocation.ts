@@ -1,4 +1,5 @@
 import {
+  below,
   binds,
   CHAIN,
   DEFINES,
@@ -42,9 +43,9 @@ export const relocation = topic(
     objects: { ...CHAIN, deep: { ...USES, pointsAt: ["data"], needs: ["provider"] }, provider: DEFINES },
     alsoLazy: true,
     steps(t) {
-      const top = t.open("link1");
-      binds(t, top, "deep", "provider");
-      t.binding(top, "deep", "data", "pointsAt").comesFrom("provider");
+      const deep = below(t, "link1", "deep");
+      binds(t, deep, "deep", "provider");
+      t.binding(deep, "deep", "data", "pointsAt").comesFrom("provider");
     },
   }),
   scenario("many-references", {
@@ -67,8 +68,9 @@ function arrivingLater(name: string, what: string, symbol: string) {
     objects: { user: { uses: [symbol] }, provider: DEFINES },
     steps(t) {
       const user = t.open("user", LAZY_LOCAL).gives("handle", "null");
-      t.open("provider", GLOBAL);
-      t.binding(user, "user", symbol).comesFrom("provider").ifOpened();
+      // A loader that has accepted the object may bind it in this call.
+      t.open("provider", GLOBAL).decides();
+      t.binding(user, "user", symbol).comesFrom("provider").ifOpened().decides();
     },
   });
 }

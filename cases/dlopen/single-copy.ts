@@ -1,4 +1,16 @@
-import { CHAIN, DEFINES, GLOBAL, isMarked, LAZY_LOCAL, type Link, mark, scenario, topic, USES } from "../vocabulary.ts";
+import {
+  CHAIN,
+  DEFINES,
+  GLOBAL,
+  isMarked,
+  LAZY_LOCAL,
+  type Link,
+  mark,
+  markAlone,
+  scenario,
+  topic,
+  USES,
+} from "../vocabulary.ts";
 
 const cites = ["dlopen.single-copy"] as const;
 
@@ -123,7 +135,8 @@ export const singleCopy = topic(
     cites,
     objects: { top: { needs: ["provider"] }, user: { ...USES, needs: ["provider"] }, provider: DEFINES },
     steps(t) {
-      mark(t, t.open("top"), "provider");
+      t.open("top");
+      markAlone(t, "provider");
       t.binding(t.open("user"), "user", "data").yields("marked");
     },
   }),
@@ -132,7 +145,8 @@ export const singleCopy = topic(
     cites,
     objects: { ...CHAIN, user: { ...USES, needs: ["deep"] }, deep: DEFINES },
     steps(t) {
-      mark(t, t.open("link1"), "deep");
+      t.open("link1");
+      markAlone(t, "deep");
       t.binding(t.open("user"), "user", "data").yields("marked");
     },
   }),
@@ -160,10 +174,10 @@ export const singleCopy = topic(
     title: "A file that came at start-up is not loaded again as a dependency",
     cites,
     program: { needs: ["startup"] },
-    objects: { top: { needs: ["startup"] }, startup: DEFINES },
+    objects: { user: { ...USES, needs: ["startup"] }, startup: DEFINES },
     steps(t) {
       mark(t, t.openGlobal(), "startup");
-      isMarked(t, t.open("top"));
+      t.binding(t.open("user"), "user", "data").yields("marked");
     },
   }),
   scenario("from-another-folder", {

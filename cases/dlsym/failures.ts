@@ -15,11 +15,11 @@ import {
 
 const notFound = ["dlsym.fails-not-found"] as const;
 
-function missing(name: string, title: string, symbols: string[]) {
+function missing(name: string, title: string, symbols: string[], alsoDefined: string[] = []) {
   return scenario(name, {
     title,
     cites: notFound,
-    objects: { plugin: { defines: ["value", "Ez", "Aq", "n".repeat(300)] } },
+    objects: { plugin: { defines: ["value", "Ez", "Aq", ...alsoDefined] } },
     steps(t) {
       const plugin = t.open("plugin");
       for (const symbol of symbols) t.find(plugin, symbol).givesNull();
@@ -76,9 +76,13 @@ export const misses = topic(
     "Value",
     "_value",
     "value ",
-    "n".repeat(299),
-    "n".repeat(301),
   ]),
+  missing(
+    "near-miss-of-a-long-name",
+    "A name that is one byte shorter or longer than a defined one of 300 gives null",
+    ["n".repeat(299), "n".repeat(301)],
+    ["n".repeat(300)],
+  ),
   missing("equal-hash", "A name with the hash value of a defined one gives null", ["FY", "Ba"]),
   scenario("on-the-global-handle", {
     title: "An unknown name gives null on the global handle",
@@ -99,7 +103,7 @@ export const misses = topic(
   ),
   outsideLow(
     "only-in-a-start-up-object",
-    "Nor is a name that only an unrelated start-up object defines",
+    "A name that only an unrelated start-up object defines is not found through an object",
     { program: { needs: ["startup"] }, objects: { startup: DEFINES } },
     () => {},
   ),
@@ -169,7 +173,7 @@ export const invalidHandles = topic(
         // GLOBAL, so that a loader that falls back on some default scope finds the name and is caught.
         const plugin = t.open("plugin", GLOBAL);
         finds(t, plugin, "plugin");
-        t.find(t.forge(value), "f").givesNull();
+        t.find(t.forge(value), "f").givesNull().decides();
         finds(t, plugin, "plugin");
       },
     }),

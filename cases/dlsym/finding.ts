@@ -52,7 +52,7 @@ export const addresses = topic(
         objects: { user: { takesAddressOf: ["f", "data"], needs: ["provider"] }, provider: DEFINES },
         steps(t) {
           const user = t.open("user");
-          t.compare(t.lookup(user, symbol).comesFrom("provider"), user, "user", symbol);
+          t.compare(t.lookup(t.open("provider"), symbol).comesFrom("provider"), user, "user", symbol);
         },
       }),
     ];
@@ -105,26 +105,28 @@ export const searching = topic(
     steps: (t) => finds(t, t.open("top"), "provider"),
   }),
   scenario("far", {
-    title: "The search reaches the end of a chain of eight dependencies",
+    title: "dlsym reaches the end of a chain of eight dependencies",
     cites: [...searches, "dlopen.loads-dependencies"],
     objects: { ...CHAIN, deep: DEFINES },
     alsoLazy: true,
     steps: (t) => finds(t, t.open("link1"), "deep"),
   }),
   scenario("under-the-second", {
-    title: "The search goes on below a second dependency",
+    title: "dlsym goes on below a second dependency",
     cites: searches,
     objects: { top: { needs: ["left", "right"] }, left: {}, right: { needs: ["deep"] }, deep: DEFINES },
     steps: (t) => finds(t, t.open("top", GLOBAL), "deep"),
   }),
   scenario("around-a-cycle", {
-    title: "The search gets past a cycle, and ends when the name is nowhere",
+    title: "dlsym gets past a cycle, and ends when the name is nowhere",
     cites: [...searches, "dlsym.fails-not-found"],
     objects: { left: { needs: ["right"] }, right: { needs: ["left", "deep"] }, deep: DEFINES },
     steps(t) {
       const left = t.open("left");
-      finds(t, left, "deep");
-      t.find(left, "absent").givesNull();
+      t.deciding(() => {
+        finds(t, left, "deep");
+        t.find(left, "absent").givesNull();
+      });
     },
   }),
   scenario("second-handle", {
@@ -169,7 +171,7 @@ export const searching = topic(
   }),
   scenario("handle-after-an-ancestor-closed", {
     title: "A dependency's handle still covers its far dependencies after an object above it has come and gone",
-    cites: searches,
+    cites: ["dlsym.dependency-order"],
     objects: { ...CHAIN, deep: DEFINES },
     steps(t) {
       t.open("link2");

@@ -1,7 +1,7 @@
 import { DEFINES, finds, GLOBAL, scenario, topic } from "../vocabulary.ts";
 
 const cites = ["dlsym.dependency-order", "dlopen.dependency-order"] as const;
-const SIBLINGS = { top: { needs: ["left", "right"] }, left: DEFINES, right: DEFINES } as const;
+const NESTED = { top: { needs: ["left"] }, left: { ...DEFINES, needs: ["right"] }, right: DEFINES } as const;
 const UNEVEN = { top: { needs: ["left", "right"] }, left: { needs: ["deep"] }, right: DEFINES, deep: DEFINES } as const;
 
 export const lookupOrder = topic(
@@ -12,19 +12,6 @@ export const lookupOrder = topic(
     objects: { top: { ...DEFINES, needs: ["left"] }, left: DEFINES },
     steps: (t) => finds(t, t.open("top"), "top"),
   }),
-  scenario("siblings", {
-    title: "Of two dependencies, the one listed first wins",
-    cites,
-    objects: SIBLINGS,
-    alsoLazy: true,
-    steps: (t) => finds(t, t.open("top"), "left"),
-  }),
-  scenario("siblings-listed-the-other-way", {
-    title: "Link order decides, not the order of the names",
-    cites,
-    objects: { ...SIBLINGS, top: { needs: ["right", "left"] } },
-    steps: (t) => finds(t, t.open("top"), "right"),
-  }),
   scenario("breadth-first", {
     title: "A direct dependency wins over a deeper one",
     cites,
@@ -32,20 +19,14 @@ export const lookupOrder = topic(
     alsoLazy: true,
     steps: (t) => finds(t, t.open("top"), "right"),
   }),
-  scenario("second-level", {
-    title: "On the second level, the first sibling's dependency wins",
+  scenario("breadth-first-listed-first", {
+    title: "A direct dependency that is listed first wins over a later one's dependency",
     cites,
-    objects: {
-      top: { needs: ["left", "right"] },
-      left: { needs: ["deep"] },
-      right: { needs: ["provider"] },
-      deep: DEFINES,
-      provider: DEFINES,
-    },
-    steps: (t) => finds(t, t.open("top"), "deep"),
+    objects: { ...UNEVEN, top: { needs: ["right", "left"] } },
+    steps: (t) => finds(t, t.open("top"), "right"),
   }),
   scenario("breadth-first-lower-down", {
-    title: "The search is still breadth first on the third and fourth levels",
+    title: "dlsym is still breadth first on the third and fourth levels",
     cites,
     objects: {
       top: { needs: ["link6", "left"] },
@@ -75,16 +56,16 @@ export const lookupOrder = topic(
     },
   }),
   scenario("not-by-earlier-load", {
-    title: "A sibling that was opened earlier keeps its place in link order",
+    title: "A far dependency that was opened earlier does not come before a near one",
     cites,
-    objects: SIBLINGS,
+    objects: NESTED,
     steps(t) {
       finds(t, t.open("right"), "right");
       finds(t, t.open("top"), "left");
     },
   }),
   scenario("earlier-subtree", {
-    title: "The search stays breadth first when one branch was opened earlier",
+    title: "dlsym stays breadth first when one branch was opened earlier",
     cites,
     objects: UNEVEN,
     steps(t) {
@@ -93,9 +74,9 @@ export const lookupOrder = topic(
     },
   }),
   scenario("not-by-global-sibling", {
-    title: "A sibling that is GLOBAL keeps its place in link order",
+    title: "A far dependency that is GLOBAL does not come before a near one",
     cites,
-    objects: SIBLINGS,
+    objects: NESTED,
     steps(t) {
       t.open("right", GLOBAL);
       finds(t, t.open("top"), "left");
@@ -104,7 +85,7 @@ export const lookupOrder = topic(
   scenario("not-by-global-stranger", {
     title: "An earlier GLOBAL definition does not come before the handle's own objects",
     cites,
-    objects: { ...SIBLINGS, plugin: DEFINES },
+    objects: { ...NESTED, plugin: DEFINES },
     steps(t) {
       t.open("plugin", GLOBAL);
       finds(t, t.open("top"), "left");
@@ -114,7 +95,7 @@ export const lookupOrder = topic(
   scenario("global-object-keeps-its-order", {
     title: "The handle of a GLOBAL or promoted object still searches in dependency order",
     cites,
-    objects: { ...SIBLINGS, plugin: DEFINES },
+    objects: { ...NESTED, plugin: DEFINES },
     steps(t) {
       const right = t.open("right");
       t.open("plugin", GLOBAL);
@@ -126,7 +107,7 @@ export const lookupOrder = topic(
     title: "The program's definition does not come before the handle's own objects",
     cites,
     program: DEFINES,
-    objects: SIBLINGS,
+    objects: NESTED,
     steps: (t) => finds(t, t.open("top"), "left"),
   }),
   scenario("dependency-handle", {

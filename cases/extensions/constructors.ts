@@ -106,10 +106,13 @@ function wholeLife(
   variant: string,
   objects: Record<string, ObjectSpec>,
   journals: string[],
+  violation?: string,
 ) {
   return scenario<string>(name, {
     title,
+    ...(violation && { violation }),
     cites: [requirement],
+    restsOn: ["ext.destructors"],
     requires: [
       "constructors",
       ...(variant === "close-lazy" ? (["undefined-symbols"] as const) : []),
@@ -224,6 +227,7 @@ export const destructors = topic(
       low: traced("low", [], { CALLS_G: "1" }),
     },
     ["+low -low top:g"],
+    "During dlclose, a destructor's first call to an object that is closed with it cannot be bound",
   ),
   wholeLife(
     "atexit-after-close",

@@ -54,7 +54,7 @@ function leakless(name: string, what: string, outcome: "handle" | "null", object
     steps(t) {
       t.reported("the first dlopen", outcome);
       t.reported("descriptors gained over a thousand more rounds", "0");
-      t.reported("every round went like the first");
+      t.reported("every round went like the first").isSetUp();
       t.reported("dlopen of a sound object", "handle");
     },
   });

@@ -6,7 +6,7 @@ import {
   GLOBAL,
   isMarked,
   MARKED,
-  mark,
+  markAlone,
   scenario,
   topic,
   USES,
@@ -23,9 +23,11 @@ export const noLoad = topic(
     cites: ["ext.rtld-noload"],
     objects: { plugin: DEFINES },
     steps(t) {
-      t.open("plugin", ["NOW", "GLOBAL", "NOLOAD"]).givesNull();
-      t.open("plugin", NOLOAD).givesNull();
-      findsNeither(t, t.openGlobal());
+      t.deciding(() => {
+        t.open("plugin", ["NOW", "GLOBAL", "NOLOAD"]).givesNull();
+        t.open("plugin", NOLOAD).givesNull();
+        findsNeither(t, t.openGlobal().isSetUp());
+      });
       t.open("plugin");
     },
   }),
@@ -35,7 +37,7 @@ export const noLoad = topic(
     objects: { top: { needs: ["provider"] }, provider: DEFINES },
     steps(t) {
       const top = t.open("top");
-      mark(t, top, "provider");
+      markAlone(t, "provider");
       const provider = t.open("provider", NOLOAD);
       t.close(top);
       isMarked(t, provider);
@@ -63,9 +65,9 @@ export const noDelete = topic(
       steps(t) {
         const earlier = which === "second" ? [t.open("top")] : [];
         const top = t.open("top", NODELETE);
-        mark(t, top, "provider");
+        markAlone(t, "provider");
         for (const handle of [top, ...earlier]) t.close(handle);
-        isMarked(t, t.open("top"));
+        isMarked(t, t.open("provider"));
       },
     }),
   ),

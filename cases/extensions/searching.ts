@@ -21,8 +21,12 @@ export const runPath = topic(
   "ext/run-path",
   along("origin", "$ORIGIN stands for the folder of the object that holds it", "$ORIGIN/private"),
   // biome-ignore lint/suspicious/noTemplateCurlyInString: the loader's own syntax
-  along("origin-in-braces", "The name may be written in braces", "${ORIGIN}/private"),
-  along("second-entry", "The search goes on after a folder that lacks the file", "$ORIGIN/nowhere:$ORIGIN/private"),
+  along("origin-in-braces", "ORIGIN in a run path may be written in braces", "${ORIGIN}/private"),
+  along(
+    "second-entry",
+    "The search of a run path goes on after a folder that lacks the file",
+    "$ORIGIN/nowhere:$ORIGIN/private",
+  ),
   scenario("each-its-own-origin", {
     title: "A dependency's own run path starts from the dependency's folder",
     cites: runPaths,

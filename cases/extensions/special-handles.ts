@@ -32,6 +32,7 @@ export const defaultHandle = topic(
   }),
   scenario("from-a-local-plugin", {
     title: "In a LOCAL plugin, RTLD_DEFAULT finds its dependency's function, as a direct call would",
+    violation: "In a LOCAL plugin, RTLD_DEFAULT misses the plugin's own dependencies",
     ...byDefault,
     objects: { asker: { ...asksDefault, needs: ["provider"] }, provider: DEFINES },
     steps: (t) => t.invoke(t.open("asker"), "ask_for_f").yields("provider:f"),
@@ -64,18 +65,21 @@ export const nextHandle = topic(
   }),
   scenario("first-dependency", {
     title: "From a LOCAL plugin, RTLD_NEXT finds its dependency's definition",
+    violation: "From a LOCAL plugin, RTLD_NEXT does not find its dependency's definition",
     ...byNext,
     objects: { asker: { ...asksNext, needs: ["provider"] }, provider: DEFINES },
     steps: (t) => t.invoke(t.open("asker"), "ask_for_f").yields("provider:f"),
   }),
   scenario("second-dependency", {
     title: "From a LOCAL plugin, RTLD_NEXT goes on to its second dependency",
+    violation: "From a LOCAL plugin, RTLD_NEXT misses its second dependency",
     ...byNext,
     objects: { asker: { ...asksNext, needs: ["low", "provider"] }, low: MARKED, provider: DEFINES },
     steps: (t) => t.invoke(t.open("asker"), "ask_for_f").yields("provider:f"),
   }),
   scenario("no-local-stranger", {
     title: "RTLD_NEXT never finds a LOCAL stranger that was opened later",
+    violation: "RTLD_NEXT finds a LOCAL stranger",
     ...byNext,
     objects: { asker: asksNext, plugin: DEFINES },
     steps(t) {
@@ -96,6 +100,7 @@ export const nextHandle = topic(
   }),
   scenario("miss", {
     title: "A miss with RTLD_NEXT leaves a message",
+    violation: "A miss with RTLD_NEXT does not give null and a message",
     ...byNext,
     objects: { asker: asksNext },
     steps: (t) => t.invoke(t.open("asker"), "message_after_miss").yields("a message"),

@@ -7,19 +7,23 @@ function withLinkage(attribute: string) {
 const rival = { defines: ["special"] };
 const weak = { cites: ["ext.weak-symbols"], requires: ["weak-symbols"] } as const;
 const hidden = { cites: ["ext.hidden-symbols"], requires: ["hidden-symbols"] } as const;
+const protectedSymbols = { cites: ["ext.protected-symbols"], requires: ["protected-symbols"] } as const;
 const weakUser = { source: "objects/weak-user.c" };
 
 export const linkage = topic(
   "ext/symbols",
   scenario("weak-unresolved", {
     title: "A weak reference with no definition is null, and is no error",
+    violation: "A weak reference with no definition is an error, or is not null",
     ...weak,
     objects: { user: weakUser },
     alsoLazy: true,
     steps(t) {
-      const user = t.open("user");
-      for (const symbol of ["weak_function", "weak_data"]) t.invoke(user, symbol).yields("unresolved");
-      t.noMessage();
+      t.deciding(() => {
+        const user = t.open("user");
+        for (const symbol of ["weak_function", "weak_data"]) t.invoke(user, symbol).yields("unresolved");
+        t.noMessage();
+      });
     },
   }),
   scenario("weak-resolved", {
@@ -62,20 +66,25 @@ export const linkage = topic(
     steps(t) {
       const plugin = t.open("plugin", GLOBAL);
       t.invoke(plugin, "call_special").yields("special");
-      t.find(plugin, "special").givesNull();
-      t.open("user").givesNull();
+      t.find(plugin, "special").givesNull().decides();
+      t.open("user").givesNull().decides();
     },
   }),
+  scenario("protected-found", {
+    title: "dlsym finds a protected symbol",
+    ...protectedSymbols,
+    objects: { plugin: withLinkage('visibility("protected")') },
+    steps: (t) => t.invoke(t.open("plugin"), "special").yields("special"),
+  }),
   scenario("protected", {
-    title: "A protected symbol can be found, and its own object is not diverted from it",
-    cites: ["ext.protected-symbols"],
-    requires: ["protected-symbols"],
+    title: "An object's stored address of its own protected function is not diverted to an earlier definition",
+    violation: "An object's own protected function is bound to an earlier definition",
+    note: "The verdict depends on the linker. Some leave this address for the loader to bind; others fill it in themselves, and then any loader passes.",
+    ...protectedSymbols,
     objects: { plugin: withLinkage('visibility("protected")'), rival },
     steps(t) {
       t.open("rival", GLOBAL);
-      const plugin = t.open("plugin");
-      t.invoke(plugin, "special").yields("special");
-      t.invoke(plugin, "call_special").yields("special");
+      t.invoke(t.open("plugin"), "call_special").yields("special");
     },
   }),
 );

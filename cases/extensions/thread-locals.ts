@@ -67,6 +67,7 @@ export const threadLocals = topic(
   }),
   scenario("reopened-during-construction", {
     title: "A value survives when its object is opened again from a sibling's constructor",
+    violation: "Opening an object again from a constructor resets its thread-local data",
     cites: [...cites, "ext.reentrant-calls"],
     requires: ["thread-locals", "constructors", "undefined-symbols"],
     objects: { top: { needs: ["locals", "early"] }, locals, early: { source: "objects/early.c" } },

@@ -13,13 +13,14 @@ export const errno = topic(
   ...Object.entries(CALLS).map(([name, calls]) =>
     scenario(name, {
       title: `${name} does not set errno to zero`,
+      violation: `${name} sets errno to zero`,
       cites: ["general.errno-not-zeroed"],
       ...(name === "dladdr" && { editions: ["2024"], requires: ["dladdr"] }),
       program: { source: "programs/errno.c", variant: name },
       objects: { plugin: DEFINES, top: {}, bad: { damage: "text" } },
       steps(t) {
         t.reported("dlopen", "handle");
-        for (const call of calls) t.reported(`errno, set before ${name} for ${call}`, "not zero");
+        for (const call of calls) t.reported(`errno, set before ${name} for ${call}`, "not zero").decidesByAnswer();
       },
     }),
   ),

@@ -16,7 +16,10 @@ function concurrent(name: string, title: string, variant: string, usesDladdr = f
     program: { source: "programs/concurrency.c", variant },
     objects: FOUR_LIBRARIES,
     requires: usesDladdr ? ["threads", "dladdr"] : ["threads"],
-    steps: (t) => t.reported("wrong results in four threads", "none"),
+    steps(t) {
+      t.reported("wrong results in one thread", "none").isSetUp();
+      t.reported("wrong results in four threads", "none");
+    },
   });
 }
 
@@ -30,8 +33,8 @@ function uncancellable(name: "dlsym" | "dladdr") {
     requires: ["threads", "cancellation", ...(name === "dladdr" ? [name] : [])],
     steps(t) {
       t.reported("dlopen", "handle");
-      t.reported(`calls of ${name} that returned rightly, of one hit and one miss`, "2");
-      t.reported("pthread_testcancel then ends the thread");
+      t.reported(`calls of ${name} that returned, of one hit and one miss`, "2").decidesByAnswer();
+      t.reported("pthread_testcancel then ends the thread").decidesByAnswer();
     },
   });
 }

@@ -80,12 +80,12 @@ export const headerPrototypes = topic(
     steps: (t) => t.compile("<dlfcn.h> twice", INCLUDE + INCLUDE + EVERY_CALL),
   }),
   scenario("before-others", {
-    title: "Other standard headers can follow it",
+    title: "Other standard headers can follow <dlfcn.h>",
     cites: ["header.prototypes"],
     steps: (t) => t.compile("<dlfcn.h>, then six others", INCLUDE + OTHER_HEADERS + EVERY_CALL),
   }),
   scenario("after-others", {
-    title: "It can follow other standard headers",
+    title: "<dlfcn.h> can follow other standard headers",
     cites: ["header.prototypes"],
     steps: (t) => t.compile("six others, then <dlfcn.h>", OTHER_HEADERS + INCLUDE + EVERY_CALL),
   }),

@@ -5,6 +5,7 @@ function calling(name: string, form: string, title: string, requirement: Require
   return scenario(name, {
     title,
     cites: [requirement],
+    restsOn: ["header.mode-macros", "header.prototypes", "header.real-functions"],
     objects: { plugin: DEFINES },
     program: { source: "programs/real-functions.c", macros: { [form]: "1" }, withoutLibdl },
     buildIsJudged: true,

@@ -1,4 +1,4 @@
-import { scenario, topic } from "../vocabulary.ts";
+import { type StepList, type StepRef, scenario, topic } from "../vocabulary.ts";
 
 const INCLUDE = "#include <dlfcn.h>\n";
 const FLAGS = ["RTLD_LAZY", "RTLD_NOW", "RTLD_GLOBAL", "RTLD_LOCAL"];
@@ -10,9 +10,9 @@ function claiming(names: string[]): string {
   return INCLUDE + names.map(claim).join("");
 }
 
-function member(type: string, name: string): string {
+function member(structure: string, type: string, name: string): string {
   // Subtracting pointers to different types is an error in every compiler; comparing them is only a warning.
-  return `long ${name}_has_its_type(Dl_info_t *info, ${type} *other) { return &info->${name} - other; }\n`;
+  return `long ${name}_has_its_type(${structure} *info, ${type} *other) { return &info->${name} - other; }\n`;
 }
 
 export const headerConstants = topic(
@@ -20,6 +20,7 @@ export const headerConstants = topic(
   scenario("constant-expressions", {
     title: "The mode flags can be used where C wants an integer constant",
     cites: ["header.mode-constants"],
+    restsOn: ["header.mode-macros"],
     steps: (t) =>
       t.compile(
         "each flag as an enumerator",
@@ -29,6 +30,7 @@ export const headerConstants = topic(
   scenario("parenthesised", {
     title: "A mode flag keeps its value beside any operator",
     cites: ["header.mode-constants"],
+    restsOn: ["header.mode-macros"],
     steps(t) {
       const holds = (flag: string): string =>
         `~${flag} == ~(${flag}) && ${flag} * 3 == (${flag}) * 3 && (0 & ${flag}) == 0`;
@@ -126,24 +128,52 @@ export const headerNameSpace = topic(
   }),
 );
 
+const naming = (structure: string): string => `${INCLUDE}${structure} *info;\n`;
+
+/** The steps that show a structure of this name, and dladdr's prototype for it. */
+function declares(t: StepList, structure: string): StepRef[] {
+  const members = [
+    member(structure, "const char *", "dli_fname"),
+    member(structure, "void *", "dli_fbase"),
+    member(structure, "const char *", "dli_sname"),
+    member(structure, "void *", "dli_saddr"),
+  ];
+  const call = (extra: string): string => `int caller(${structure} *info) { return (dladdr)(info, info${extra}); }\n`;
+  return [
+    t.compile(`the members of ${structure}`, INCLUDE + members.join("")),
+    t.compile(
+      `a call with ${structure}, then a second declaration of dladdr`,
+      `${INCLUDE}${call("")}int (dladdr)(const void *, ${structure} *);\n`,
+    ),
+    t.compile(`a call with ${structure} and one argument too many`, INCLUDE + call(", 0")).gives("rejected"),
+  ];
+}
+
 export const headerDladdr = topic(
   "header/dladdr",
   scenario("declared", {
-    title: "Dl_info_t has its four members, and dladdr's prototype takes it",
+    title: "Dl_info_t, or else Dl_info, has its four members, and dladdr's prototype takes it",
     cites: ["header.dladdr"],
     steps(t) {
-      const members =
-        member("const char *", "dli_fname") +
-        member("void *", "dli_fbase") +
-        member("const char *", "dli_sname") +
-        member("void *", "dli_saddr");
-      const call = (extra: string): string => `int caller(Dl_info_t *info) { return (dladdr)(info, info${extra}); }\n`;
-      t.compile("the members of Dl_info_t", INCLUDE + members);
-      t.compile(
-        "a call, then a second declaration of dladdr",
-        `${INCLUDE}${call("")}int (dladdr)(const void *, Dl_info_t *);\n`,
-      );
-      t.compile("a call with one argument too many", INCLUDE + call(", 0")).gives("rejected");
+      const published = t.compile("a use of the name Dl_info_t", naming("Dl_info_t")).givesAnything();
+      for (const step of declares(t, "Dl_info_t")) step.provided(published, "compiles");
+      for (const step of declares(t, "Dl_info")) step.provided(published, "rejected");
+    },
+  }),
+  scenario("name-of-the-structure", {
+    title: "What the header calls dladdr's structure",
+    cites: ["header.dladdr"],
+    kind: "disputed",
+    readings: [
+      "As published, it is Dl_info_t.",
+      "Austin Group defect 1847 treats that name as a mistake for the customary Dl_info.",
+    ],
+    steps(t) {
+      for (const name of ["Dl_info_t", "Dl_info"])
+        t.compile(`a use of the name ${name}`, naming(name)).records({
+          compiles: `has ${name}`,
+          rejected: `no ${name}`,
+        });
     },
   }),
 );

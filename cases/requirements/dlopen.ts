@@ -9,6 +9,7 @@ export const DLOPEN_ROWS = [
     "required",
     paragraph(1),
     "After dlopen, the program can use the functions and data of the object that it named.",
+    "An opened object's code or data is not as its file has it",
   ),
   row("dlopen.eligible-files", "open", paragraph(1), "The implementation decides which sorts of file can be opened."),
   row("dlopen.loads-dependencies", "required", paragraph(1), "Whatever an object depends on is loaded with it."),
@@ -62,6 +63,7 @@ export const DLOPEN_ROWS = [
     "required",
     paragraph(6),
     "Under RTLD_LAZY, a reference is bound at some moment from dlopen up to its first use.",
+    "The first call of a LAZY reference loses its arguments",
   ),
   row(
     "dlopen.now-relocates",
@@ -74,6 +76,7 @@ export const DLOPEN_ROWS = [
     "required",
     paragraph(7),
     "A new object can bind to the program, start-up objects, itself, the rest of its own load, and GLOBAL objects.",
+    "References are not bound to the C library",
   ),
   row("dlopen.global-binds", "required", paragraph(7), "Other objects can bind to the symbols of a GLOBAL object."),
   row(
@@ -143,6 +146,7 @@ export const DLOPEN_ROWS = [
     "required",
     paragraph(12),
     "dlsym can find at least every symbol that an object exports with global scope.",
+    "dlsym misses some sort of exported data",
   ),
   row(
     "dlopen.export-set",

@@ -54,6 +54,7 @@ export function row<const Id extends string>(
   kind: Requirement["kind"],
   sources: Sources,
   summary: string,
+  violation?: string,
 ): Requirement & { id: Id } {
-  return { id, kind, sources, summary };
+  return { id, kind, sources, summary, violation };
 }

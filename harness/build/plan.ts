@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { EXTENSION_MACROS, FEATURE_MACROS } from "../scenario/editions.ts";
-import { referencesOf } from "../scenario/needs.ts";
+import { localPath } from "../scenario/files.ts";
+import { exportsOf, referencesOf } from "../scenario/needs.ts";
 import { fileOf, PROGRAM } from "../scenario/symbols.ts";
 import type { Contents, Damage, Edition, Fixture, Link, ObjectSpec } from "../scenario/types.ts";
 import { fixtureText } from "./fixtures.ts";
@@ -47,11 +48,6 @@ export interface PlanSettings {
   /** What the capabilities that the case needs put before its C. */
   preamble: string;
   usesThreads: boolean;
-}
-
-/** Cases spell every library `.so`; a target may have another suffix. */
-export function localPath(path: string, librarySuffix: string): string {
-  return path.replace(/\.so$/, librarySuffix);
 }
 
 const PLACEHOLDER: Unit = { name: "placeholder.c", text: "int placeholder = 1;\n", isShared: true };
@@ -102,7 +98,7 @@ function needsOf(
     const isUsed = contents.source || referencesOf(contents).some((symbol) => needed.defines?.includes(symbol));
     const face = needed.source
       ? { ...needed, needs: needed.needs?.filter((each) => each !== name && !above.includes(each)) }
-      : { defines: needed.defines, versionScript: needed.versionScript };
+      : { defines: contents.source ? exportsOf(name, needed) : needed.defines, versionScript: needed.versionScript };
     const recipe = isUsed ? libraryRecipe(name, face, fixture, settings, above) : BLANK;
     return { file: localPath(basename(fileOf(name, object)), settings.librarySuffix), recipe };
   });

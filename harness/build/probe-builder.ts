@@ -39,7 +39,7 @@ export interface PreparedCase<Probe extends { key: string } = StagedProbe> {
 
 const DEFAULT_TIMEOUT = 10;
 const NO_FIXTURE: Fixture = { objects: {}, program: {}, links: [] };
-const LINKS_REFUSED = ["EPERM", "ENOTSUP", "ENOSYS"];
+const FILE_REFUSED = ["EPERM", "ENOTSUP", "ENOSYS", "EINVAL", "EILSEQ", "ENAMETOOLONG"];
 
 export function observationOfFailure(error: unknown): Observation {
   if (!(error instanceof BuildFailure)) throw error;
@@ -112,13 +112,14 @@ export class ProbeBuilder {
   private async buildCapability(name: Capability): Promise<BuiltCapability> {
     const check = CAPABILITIES[name];
     const offered = { ...this.toolchain.options, compile: this.toolchain.compilesSeparately };
-    if (this.target.lacks.includes(name) || (check.option && !offered[check.option])) return { builds: false };
+    const isRuledOut =
+      this.target.lacks.includes(name) || (check.buildsOn && !(await this.capability(check.buildsOn)).builds);
+    if (isRuledOut || (check.option && !offered[check.option])) return { builds: false };
     for (const preamble of check.preambles ?? [""]) {
       try {
         return await this.tryCheck(check, preamble);
       } catch (error) {
-        const isLacking =
-          error instanceof BuildFailure ? error.wasRefused : LINKS_REFUSED.includes(codeOf(error) ?? "");
+        const isLacking = error instanceof BuildFailure ? error.wasRefused : FILE_REFUSED.includes(codeOf(error) ?? "");
         if (!isLacking) throw error;
       }
     }

@@ -1,10 +1,10 @@
 import { type Condition, conditionOf, type Fact, type Language, spell } from "../scenario/conditions.ts";
+import { localPath } from "../scenario/files.ts";
 import { operandsOf } from "../scenario/needs.ts";
 import { textIn } from "../scenario/symbols.ts";
 import type { Action, Scenario, Step } from "../scenario/types.ts";
 import { modeInC, variableOf } from "../scenario/words.ts";
 import { stringInC } from "./generate.ts";
-import { localPath } from "./plan.ts";
 
 /** C's way to join conditions; only the facts differ between its uses. */
 export function inC(fact: Language["fact"]): Language {

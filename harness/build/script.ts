@@ -1,5 +1,6 @@
+import { localPath } from "../scenario/files.ts";
 import type { Action, Scenario } from "../scenario/types.ts";
-import { localPath, type Plan } from "./plan.ts";
+import type { Plan } from "./plan.ts";
 
 function field(value: string | number): string {
   if (value === "") return "%00";

@@ -1,8 +1,10 @@
-import { type Change, changesBetween, pairTargets } from "../results/diff.ts";
-import { readResults } from "../results/results-file.ts";
+import { diagnosed } from "../diagnose/diagnosis.ts";
+import { describeWeight } from "../report/causes.ts";
+import { type Change, causesOnlyIn, changesBetween, pairTargets } from "../results/diff.ts";
+import type { TargetResults } from "../results/schema.ts";
 import { Refusal } from "../system/errors.ts";
 import { plural, printable } from "../system/text.ts";
-import { BUILT_IN } from "./built-in.ts";
+import { storedResults } from "./stored-results.ts";
 
 const HEADINGS = {
   regression: "Regressions",
@@ -16,8 +18,17 @@ function describe({ target, case: id, before, after }: Change): string {
   return `  ${printable(`${target}  ${id}`)}: ${before?.verdict ?? "not run"} -> ${after?.verdict}${detail}`;
 }
 
+function causeLines(heading: string, pairs: readonly [TargetResults, TargetResults][]): string[] {
+  const lines = pairs.flatMap(([here, there]) =>
+    causesOnlyIn(here, there).map((cause) =>
+      printable(`  ${here.name}  ${cause.summary} (${describeWeight(cause)}; ${cause.example})`),
+    ),
+  );
+  return lines.length > 0 ? [`${heading}:`, ...lines, ""] : [];
+}
+
 export default function diff(oldPath: string, newPath: string, flags: { exitZero?: boolean }): number {
-  const [older, newer] = [readResults(oldPath, BUILT_IN), readResults(newPath, BUILT_IN)];
+  const [older, newer] = [diagnosed(storedResults(oldPath)), diagnosed(storedResults(newPath))];
   const pairs = pairTargets(older, newer);
   if (pairs.length === 0) throw new Refusal(`${oldPath} and ${newPath} have no target in common.`);
   const changes = pairs.flatMap(([before, after]) => changesBetween(before, after));
@@ -26,6 +37,11 @@ export default function diff(oldPath: string, newPath: string, flags: { exitZero
 
   const lines = [
     ...(older.std === newer.std ? [] : [`The runs are for different editions: ${older.std} and ${newer.std}.`]),
+    ...causeLines(
+      "Causes that came",
+      pairs.map(([before, after]) => [after, before]),
+    ),
+    ...causeLines("Causes that went", pairs),
     ...Object.entries(HEADINGS).flatMap(([type, heading]) =>
       ofType(type).length > 0 ? [`${heading}:`, ...ofType(type).map(describe), ""] : [],
     ),

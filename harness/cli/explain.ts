@@ -1,7 +1,8 @@
 import { table } from "../report/terminal.ts";
 import { caseRecordOf } from "../results/records.ts";
+import { decidingSteps } from "../scenario/deciding.ts";
 import { EDITION_NAMES } from "../scenario/editions.ts";
-import { capabilitiesOf } from "../scenario/needs.ts";
+import { capabilitiesOf, isObserving } from "../scenario/needs.ts";
 import type { Edition, Requirement, Scenario } from "../scenario/types.ts";
 import { type Catalogue, catalogueHolding, type Scope } from "../select/catalogue.ts";
 import { Refusal, suggest } from "../system/errors.ts";
@@ -33,7 +34,8 @@ function explainRequirement({ id, kind, summary, sources }: Requirement, { cases
 }
 
 function explainCase(scenario: Scenario, { requirements, edition }: Catalogue): string[] {
-  const { id, title, kind, objects, steps, readings = [] } = caseRecordOf(scenario);
+  const { id, title, kind, objects, steps, note, readings = [] } = caseRecordOf(scenario);
+  const deciding = isObserving(scenario) ? [] : decidingSteps(scenario);
   const cited = requirements.filter((each) => scenario.cites.includes(each.id));
   return [
     `${id}: ${title}`,
@@ -42,6 +44,7 @@ function explainCase(scenario: Scenario, { requirements, edition }: Catalogue): 
       "Requirements",
       cited.map((each) => `${each.id}: ${each.summary}\n    ${each.sources[edition]?.link}`),
     ),
+    ...section("Note", note ? [note] : []),
     ...section("Readings", readings),
     ...section(
       "Objects",
@@ -54,7 +57,10 @@ function explainCase(scenario: Scenario, { requirements, edition }: Catalogue): 
     ),
     ...section(
       "Steps",
-      steps.map(({ action, allowed }, index) => `${index + 1}. ${action}\n       allowed: ${allowed}`),
+      steps.map(
+        ({ action, allowed }, index) =>
+          `${index + 1}. ${action}\n       allowed: ${allowed}${deciding.includes(index) ? "  (decides)" : ""}`,
+      ),
     ),
     ...section("Capabilities", capabilitiesOf(scenario)),
   ];

@@ -54,7 +54,9 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
     return undefined;
   });
 
-  const parts = await Promise.all(searches.map((search) => resultsOfSearch(search, seed, output.folder)));
+  const parts = await Promise.all(
+    searches.map((search) => resultsOfSearch(search, seed, output.folder, catalogue.requirements)),
+  );
   const cases = parts.flatMap((part) => part.cases);
   const status = await output.deliver({
     ...describeSuite(catalogue, cases),

@@ -23,7 +23,10 @@ export default async function exportCommand(
     const exported = await exportBundle(
       probes,
       cases,
-      describeSuite(catalogue, cases.map(caseRecordOf)),
+      describeSuite(
+        catalogue,
+        cases.map((each) => caseRecordOf(each, probes.target.librarySuffix)),
+      ),
       flags.out,
       progress.step,
     );

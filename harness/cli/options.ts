@@ -27,6 +27,7 @@ export interface OutputFlags {
   baseline?: string;
   updateBaseline?: boolean;
   exitZero?: boolean;
+  verbose?: boolean;
 }
 
 const REPORTERS: readonly string[] = ["junit", "tap", "markdown", "json"] satisfies FormatName[];
@@ -102,6 +103,7 @@ export function withOutput(command: Command): Command {
       `also write ${REPORTERS.join(", ")}; repeatable; a single one is printed too`,
       reporter,
     )
+    .option("--verbose", "print every failing case under its cause")
     .option("--exit-zero", "failures do not change the exit status; a broken run still does");
 }
 
@@ -113,7 +115,14 @@ export function withBaseline(command: Command): Command {
 
 /** Lets a script pass the same flags to every command: one that has nothing to build or to fail ignores these. */
 export function acceptSharedFlags(command: Command): void {
-  for (const flags of ["--cache-dir <dir>", "--jobs <n>", "--timeout <seconds>", "--extensions", "--exit-zero"]) {
+  for (const flags of [
+    "--cache-dir <dir>",
+    "--jobs <n>",
+    "--timeout <seconds>",
+    "--extensions",
+    "--exit-zero",
+    "--verbose",
+  ]) {
     const option = new Option(flags).hideHelp();
     if (!command.options.some(({ long }) => long === option.long)) command.addOption(option);
   }

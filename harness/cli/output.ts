@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { diagnosed } from "../diagnose/diagnosis.ts";
 import { FORMATS, type FormatName } from "../report/formats.ts";
 import { coloursFor, terminalReport } from "../report/terminal.ts";
 import { applyBaseline, type Baseline, exitStatusOf, updateBaseline } from "../results/baseline.ts";
@@ -87,8 +88,9 @@ export class Output {
   }
 
   /** Writes every report, prints the summary, and gives the exit status. */
-  async deliver(judged: Results): Promise<number> {
+  async deliver(undiagnosed: Results): Promise<number> {
     handleSignals();
+    const judged = diagnosed(undiagnosed);
     const { std = judged.std } = this.flags;
     if (std !== judged.std) throw new Refusal(`These cases were built with --std ${judged.std}, not --std ${std}.`);
     const results = await this.withBaseline(judged).catch(async (error) => {
@@ -112,7 +114,9 @@ export class Output {
     const isPrinting = printed !== undefined && others.length === 0;
     if (isPrinting) process.stdout.write(rendered.get(printed) ?? "");
     const stream = isPrinting ? process.stderr : process.stdout;
-    stream.write(`\n${terminalReport(results, coloursFor(stream))}\nReport: ${resolve(folder, FORMATS.html.file)}\n`);
+    stream.write(
+      `\n${terminalReport(results, coloursFor(stream), this.flags.verbose)}\nReport: ${resolve(folder, FORMATS.html.file)}\n`,
+    );
     return exitStatusOf(results, this.flags.exitZero);
   }
 }

@@ -1,13 +1,12 @@
 import { mergeResults } from "../results/merge.ts";
-import { readResults } from "../results/results-file.ts";
 import { Refusal } from "../system/errors.ts";
-import { BUILT_IN } from "./built-in.ts";
 import type { OutputFlags } from "./options.ts";
 import { Output } from "./output.ts";
+import { storedResults } from "./stored-results.ts";
 
 export default async function report(paths: string[], flags: OutputFlags): Promise<number> {
   const output = await Output.open(flags);
-  const [first, ...rest] = paths.map((path) => ({ path, results: readResults(path, BUILT_IN) }));
+  const [first, ...rest] = paths.map((path) => ({ path, results: storedResults(path) }));
   const merged = first && mergeResults([first, ...rest]);
   if (!merged || merged.targets.length === 0) throw new Refusal("These files hold no results.");
   return output.deliver(merged);

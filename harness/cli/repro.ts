@@ -2,10 +2,13 @@ import { join } from "node:path";
 import type { ProbeBuilder } from "../build/probe-builder.ts";
 import { LiveTarget } from "../pipeline/live-target.ts";
 import { openForBuilding } from "../pipeline/open-targets.ts";
+import { reproductionOf } from "../pipeline/reproduction.ts";
+import { resultOf } from "../pipeline/result.ts";
+import type { CaseResult, Identity } from "../results/schema.ts";
 import { capabilitiesOf } from "../scenario/needs.ts";
 import type { Scenario } from "../scenario/types.ts";
 import { catalogueHolding } from "../select/catalogue.ts";
-import { lacking, REPRODUCER, reproducerOf, writeReproducer } from "../standalone/reproducer.ts";
+import { lacking, REPRODUCER, writeReproducer } from "../standalone/reproducer.ts";
 import { Refusal, suggest } from "../system/errors.ts";
 import { ensureRoomFor } from "../system/publish.ts";
 import { commandLine } from "../system/tool.ts";
@@ -14,7 +17,10 @@ import { notify, withContext } from "./context.ts";
 import type { BuildFlags } from "./options.ts";
 
 /** A reproducer may be meant for another machine. Where it can run here, it is written only if a run would try it. */
-async function checkCapabilities(scenario: Scenario, probes: ProbeBuilder): Promise<void> {
+async function tryHere(
+  scenario: Scenario,
+  probes: ProbeBuilder,
+): Promise<{ identity: Identity; result: CaseResult } | undefined> {
   const live = await LiveTarget.start(probes).catch((error) => {
     if (!(error instanceof Refusal)) throw error;
   });
@@ -23,10 +29,15 @@ async function checkCapabilities(scenario: Scenario, probes: ProbeBuilder): Prom
     if (obstacle?.type === "lacks") throw lacking(scenario, capability);
     if (obstacle?.type === "undecided") notify(obstacle.why);
   }
+  if (!live) return undefined;
+  return {
+    identity: live.identity,
+    result: resultOf(scenario, await live.observe(scenario), probes.target.librarySuffix),
+  };
 }
 
 export default async function repro(id: string, flags: BuildFlags & { out: string }): Promise<number> {
-  const { cases, edition } = catalogueHolding(BUILT_IN, id, flags.std);
+  const { cases, edition, requirements } = catalogueHolding(BUILT_IN, id, flags.std);
   const scenario = cases.find((each) => each.id === id);
   if (!scenario)
     throw new Refusal(
@@ -38,8 +49,7 @@ export default async function repro(id: string, flags: BuildFlags & { out: strin
   ensureRoomFor(flags.out, REPRODUCER);
   const files = await withContext({ ...flags, std: edition }, async (context) => {
     const probes = await openForBuilding(flags, context);
-    await checkCapabilities(scenario, probes);
-    return reproducerOf(scenario, probes);
+    return reproductionOf(scenario, probes, requirements, await tryHere(scenario, probes));
   });
   writeReproducer(files, flags.out);
   process.stdout.write(

@@ -13,6 +13,7 @@ export default async function run(
 ): Promise<number> {
   const { catalogue, cases } = await selectionOf(patterns, flags);
   const output = await Output.open(flags);
+  const suffixes = new Set<string>();
   const targets = await withContext(flags, async (context) => {
     const done = [];
     const opened = await openTargets(flags, context, notify);
@@ -20,9 +21,12 @@ export default async function run(
       const progress = new Progress(live.name, "cases", own.length);
       done.push(await runCases(live, own, progress.step));
       progress.finish();
+      suffixes.add(live.probes.target.librarySuffix);
       live.probes.builder.forget();
     }
     return done;
   });
-  return output.deliver({ ...describeSuite(catalogue, cases.map(caseRecordOf)), targets });
+  // The targets share these records. Each failure has its own target's file names in any case.
+  const records = cases.map((each) => caseRecordOf(each, suffixes.size === 1 ? [...suffixes][0] : undefined));
+  return output.deliver({ ...describeSuite(catalogue, records), targets });
 }

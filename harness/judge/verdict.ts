@@ -1,5 +1,6 @@
 import type { CaseResult } from "../results/schema.ts";
 import { conditionOf, holds } from "../scenario/conditions.ts";
+import { isDecisive, SET_UP_TAG, stepThatEvades } from "../scenario/deciding.ts";
 import { isObserving } from "../scenario/needs.ts";
 import { describeEnding, type Observation, type Ran } from "../scenario/observation.ts";
 import { definerOf, textIn } from "../scenario/symbols.ts";
@@ -16,7 +17,7 @@ function firstDeparture(scenario: Scenario, { outcomes, ending }: Ran): { index:
   for (const [index, step] of scenario.steps.entries()) {
     const outcome = outcomes[index];
     if (outcome === undefined) return { index, seen: stopped };
-    if (!holds(conditionOf(step.expect, index), outcomes))
+    if (outcome.startsWith(SET_UP_TAG) || !holds(conditionOf(step.expect, index), outcomes))
       return { index, seen: describeOutcome(scenario, index, outcome) };
   }
   const index = scenario.steps.length;
@@ -45,7 +46,12 @@ function judgeRun(scenario: Scenario, ran: Ran): Judgement {
     const stop = departure ? [`at ${describeStep(scenario.steps, departure.index)}: ${departure.seen}`] : [];
     return { verdict: "observed", summary: [...meanings, ...stop].join("; "), seen };
   }
-  if (!departure) return { verdict: "pass", seen };
+  if (!departure) {
+    const evading = stepThatEvades(scenario, outcomes);
+    if (evading === undefined) return { verdict: "pass", seen };
+    const what = `${describeStep(scenario.steps, evading)} gave ${seen[evading]}`;
+    return { verdict: "observed", summary: `not decided: ${what}, which is allowed, and leaves nothing to test`, seen };
+  }
 
   const { index } = departure;
   const loaderSaid = outcomes
@@ -58,6 +64,7 @@ function judgeRun(scenario: Scenario, ran: Ran): Judgement {
     allowed: describeAllowed(scenario, index),
     seen: departure.seen,
     foundIn: definerOf(outcomes[index], scenario),
+    decides: isDecisive(scenario, index, outcomes[index]),
   };
   return {
     verdict: "fail",
@@ -91,7 +98,13 @@ function judgeObservation(scenario: Scenario, observation: Observation): Judgeme
     case "rejected": {
       const { output } = observation;
       if (!scenario.buildIsJudged) return { verdict: "unresolved", summary: NOT_BUILT, output };
-      const failure = { step: 0, action: "build the program", allowed: "compiles and links", seen: "a compiler error" };
+      const failure = {
+        step: 0,
+        action: "build the program",
+        allowed: "compiles and links",
+        seen: "a compiler error",
+        decides: true,
+      };
       return { verdict: "fail", summary: "The program does not compile and link.", failure, output };
     }
     case "ran":

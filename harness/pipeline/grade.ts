@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { LogExecutor } from "../execute/log.ts";
 import { IDENTITY_STEPS, identityFrom, nameOf, troubleOf } from "../judge/checks.ts";
-import { judge } from "../judge/verdict.ts";
 import type { Results } from "../results/schema.ts";
 import { MANIFEST, type Manifest } from "../standalone/bundle.ts";
 import { Refusal } from "../system/errors.ts";
@@ -11,6 +10,7 @@ import { readVersionedJson } from "../system/json.ts";
 import { decodeText } from "../system/text.ts";
 import { refuseIgnoredPreload } from "../target/preloads.ts";
 import { Observer } from "./observer.ts";
+import { resultOf } from "./result.ts";
 
 function readManifest(folder: string): Manifest {
   const path = join(folder, MANIFEST);
@@ -53,7 +53,9 @@ export async function gradeLog(
   const name = nameOf(grading.target.name, identity ?? {});
   if (!identity) notify(`The log does not tell what the target is. It is called ${name} unless you give --name.`);
   const results = await Promise.all(
-    grading.cases.map(async (each) => judge(each.scenario, await observer.observe(each.scenario, each))),
+    grading.cases.map(async (each) =>
+      resultOf(each.scenario, await observer.observe(each.scenario, each), grading.librarySuffix),
+    ),
   );
   return { ...grading.results, targets: [{ ...grading.target, name, identity, results }] };
 }

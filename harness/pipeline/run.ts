@@ -1,9 +1,9 @@
 import pLimit from "p-limit";
-import { judge } from "../judge/verdict.ts";
 import { describeTarget } from "../results/records.ts";
 import type { TargetResults } from "../results/schema.ts";
 import type { Scenario } from "../scenario/types.ts";
 import type { LiveTarget } from "./live-target.ts";
+import { resultOf } from "./result.ts";
 
 export function targetResultsOf(live: LiveTarget, results: TargetResults["results"]): TargetResults {
   return { name: live.name, identity: live.identity, ...describeTarget(live.probes.target), results };
@@ -17,7 +17,7 @@ export async function runCases(
   // More cases than processes are under way, so that no core idles while several wait for one shared build.
   const underWay = pLimit(8 * live.probes.context.limit.concurrency);
   const results = await underWay.map(cases, async (scenario) => {
-    const result = judge(scenario, await live.observe(scenario));
+    const result = resultOf(scenario, await live.observe(scenario), live.probes.target.librarySuffix);
     onProgress();
     return result;
   });

@@ -3,6 +3,7 @@ import { describeIdentity } from "../results/identity.ts";
 import type { Results, TargetResults } from "../results/schema.ts";
 import { EDITION_NAMES } from "../scenario/editions.ts";
 import { printable } from "../system/text.ts";
+import { describeWeight, someOf, unexpectedCauses } from "./causes.ts";
 
 export const MARKDOWN_MARK = "## dlconform: ";
 
@@ -22,34 +23,40 @@ function tableOf(heading: readonly string[], rows: readonly string[][]): string[
   return [line(heading), line(heading.map(() => "---")), ...rows.map((row) => line(row.map(plain))), ""];
 }
 
-function sectionOf(target: TargetResults): string[] {
-  const troubled = target.results.filter(({ verdict }) => verdict === "fail" || verdict === "unresolved");
-  const rows = [
-    ...(target.stale ?? []).map((entry) => [entry.case, "stale baseline entry", "", entry.why]),
-    ...troubled
-      .sort((a, b) => Number(a.expected ?? false) - Number(b.expected ?? false))
-      .map((result) => [
-        result.case,
-        result.expected ? "fail (expected)" : result.verdict,
-        result.requirements.join(", "),
-        (result.summary ?? "").slice(0, 400),
-      ]),
-  ];
-  if (rows.length === 0) return [];
+function causesIn(target: TargetResults): string[] {
+  const unexpected = unexpectedCauses(target);
+  const causes = [...unexpected, ...(target.causes ?? []).filter((cause) => !unexpected.includes(cause))];
+  const rows = causes.map((cause) => [
+    `${cause.summary.slice(0, 400)}${unexpected.includes(cause) ? "" : " (expected)"}`,
+    describeWeight(cause),
+    cause.example,
+    someOf(cause.fails ?? [], 3),
+    someOf(cause.blocks ?? [], 3),
+  ]);
+  return limited(["what to mend, in this order", "cases", "smallest case", "fails", "blocks"], rows);
+}
+
+function limited(heading: readonly string[], rows: readonly string[][]): string[] {
   const more = rows.length > MOST_ROWS ? [`${rows.length - MOST_ROWS} more are in the HTML report.`, ""] : [];
-  return [
-    `### ${plain(target.name)}`,
-    "",
-    ...tableOf(["case", "verdict", "requirements", "what happened"], rows.slice(0, MOST_ROWS)),
-    ...more,
+  return rows.length > 0 ? [...tableOf(heading, rows.slice(0, MOST_ROWS)), ...more] : [];
+}
+
+function sectionOf(target: TargetResults): string[] {
+  const troubles = [
+    ...(target.stale ?? []).map((entry) => [entry.case, "stale baseline entry", entry.why]),
+    ...target.results
+      .filter(({ verdict }) => verdict === "unresolved")
+      .map((result) => [result.case, result.verdict, (result.summary ?? "").slice(0, 400)]),
   ];
+  const tables = [...causesIn(target), ...limited(["case", "trouble", "why"], troubles)];
+  return tables.length > 0 ? [`### ${plain(target.name)}`, "", ...tables] : [];
 }
 
 export function markdownReport(results: Results): string {
   const rows = results.targets.map((target) => [
     target.name,
     describeIdentity(target),
-    describeScore(results, target),
+    describeScore(target),
     ...VERDICTS.map((verdict) => String(countOf(target, verdict))),
   ]);
   const summary = tableOf(["target", "tested", "score", ...VERDICTS], rows);

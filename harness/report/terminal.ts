@@ -1,8 +1,10 @@
 import picocolors from "picocolors";
 import { countOf, describeScore, VERDICTS } from "../diagnose/score.ts";
 import { describeIdentity } from "../results/identity.ts";
+import { resultsByCase } from "../results/lookup.ts";
 import type { CaseResult, Results, TargetResults } from "../results/schema.ts";
 import { plural, printable } from "../system/text.ts";
+import { describeWeight, reproCommandOf, someOf, unexpectedCauses } from "./causes.ts";
 
 type Colours = ReturnType<typeof picocolors.createColors>;
 
@@ -30,7 +32,7 @@ function failureLines(results: Results, target: TargetResults, result: CaseResul
   const requirement = results.requirements.find(({ id }) => id === result.requirements[0]);
   const { failure } = result;
   const details = [
-    title,
+    title && `should hold  ${title}`,
     `requirement  ${result.requirements[0] ?? "none"}${requirement ? `: ${requirement.summary}` : ""}`,
     ...(failure
       ? [
@@ -79,20 +81,71 @@ function baselineLines(target: TargetResults, colours: Colours): string[] {
   return lines.length > 0 ? [...lines, ""] : [];
 }
 
-export function terminalReport(results: Results, colours: Colours): string {
+/** Later causes get a line each, so that the first stay on the screen. */
+const CAUSES_IN_FULL = 5;
+
+function causeLines(results: Results, target: TargetResults, colours: Colours, isVerbose: boolean): string[] {
+  const causes = unexpectedCauses(target);
+  if (causes.length === 0) return [];
+  const byCase = resultsByCase(target);
+  const lines = causes.flatMap((cause, index) => {
+    const { summary, example, fails = [], blocks = [] } = cause;
+    const head = `${String(index + 1).padStart(3)}. ${colours.bold(printable(summary))} (${describeWeight(cause)})`;
+    const failing = cause.cases.flatMap((id) => byCase.get(id) ?? []).filter(({ expected }) => !expected);
+    const isPartlyKnown = failing.length < cause.cases.length;
+    if (index >= CAUSES_IN_FULL && !isVerbose && !isPartlyKnown) return `${head}  ${colours.dim(printable(example))}`;
+    const most = isVerbose ? Infinity : 3;
+    const details = [
+      ["smallest", example],
+      ["", byCase.get(example)?.summary?.slice(0, 300) ?? ""],
+      ["fails", someOf(fails, most)],
+      ["blocks", someOf(blocks, most)],
+      [
+        "new",
+        isPartlyKnown
+          ? someOf(
+              failing.map((each) => each.case),
+              most,
+            )
+          : "",
+      ],
+    ];
+    return [
+      head,
+      ...details.flatMap(([label = "", text]) => (text ? `     ${label.padEnd(9)} ${printable(text)}` : [])),
+      ...(isVerbose ? ["", ...failing.flatMap((result) => failureLines(results, target, result, colours))] : []),
+    ];
+  });
+  const order = causes.length > 1 ? ", in the order to mend them" : "";
+  return [
+    colours.red(colours.bold(`${printable(target.name)}: ${plural(causes.length, "cause")}${order}`)),
+    ...lines,
+    "",
+  ];
+}
+
+function adviceLines(results: Results, isVerbose: boolean): string[] {
+  const target = results.targets.find((each) => !each.explored && unexpectedCauses(each).length > 0);
+  const first = target && unexpectedCauses(target)[0];
+  if (!first) return [];
+  const command = `  ${printable(reproCommandOf(results, target, first.example))}`;
+  const more = isVerbose ? "" : " (--verbose prints every failing case)";
+  return ["", `Start with: ${printable(first.summary)}${more}`, command];
+}
+
+export function terminalReport(results: Results, colours: Colours, isVerbose = false): string {
   const details = results.targets.flatMap((target) => [
-    ...target.results
-      .filter(({ verdict, expected }) => verdict === "fail" && !expected)
-      .flatMap((result) => failureLines(results, target, result, colours)),
+    // Each finding of a search has a seed and a reproducer of its own to tell of.
+    ...causeLines(results, target, colours, isVerbose || Boolean(target.explored)),
     ...unresolvedLines(target, colours),
     ...baselineLines(target, colours),
   ]);
   const rows = results.targets.map((target) => [
     printable(target.name),
     printable(describeIdentity(target)),
-    describeScore(results, target),
+    describeScore(target),
     ...VERDICTS.map((verdict) => String(countOf(target, verdict))),
   ]);
   const [heading = "", ...body] = table([["target", "tested", "score", ...VERDICTS], ...rows]);
-  return `${[...details, colours.bold(heading), ...body].join("\n")}\n`;
+  return `${[...details, colours.bold(heading), ...body, ...adviceLines(results, isVerbose)].join("\n")}\n`;
 }

@@ -34,14 +34,14 @@ export function applyBaseline(results: Results, baseline: Baseline, isKnown: IsK
   return { ...results, targets };
 }
 
-/** Adds new failures and drops stale entries. Reasons, other targets and cases that did not run are kept. */
+/** Adds new failures, each with its cause as its reason, and drops stale entries. Reasons, other targets and cases that did not run are kept. */
 export function updateBaseline(results: Results, baseline: Baseline, isKnown: IsKnown): Baseline {
   const updated = new Map(baseline);
   for (const target of results.targets) {
     const entries = new Map(baseline.get(target.name));
     for (const stale of staleEntries(target, entries, isKnown)) entries.delete(stale.case);
-    for (const result of target.results) {
-      if (result.verdict === "fail" && !entries.has(result.case)) entries.set(result.case, "");
+    for (const { summary, cases } of target.causes ?? []) {
+      for (const id of cases) if (!entries.has(id)) entries.set(id, summary);
     }
     updated.set(target.name, entries);
   }

@@ -1,5 +1,5 @@
 import { resultsByCase } from "./lookup.ts";
-import type { CaseResult, Results, TargetResults } from "./schema.ts";
+import type { CaseResult, Cause, Results, TargetResults } from "./schema.ts";
 
 export interface Change {
   target: string;
@@ -36,5 +36,18 @@ export function changesBetween(older: TargetResults, newer: TargetResults): Chan
     const [before, after] = [earlier.get(id), later.get(id)];
     const type = typeOf(before, after);
     return type ? { target: newer.name, case: id, type, before, after } : [];
+  });
+}
+
+/** The causes of one run that the other shows no sign of, though it tried some of their cases. */
+export function causesOnlyIn(here: TargetResults, there: TargetResults): Cause[] {
+  const [own, others] = [resultsByCase(here), resultsByCase(there)];
+  const wasTried = (id: string): boolean => ["pass", "fail", "observed"].includes(others.get(id)?.verdict ?? "");
+  // A case that gets further than before, and fails there, has another cause.
+  const failsAlike = (id: string): boolean =>
+    others.get(id)?.verdict === "fail" && others.get(id)?.failure?.action === own.get(id)?.failure?.action;
+  return (here.causes ?? []).filter(({ cases, example, kind }) => {
+    const isShared = there.causes?.some((other) => other.kind === kind && other.cases.some((id) => cases.includes(id)));
+    return cases.some(wasTried) && !isShared && !failsAlike(example);
   });
 }

@@ -2,6 +2,7 @@ import { version } from "../../package.json";
 import { fixtureText } from "../build/fixtures.ts";
 import { generateObject } from "../build/generate.ts";
 import { readableMain } from "../build/readable.ts";
+import { withFileNamesOf } from "../scenario/files.ts";
 import { isCompileOnly, isObserving, referencesOf } from "../scenario/needs.ts";
 import { definerOf, PROGRAM } from "../scenario/symbols.ts";
 import type { ObjectSpec, Scenario } from "../scenario/types.ts";
@@ -29,18 +30,19 @@ function notesOf(object: ObjectSpec): string[] {
   ];
 }
 
-function sourcesOf(scenario: Scenario, parts: [string, ObjectSpec][]): CaseRecord["sources"] {
+function sourcesOf(scenario: Scenario, parts: [string, ObjectSpec][], librarySuffix: string): CaseRecord["sources"] {
   if (isCompileOnly(scenario)) {
     return scenario.steps.flatMap(({ action }, index) =>
       action.op === "compile" ? { name: `step-${index + 1}.c`, text: action.code } : [],
     );
   }
-  const main = scenario.program.source ? [] : [{ name: "main.c", text: readableMain(scenario, ".so") }];
+  const main = scenario.program.source ? [] : [{ name: "main.c", text: readableMain(scenario, librarySuffix) }];
   return [...main, ...parts.flatMap(([name, contents]) => generateObject(name, contents))];
 }
 
 /** A scenario in words and C, for reports, which see nothing but the results file. */
-export function caseRecordOf(scenario: Scenario): CaseRecord {
+export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseRecord {
+  const scenario = withFileNamesOf(written, librarySuffix);
   const parts: [string, ObjectSpec][] = [[PROGRAM, scenario.program], ...Object.entries(scenario.objects)];
   const objects = parts.map(([name, object]) => ({ name, needs: [...(object.needs ?? [])], notes: notesOf(object) }));
   return {
@@ -49,6 +51,7 @@ export function caseRecordOf(scenario: Scenario): CaseRecord {
     kind: scenario.kind,
     requirements: [...scenario.cites],
     readings: scenario.readings && [...scenario.readings],
+    note: scenario.note,
     objects: objects.filter(({ name, needs, notes }) => name !== PROGRAM || needs.length + notes.length > 0),
     steps: scenario.steps.map(({ expect }, index) => {
       const definers =
@@ -56,7 +59,7 @@ export function caseRecordOf(scenario: Scenario): CaseRecord {
       const expectedIn = definers.length > 0 ? definers : undefined;
       return { action: describeStep(scenario.steps, index), allowed: describeAllowed(scenario, index), expectedIn };
     }),
-    sources: sourcesOf(scenario, parts),
+    sources: sourcesOf(written, parts, librarySuffix),
     fixtures: [...new Set(parts.flatMap(([, { source }]) => source ?? []))],
   };
 }

@@ -17,6 +17,14 @@ const caseResult = z.looseObject({
       allowed: z.string(),
       seen: z.string(),
       foundIn: z.string().optional().describe("The object whose definition was found"),
+      decides: z
+        .boolean()
+        .optional()
+        .describe("False if the step only set the case up, so that its statements are blocked"),
+      suspects: z
+        .array(z.looseObject({ kind: z.string(), traits: strings, summary: z.string().optional() }))
+        .optional()
+        .describe("The kinds of fault that would explain it, likeliest first, each with what sets this step apart"),
     })
     .optional(),
   seen: strings.optional().describe("What each step gave, as far as the probe got"),
@@ -31,6 +39,17 @@ const identity = z.looseObject({
   version: z.string().optional(),
   architecture: z.string().optional(),
   compiler: z.string().optional(),
+});
+
+const STANDINGS = ["met", "failed", "blocked", "partial"] as const;
+
+const cause = z.looseObject({
+  summary: z.string().describe("What the loader does wrong"),
+  example: z.string().describe("The smallest case that shows it"),
+  cases: strings,
+  kind: z.string().optional(),
+  fails: strings.optional().describe("The statements that it fails"),
+  blocks: strings.optional().describe("The statements whose cases it stops before their deciding steps"),
 });
 
 const targetResults = z.looseObject({
@@ -48,6 +67,11 @@ const targetResults = z.looseObject({
     .looseObject({ seed: z.int(), scenarios: z.int() })
     .optional()
     .describe("Present if explore wrote the file"),
+  standings: z.record(z.string(), z.enum(STANDINGS)).optional().describe("Of every required statement of the edition"),
+  causes: z
+    .array(cause)
+    .optional()
+    .describe("Every failing case is in exactly one. They are in the order in which to mend them"),
   results: z.array(caseResult),
 });
 
@@ -66,6 +90,7 @@ const caseRecord = z.looseObject({
   kind: z.enum(KINDS),
   requirements: strings,
   readings: strings.optional(),
+  note: z.string().optional(),
   objects: z.array(z.looseObject({ name: z.string(), needs: strings, notes: strings })),
   steps: z.array(z.looseObject({ action: z.string(), allowed: z.string(), expectedIn: strings.optional() })),
   sources: z.array(z.looseObject({ name: z.string(), text: z.string() })).describe("Generated C"),
@@ -96,9 +121,18 @@ type Known<Value> = Value extends readonly (infer Item)[]
     : Value;
 
 export type CaseResult = Known<z.infer<typeof caseResult>>;
+export type Failure = NonNullable<CaseResult["failure"]>;
+export type Suspect = NonNullable<Failure["suspects"]>[number];
+export type Cause = Known<z.infer<typeof cause>>;
+export type Standing = (typeof STANDINGS)[number];
 export type Verdict = CaseResult["verdict"];
 export type Identity = Known<z.infer<typeof identity>>;
-export type TargetResults = Known<z.infer<typeof targetResults>>;
+export type TargetResults = Omit<Known<z.infer<typeof targetResults>>, "standings"> & {
+  standings?: Record<string, Standing>;
+};
 export type RequirementRecord = Known<z.infer<typeof requirementRecord>>;
 export type CaseRecord = Known<z.infer<typeof caseRecord>>;
-export type Results = Omit<Known<z.infer<typeof resultsSchema>>, "fixtures"> & { fixtures: Record<string, string> };
+export type Results = Omit<Known<z.infer<typeof resultsSchema>>, "fixtures" | "targets"> & {
+  fixtures: Record<string, string>;
+  targets: TargetResults[];
+};

@@ -14,6 +14,9 @@ export interface Definition<Id extends string, Name extends string> {
   libraryPath?: string;
   requires?: readonly Capability[];
   readings?: readonly string[];
+  note?: string;
+  violation?: string;
+  restsOn?: readonly Id[];
   buildIsJudged?: boolean;
   /** Adds a twin, `<name>-lazy`, that opens with RTLD_LAZY. Only for a case that holds whenever LAZY binds. */
   alsoLazy?: boolean;
@@ -64,7 +67,15 @@ export function scenariosFor<Id extends string>(catalogue: readonly (Requirement
 
     const fixture = { objects: definition.objects ?? {}, program: definition.program ?? {} };
     const editions = EDITIONS.filter((edition) => main.sources[edition]);
-    const facts = { kind: main.kind, editions, links: [], requires: [], ...stated, ...fixture };
+    const facts = {
+      kind: main.kind,
+      violation: main.violation,
+      editions,
+      links: [],
+      requires: [],
+      ...stated,
+      ...fixture,
+    };
     const scenario = withSteps({ ...facts, id: name }, () => {
       const list = new StepList<Name>(fixture);
       addSteps(list);

@@ -1,7 +1,17 @@
-import type { Action, Capability, Contents, Fixture, Scenario } from "./types.ts";
+import { accessorOf, definerOf, PROGRAM } from "./symbols.ts";
+import type { Action, Capability, Contents, Fixture, ObjectSpec, Scenario, Step } from "./types.ts";
 
 export function referencesOf(contents: Contents): string[] {
   return [...new Set([...(contents.uses ?? []), ...(contents.pointsAt ?? []), ...(contents.takesAddressOf ?? [])])];
+}
+
+/** Its own definitions, and the functions through which a probe watches its references. */
+export function exportsOf(object: string, contents: Contents): string[] {
+  const forms = ["uses", "pointsAt", "takesAddressOf"] as const;
+  const accessors = forms.flatMap(
+    (form) => contents[form]?.map((symbol) => accessorOf({ object, symbol, form })) ?? [],
+  );
+  return [...(contents.defines ?? []), ...accessors];
 }
 
 /** The earlier steps whose handles or addresses a step works on. */
@@ -15,12 +25,49 @@ function hasUndefinedSymbols(contents: Contents, { objects }: Fixture): boolean 
   return referencesOf(contents).some((symbol) => !atHand.some((each) => each?.defines?.includes(symbol)));
 }
 
+/** The breadth-first order of an object, or the program, and all that it needs. */
+export function dependencyOrder(fixture: Pick<Fixture, "objects" | "program">, root: string): string[] {
+  const order = new Set([root]);
+  for (const name of order) for (const need of contentsOf(fixture, name).needs ?? []) order.add(need);
+  return [...order];
+}
+
+export function contentsOf({ objects, program }: Pick<Fixture, "objects" | "program">, name: string): ObjectSpec {
+  return name === PROGRAM ? program : (objects[name] ?? {});
+}
+
+export function isInCycle(fixture: Pick<Fixture, "objects" | "program">, name: string): boolean {
+  return contentsOf(fixture, name).needs?.some((need) => dependencyOrder(fixture, need).includes(name)) ?? false;
+}
+
+/** C promises no more of an external name. */
+const SIGNIFICANT_BYTES = 31;
+
+function* impliedByFileName(file: string): Generator<Capability> {
+  if (file.includes(" ")) yield "spaces-in-file-names";
+  if (/[^ -~]/.test(file)) yield "utf8-in-file-names";
+  if (/[!-,:-@[-^`{-~]/.test(file)) yield "punctuation-in-file-names";
+}
+
+/** A linker may tie a reference to the definition that it can see, which leaves a loader nothing to decide. */
+function isInterposed({ action, expect }: Step, fixture: Fixture): boolean {
+  if (action.op !== "lookup" || !action.reference || expect.type !== "one-of") return false;
+  const { object, symbol } = action.reference;
+  const atHand = [object, ...(contentsOf(fixture, object).needs ?? [])];
+  const linked = atHand.find((name) => contentsOf(fixture, name).defines?.includes(symbol));
+  const definers = expect.outcomes.flatMap((outcome) => definerOf(outcome, fixture) ?? []);
+  return linked !== undefined && definers.length > 0 && !definers.includes(linked);
+}
+
 function* impliedByFixture(fixture: Fixture): Generator<Capability> {
   const { program } = fixture;
   if (program.needs?.length) yield "startup-libraries";
   if (program.defines?.length || referencesOf(program).length) yield "program-symbols";
   if (program.runPath) yield "run-path";
-  for (const object of Object.values(fixture.objects)) {
+  for (const [name, object] of Object.entries(fixture.objects)) {
+    yield* impliedByFileName(object.file ?? "");
+    if (isInCycle(fixture, name)) yield "cycles";
+    if (object.defines?.some((symbol) => symbol.length > SIGNIFICANT_BYTES)) yield "long-names";
     if (object.needs?.length) yield "dependencies";
     if (hasUndefinedSymbols(object, fixture)) yield "undefined-symbols";
     if (object.runPath) yield "run-path";
@@ -46,6 +93,7 @@ function* impliedByAction(action: Action): Generator<Capability> {
 /** Everything that a target must be able to do before a scenario can say anything about its loader. */
 export function capabilitiesOf(scenario: Scenario): Capability[] {
   const bySteps = scenario.steps.flatMap((step) => [...impliedByAction(step.action)]);
+  if (scenario.steps.some((step) => isInterposed(step, scenario))) bySteps.push("interposition");
   return [...new Set([...scenario.requires, ...impliedByFixture(scenario), ...bySteps])].sort();
 }
 

@@ -20,6 +20,24 @@ export class StepRef<Name extends string = string> {
     return this;
   }
 
+  /** Whatever goes wrong here fails the case's statements. */
+  decides(): this {
+    this.step.role = "decides";
+    return this;
+  }
+
+  /** A wrong answer fails the case's statements. A crash or a hang, which they do not speak of, only blocks them. */
+  decidesByAnswer(): this {
+    this.step.role = "decides-by-answer";
+    return this;
+  }
+
+  /** The step prepares the case or is its control: if it goes wrong, the case's statements are only blocked. */
+  isSetUp(): this {
+    this.step.role = "set-up";
+    return this;
+  }
+
   gives(...outcomes: string[]): this {
     return this.expects({ type: "one-of", outcomes });
   }
@@ -75,6 +93,20 @@ export class StepList<Name extends string = string> {
     const step: Step = { action, expect: { type: "one-of", outcomes: outcome === undefined ? [] : [outcome] } };
     this.steps.push(step);
     return new StepRef(this.steps.length - 1, step, symbol);
+  }
+
+  private withRole(role: Step["role"], steps: () => void): void {
+    const first = this.steps.length;
+    steps();
+    for (const step of this.steps.slice(first)) step.role ??= role;
+  }
+
+  setUp(steps: () => void): void {
+    this.withRole("set-up", steps);
+  }
+
+  deciding(steps: () => void): void {
+    this.withRole("decides", steps);
   }
 
   open(object: Name, mode: Mode = LOCAL): StepRef<Name> {

@@ -15,12 +15,20 @@ export interface Requirement {
   /** An `application` row binds the caller, so it has no case. */
   kind: Kind | "application";
   summary: string;
+  /** What a loader that breaks it does, for a failure that the steps alone cannot put into words. */
+  violation?: string;
   /** One entry for each edition that holds the statement. */
   sources: Partial<Record<Edition, Source>>;
 }
 
 export type Capability =
   | "dependencies"
+  | "cycles"
+  | "interposition"
+  | "long-names"
+  | "spaces-in-file-names"
+  | "utf8-in-file-names"
+  | "punctuation-in-file-names"
   | "startup-libraries"
   | "program-symbols"
   | "undefined-symbols"
@@ -158,6 +166,8 @@ export type Expectation =
 export interface Step {
   action: Action;
   expect: Expectation;
+  /** Overrides the default of scenario/deciding.ts. */
+  role?: "decides" | "decides-by-answer" | "set-up";
 }
 
 export interface Scenario extends Fixture {
@@ -171,6 +181,12 @@ export interface Scenario extends Fixture {
   requires: readonly Capability[];
   /** For a disputed case: how the text can be read. */
   readings?: readonly string[];
+  /** What a reader must know to weigh its verdict. */
+  note?: string;
+  /** What a loader that fails it does; by default, the violation of its first requirement. */
+  violation?: string;
+  /** Statements that it takes for granted. Where one of them fails too, this case is counted under that cause. */
+  restsOn?: readonly string[];
   /** The case is about the header or the link, so a program that does not build fails it. */
   buildIsJudged?: boolean;
 }

@@ -1,3 +1,4 @@
+import { SET_UP_TAG } from "./deciding.ts";
 import { definerOf, isData, PROGRAM, textIn } from "./symbols.ts";
 import type { Action, Mode, Reference, Scenario, Step } from "./types.ts";
 
@@ -84,6 +85,7 @@ const OUTCOME_WORDS = new Map([
 
 export function describeOutcome(scenario: Scenario, index: number, outcome: string): string {
   if (outcome.startsWith("skipped")) return "skipped: an earlier step gave null";
+  if (outcome.startsWith(SET_UP_TAG)) return `${outcome.slice(SET_UP_TAG.length)} in the set-up`;
   const value = textIn(outcome);
   if (value === undefined) return OUTCOME_WORDS.get(outcome) ?? outcome;
   const definer = scenario.steps[index]?.action.op === "error" ? undefined : definerOf(outcome, scenario);

@@ -23,6 +23,7 @@ export interface BundledCase extends PreparedCase<{ key: string }> {
 export interface Grading {
   results: Omit<Results, "targets">;
   target: Pick<TargetResults, "commands" | "selection"> & { name?: string };
+  librarySuffix?: string;
   identifyKey: string;
   cases: BundledCase[];
 }
@@ -73,7 +74,13 @@ export async function exportBundle(
   // In a log with no exit statuses, only the next probe shows that one has ended.
   list("finish", await probes.prepareIdentification());
 
-  const grading: Grading = { results, target: { name: target.name, ...describeTarget(target) }, identifyKey, cases };
+  const grading: Grading = {
+    results,
+    target: { name: target.name, ...describeTarget(target) },
+    librarySuffix: target.librarySuffix,
+    identifyKey,
+    cases,
+  };
   const running = { id, runner: target.runner, timeoutSeconds: probes.timeoutSeconds, probes: [...listed.values()] };
   const manifest: Manifest = { bundleVersion: 1, ...running, grading, digest: digestOf(id, grading) };
 

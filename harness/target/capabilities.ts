@@ -18,6 +18,8 @@ export interface CapabilityCheck {
   runs?: boolean;
   /** Where the target can build this other capability's check, it must also pass it. */
   sharesCheckOf?: Capability;
+  /** It is missing wherever this other capability is, since its check could not start. */
+  buildsOn?: Capability;
   /** What to tell the user if the check decides nothing. */
   advice?: string;
   /** Tried in order. The first with which the fixture builds is put before the C of each case that needs it. */
@@ -27,6 +29,7 @@ export interface CapabilityCheck {
 export const IDENTIFY_SOURCE = "probe/identify.c";
 
 const SAMPLE_SYMBOLS = ["sample_function", "data_sample"];
+const LONG_NAMES = ["a", "b"].map((last) => `${"n".repeat(1100)}${last}`);
 
 function checking(macros: Record<string, string>): Partial<Fixture> {
   return { program: { source: "probe/capabilities.c", macros } };
@@ -39,6 +42,11 @@ function running(summary: string, check: string, option?: LinkOption): Capabilit
 function withFiles(summary: string, check: string, links: Link[]): CapabilityCheck {
   const objects = { first: { file: "first", damage: "text" }, second: { file: "second", damage: "text" } } as const;
   return { summary, fixture: { ...checking({ [check]: "1" }), objects, links }, runs: true };
+}
+
+function opensFile(summary: string, file: string): CapabilityCheck {
+  const objects = { file: { file, damage: "text" } } as const;
+  return { summary, fixture: { ...checking({ CHECK_FILE: JSON.stringify(`./${file}`) }), objects }, runs: true };
 }
 
 function systemStep(summary: string, macro: string): CapabilityCheck {
@@ -96,6 +104,39 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
       "It is a program that depends on a library in its working directory. If the loader cannot find that, " +
       "tell it where to look with library_path_variable, link.run_path or link.dependency.",
   },
+  cycles: {
+    summary: "two libraries can name each other",
+    option: "dependency",
+    fixture: { objects: { top: { needs: ["low"] }, low: { needs: ["top"] } } },
+    effect: ({ top, low }) => top?.needs("liblow") && low?.needs("libtop"),
+  },
+  interposition: {
+    summary: "a library's references are left for the loader to bind, though the linker saw a definition",
+    buildsOn: "startup-libraries",
+    option: "dependency",
+    fixture: {
+      objects: {
+        first: { defines: SAMPLE_SYMBOLS },
+        own: { defines: SAMPLE_SYMBOLS, uses: SAMPLE_SYMBOLS },
+        user: { uses: SAMPLE_SYMBOLS, needs: ["second"] },
+        second: { defines: SAMPLE_SYMBOLS },
+      },
+      program: {
+        source: "probe/capabilities.c",
+        macros: { CHECK_INTERPOSITION: "1" },
+        needs: ["first", "own", "user"],
+      },
+    },
+    runs: true,
+  },
+  "long-names": {
+    summary: "names that differ only after 31 bytes stay apart",
+    fixture: { objects: { plugin: { defines: LONG_NAMES } } },
+    effect: ({ plugin }) => plugin && LONG_NAMES.every(plugin.exports),
+  },
+  "spaces-in-file-names": opensFile("a file's name can hold spaces", "two words/a b .c"),
+  "utf8-in-file-names": opensFile("a file's name can hold UTF-8", "größe/プラグイン"),
+  "punctuation-in-file-names": opensFile("a file's name can hold any punctuation", "a:b,c;d/%s#(1)@$"),
   "program-symbols": {
     summary: "a program can export its symbols",
     option: "export_symbols",
@@ -125,14 +166,7 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   ]),
   "hard-links": withFiles("files can have hard links", "CHECK_LINK", [{ kind: "hard", path: "link", target: "first" }]),
   rename: withFiles("a probe can rename files in its folder", "CHECK_RENAME", []),
-  "long-pathnames": {
-    summary: "a probe can open a file by a pathname of 600 bytes",
-    fixture: {
-      ...checking({ CHECK_FILE: `"./${LONG_FOLDER}/long-enough"` }),
-      objects: { far: { file: `${LONG_FOLDER}/long-enough`, damage: "text" } },
-    },
-    runs: true,
-  },
+  "long-pathnames": opensFile("a probe can open a file by a pathname of 600 bytes", `${LONG_FOLDER}/long-enough`),
   chdir: systemStep("a probe can change its working directory", "PROBE_CHDIR"),
   getcwd: systemStep("a probe can learn its working directory", "PROBE_GETCWD"),
   permissions: systemStep("a probe can make a file unreadable to itself", "PROBE_PERMISSIONS"),

@@ -26,20 +26,20 @@ const LOADER_FAULTS: Faults = {
   "dlopen.binding-sources": `no-binding-to-program no-binding-to-program-data no-binding-to-program-from-dependency
     no-binding-to-unnamed-start-up-object no-binding-to-itself no-binding-to-earlier-dependency siblings-unseen`,
   "dlopen.global-binds": `no-binding-to-global no-binding-to-global-data no-binding-to-global-from-dependency binds-to-latest-global-only
-    global-skips-dependencies global-to-depth-3 global-ignored-under-lazy global-skips-earlier-dependency`,
+    global-skips-dependencies global-to-depth-3 global-ignored-under-lazy`,
   "dlopen.global-lookup":
     "global-handle-omits-opened global-handle-omits-dependencies global-handle-omits-data close-cuts-global-list",
   "dlopen.local-hides": `local-ignored local-ignored-under-lazy local-data-leaks local-leaks-to-late-binding dependencies-always-global
     shared-dependency-made-global second-open-promotes lookup-promotes promotion-spreads-to-group global-carries-over global-outlives-unloading`,
   "dlopen.mode-each-call": `no-promotion no-promotion-under-lazy no-promotion-by-other-name no-promotion-of-dependency
-    no-promotion-at-third-call promotion-skips-dependencies promotion-to-depth-3`,
+    no-promotion-at-third-call`,
   "dlopen.now-is-final": "reopen-rebinds lazy-reopen-rebinds",
   "dlopen.global-sticks": `later-local-demotes local-demotes-start-up-object local-parent-demotes close-demotes
     close-demotes-dependencies failure-demotes-dependency`,
   "dlopen.duplicates-allowed": "refuses-any-duplicate refuses-global-duplicate refuses-duplicate-of-program",
   "dlopen.load-order": `newest-global-wins program-searched-last own-definition-first group-before-globals group-before-globals-for-data
     group-before-globals-under-lazy group-before-globals-in-dependency reopened-object-moves-back promoted-object-comes-first close-swaps-last-global-in`,
-  "dlopen.dependency-order": "group-searched-depth-first lookup-self-last lookup-siblings-reversed",
+  "dlopen.dependency-order": "group-searched-depth-first lookup-self-last",
   "dlopen.global-load-order": "global-handle-newest-first globals-added-depth-first dependencies-added-before-parent",
   "dlopen.group-added-first": "relocates-while-loading no-binding-to-parent",
   "dlopen.orders-may-differ": "earlier-dependency-loses-its-rank lookup-global-members-first",
@@ -52,7 +52,7 @@ const LOADER_FAULTS: Faults = {
   "dlopen.fails-loading": `missing-dependency-ignored far-missing-dependency-ignored missing-dependency-ignored-under-lazy file-size-unchecked
     checks-only-segment-starts failed-load-stays failed-load-stays-global failed-load-unloads-dependency`,
   "dlopen.fails-relocating": `unresolved-data-is-null unresolved-in-dependency-ignored failed-relocation-stays failed-relocation-stays-global
-    failed-relocation-unloads-dependency failure-keeps-dependencies failure-promotes-dependency`,
+    failed-relocation-unloads-dependency failure-keeps-dependencies`,
   "dlopen.failure-message": `silent-on-missing-file silent-on-unreadable silent-on-too-short silent-on-wrong-format silent-on-cut-short
     silent-on-missing-dependency silent-on-unresolved-function silent-on-unresolved-data silent-on-repeat empty-message`,
   "dlsym.returns-address":
@@ -88,7 +88,8 @@ const LOADER_FAULTS: Faults = {
     error-invented-by-global-handle error-invented-by-first-call error-invented-by-dlsym error-invented-by-dlsym-further-on error-invented-by-dlclose`,
   "dlerror.clears": "never-clears dlclose-error-never-clears errors-queue",
   "dlerror.per-thread": "every-thread-sees-errors threads-share-message-buffer",
-  "dladdr.finds-opened": "dladdr-omits-local dladdr-omits-last-page dladdr-forgets-after-one-close",
+  "dladdr.finds-opened":
+    "dladdr-fills-in-nothing dladdr-omits-local dladdr-omits-last-page dladdr-forgets-after-one-close",
   "dladdr.finds-startup": "dladdr-omits-start-up",
   "dladdr.nearest-symbol": "dladdr-needs-exact-address dladdr-rounds-up",
   "dladdr.file-name": "dladdr-gives-last-component",
@@ -97,6 +98,9 @@ const LOADER_FAULTS: Faults = {
   "dladdr.symbol-address": "dladdr-echoes-address",
   "dladdr.no-symbol": "dladdr-leaves-symbol-unwritten dladdr-address-without-name",
   "dladdr.fails-outside": "dladdr-always-succeeds dladdr-crashes-on-highest-address",
+  "ext.link-order": "lookup-siblings-reversed",
+  "ext.promotes-dependencies": "global-skips-earlier-dependency promotion-skips-dependencies promotion-to-depth-3",
+  "ext.failed-load-undone": "failure-promotes-dependency",
   "general.thread-safe": "dlopen-races dlsym-races",
   "general.no-cancellation": "dlsym-is-cancellation-point dladdr-is-cancellation-point",
   "general.errno-not-zeroed":
@@ -118,8 +122,6 @@ const HEADER_FAULTS: Faults = {
 
 /** Compiler flags that make real glibc behave like a faulty libc. */
 const FLAG_FAULTS: [RequirementId, string, string][] = [
-  ["dlopen.load-order", "binds-symbolically", "-Wl,-Bsymbolic"],
-  ["dlopen.load-order", "binds-functions-symbolically", "-Wl,-Bsymbolic-functions"],
   ["header.own-declaration", "functions-have-other-names", "-Wl,--wrap=dlsym"],
 ];
 
@@ -148,9 +150,10 @@ export const LEGAL_LOADERS =
   `lazy-binds-at-once never-unloads unloads-at-next-open reuses-addresses new-handle-each-time small-integer-handles sixteen-handles
   one-wording numbered-messages fresh-message-buffer close-fails-with-minus-one close-fails-with-256 bare-names-never-found
   bare-names-in-working-directory changes-errno rank-by-first-load strict-load-order now-checks-lazy-object one-error-state
-  dladdr-omits-program dladdr-succeeds-with-minus-one`.split(/\s+/);
+  dladdr-omits-program dladdr-succeeds-with-minus-one
+  equal-depths-in-reverse global-only-what-it-loads failure-leaves-symbols`.split(/\s+/);
 
-export const LEGAL_HEADERS = ["also_macros", "lazy_equals_now", "local_is_a_bit"];
+export const LEGAL_HEADERS = ["also_macros", "lazy_equals_now", "local_is_a_bit", "customary_dl_info"];
 
 /** What `explore` is for: the rules of scope, order and lifetime. */
 const EXPLORED_RULES = new RegExp(

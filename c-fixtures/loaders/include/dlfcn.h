@@ -101,9 +101,15 @@ typedef struct {
   void *dli_fbase;
   const char *dli_sname;
   void *dli_saddr;
+#ifdef CHOICE_customary_dl_info
+} Dl_info;
+
+int dladdr(const void *restrict, Dl_info *restrict);
+#else
 } Dl_info_t;
 
 int dladdr(const void *restrict, Dl_info_t *restrict);
+#endif
 #endif
 
 #endif

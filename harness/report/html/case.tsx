@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { quote } from "shlex";
 import type { CaseRecord, CaseResult } from "../../results/schema.ts";
+import { reproCommandOf, targetFlagsOf } from "../causes.ts";
 import { Diagram } from "./diagram.tsx";
 import type { LayOut } from "./layout.ts";
 import { Anchor, Badge, Code, SourceLink } from "./parts.tsx";
@@ -9,6 +10,7 @@ import { groupTargets, namesOf, type TargetView, type View } from "./view.ts";
 interface Column {
   names: string;
   result: CaseResult;
+  cause?: string;
 }
 
 const MOST_STEPS = 30;
@@ -22,7 +24,7 @@ function columnsOf(record: CaseRecord, view: View): Column[] {
   };
   return groupTargets(view.targets, keyOf).flatMap(([, group]) => {
     const result = group[0]?.byCase.get(record.id);
-    return result ? { names: namesOf(group, view), result } : [];
+    return result ? { names: namesOf(group, view), result, cause: group[0]?.causeOf.get(record.id)?.summary } : [];
   });
 }
 
@@ -74,10 +76,12 @@ function Steps({ record, columns }: { record: CaseRecord; columns: Column[] }): 
   );
 }
 
-function Outcome({ names, result }: Column): JSX.Element {
+function Outcome({ names, result, cause }: Column): JSX.Element {
   return (
     <div class="outcome">
-      <Badge standing={result.verdict} /> <b>{names}</b>: {result.summary}
+      <Badge standing={result.verdict} /> <b>{names}</b>: {cause && `${cause}. `}
+      {result.failure?.decides === false && "In the set-up, "}
+      {result.summary}
       {result.expected && ` (expected${result.reason ? `: ${result.reason}` : ""})`}
       {result.output && <Code text={result.output.slice(0, LONGEST_OUTPUT)} />}
     </div>
@@ -87,11 +91,10 @@ function Outcome({ names, result }: Column): JSX.Element {
 function reproCommand(record: CaseRecord, view: View): string {
   const ran = view.targets.filter(({ byCase }) => byCase.has(record.id));
   const target = ran.find(({ byCase }) => byCase.get(record.id)?.verdict === "fail") ?? ran[0];
-  const selection = target?.selection ?? `--target ${quote(target?.name ?? "glibc")}`;
-  const flags = [selection, view.std !== "2001" && `--std ${view.std}`].filter(Boolean).join(" ");
-  if (!record.finding) return `npx dlconform repro ${quote(record.id)} ${flags} --out repro && sh repro/repro.sh`;
+  if (!record.finding) return reproCommandOf(view, target, record.id);
   const { seed, scenario, reproducer } = record.finding;
-  return `sh ${quote(reproducer)}   # beside this report\nnpx dlconform explore ${flags} --seed ${seed} --count ${scenario + 1}`;
+  const again = `dlconform explore ${targetFlagsOf(view, target)} --seed ${seed} --count ${scenario + 1}`;
+  return `sh ${quote(reproducer)}   # beside this report\n${again}`;
 }
 
 export function CaseBody({ record, view, layOut }: { record: CaseRecord; view: View; layOut: LayOut }): JSX.Element {
@@ -116,6 +119,7 @@ export function CaseBody({ record, view, layOut }: { record: CaseRecord; view: V
       {record.finding && (
         <p>{`Shrunk from scenario ${record.finding.scenario + 1} of seed ${record.finding.seed}. Scenarios with this cause: ${record.finding.count}.`}</p>
       )}
+      {record.note && <p>{record.note}</p>}
       {record.readings && (
         <ol>
           {record.readings.map((reading) => (

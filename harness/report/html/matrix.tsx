@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
-import type { Standing } from "../../diagnose/score.ts";
 import type { CaseRecord, RequirementRecord } from "../../results/schema.ts";
 import { CaseBody } from "./case.tsx";
 import type { LayOut } from "./layout.ts";
 import { Anchor, Badge, SourceLink } from "./parts.tsx";
+import type { Mark } from "./view.ts";
 import { MOST_ROOMY_TARGETS, type View } from "./view.ts";
 
 interface Props {
@@ -17,7 +17,7 @@ const PAGE_NAMES = new Map([
   ["ext", "Extensions (not scored)"],
 ]);
 
-function Cells({ view, standings }: { view: View; standings: Standing[] }): JSX.Element {
+function Cells({ view, standings }: { view: View; standings: Mark[] }): JSX.Element {
   return (
     <span class="cells">
       {standings.map((standing, index) => (
@@ -42,6 +42,7 @@ function CaseRow({ record, isHome, view, layOut }: Props & { record: CaseRecord;
   const cells = (
     <Cells view={view} standings={view.targets.map(({ byCase }) => byCase.get(record.id)?.verdict ?? "not-run")} />
   );
+  const causes = [...new Set(view.targets.flatMap(({ causeOf }) => causeOf.get(record.id)?.summary ?? []))];
   if (!isHome) {
     return (
       <div class="case row" data-id={record.id} {...flagsOf(record, view)}>
@@ -55,7 +56,10 @@ function CaseRow({ record, isHome, view, layOut }: Props & { record: CaseRecord;
   return (
     <details class="case" id={record.id} {...flagsOf(record, view)}>
       <summary class="row">
-        <span class="label">{record.title}</span>
+        <span class="label">
+          {record.title}
+          {causes.length > 0 && <small class="instead">{`Instead: ${causes.join("; ")}`}</small>}
+        </span>
         {cells}
       </summary>
       <CaseBody record={record} view={view} layOut={layOut} />
@@ -111,6 +115,7 @@ export function Matrix({ view, layOut }: Props): JSX.Element {
         <output id="shown" />
       </search>
       <p class="legend">
+        <Badge standing="blocked" /> another fault stopped its cases before they could decide it{" "}
         <Badge standing="observed" /> the standard leaves it open, or is disputed <Badge standing="unsupported" />{" "}
         unsupported: the target lacks a capability <Badge standing="partial" /> no failure, but some cases were
         unsupported or not run

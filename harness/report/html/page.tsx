@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { renderToString } from "preact-render-to-string";
 import type { Results } from "../../results/schema.ts";
 import { EDITION_NAMES } from "../../scenario/editions.ts";
+import { Causes } from "./causes.tsx";
 import { enhancePage } from "./client.ts";
 import { ArrowHead } from "./diagram.tsx";
 import { type LayOut, layouter } from "./layout.ts";
@@ -48,6 +49,7 @@ function Page({ view, layOut }: { view: View; layOut: LayOut }): JSX.Element {
         <header>
           <h1>{title}</h1>
           <nav aria-label="Sections">
+            <a href="#causes">Causes</a>
             <a href="#matrix">Requirements</a>
             <a href="#portability">Portability</a>
           </nav>
@@ -55,6 +57,7 @@ function Page({ view, layOut }: { view: View; layOut: LayOut }): JSX.Element {
         <main>
           <ArrowHead />
           <Overview view={view} />
+          <Causes view={view} />
           <Matrix view={view} layOut={layOut} />
           <Portability view={view} />
           {Object.keys(view.fixtures).length > 0 && <WrittenFiles fixtures={view.fixtures} />}

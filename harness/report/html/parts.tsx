@@ -1,11 +1,12 @@
 import type { JSX } from "preact";
-import type { Standing } from "../../diagnose/score.ts";
 import type { RequirementRecord } from "../../results/schema.ts";
+import type { Mark } from "./view.ts";
 
 /** Each standing has a sign and a word of its own, so that none is told by colour alone. */
-const LABELS: Record<Standing, string> = {
+const LABELS: Record<Mark, string> = {
   pass: "✓ pass",
   fail: "✗ fail",
+  blocked: "⊘ blocked",
   observed: "◆ noted",
   unsupported: "– n/a",
   unresolved: "? unresolved",
@@ -13,7 +14,7 @@ const LABELS: Record<Standing, string> = {
   "not-run": "· not run",
 };
 
-export function Badge({ standing, target }: { standing: Standing; target?: string }): JSX.Element {
+export function Badge({ standing, target }: { standing: Mark; target?: string }): JSX.Element {
   return (
     <span class={`v ${standing}`}>
       {target !== undefined && <i>{target} </i>}

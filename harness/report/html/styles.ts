@@ -23,18 +23,27 @@ small,.quiet,.legend,.about,figcaption,output,footer{color:var(--quiet);font-siz
 footer{margin-top:2rem}
 #targets{display:grid;gap:.75rem;grid-template-columns:repeat(auto-fit,minmax(min(100%,19rem),1fr))}
 .card{min-width:0;padding:.75rem 1rem;border:1px solid var(--line);border-radius:8px;background:var(--panel)}
-.card h2{margin:0}
+.card h2{display:inline;margin:0 .4rem 0 0}
 .card p{margin:.15rem 0}
-.card summary{margin-top:.3rem;color:var(--quiet);font-size:.85rem}
-.card .failing>summary{color:var(--text);font-weight:600}
+#targets.many{grid-template-columns:1fr;gap:.25rem}
+.many .card{display:grid;grid-template-columns:minmax(0,26rem) minmax(0,1fr);gap:0 1.5rem;padding:.2rem .75rem}
+.many .card h2,.many .score b{font-size:1rem}
+.many .failures{font-size:.8rem;line-height:1.3}
+.many .failures li,.many .card p{margin:0}
+.many .top{display:flex;gap:1rem;align-items:end;justify-content:space-between}
+.more{font-size:.85rem;white-space:nowrap}
+.target{margin:.4rem 0}
+.cause{margin:.25rem 0 .25rem 1.25rem}
+.instead{display:block;color:var(--bad)}
 .score b{font-size:1.35rem}
 .bar{display:flex;height:6px;margin:.2rem 0 .35rem;overflow:hidden;border-radius:3px;background:var(--line)}
 .bar :nth-child(1){background:#2c974b}
 .bar :nth-child(2){background:#d1343f}
-.failures{margin:0;padding-left:1.1rem;font-size:.9rem}
+.bar :nth-child(3){background:#d9a21b}
+.failures{margin:0;padding-left:1.4rem;font-size:.95rem}
 .failures li{margin:.2rem 0;padding-left:.3rem}
-.failures li::marker{content:"✗";color:var(--bad)}
-.failures small{display:block}
+.failures li::marker{color:var(--bad);font-weight:700}
+.failures small{white-space:nowrap}
 #filters{display:flex;flex-wrap:wrap;gap:.5rem 1.25rem;align-items:center}
 #search{flex:0 1 24rem;min-width:0;padding:.4rem .6rem;border:1px solid var(--quiet);border-radius:6px;background:var(--page);color:inherit;font:inherit}
 .legend{line-height:2}
@@ -59,7 +68,7 @@ summary>.label::before{content:"";position:absolute;top:.45rem;left:.35rem;borde
 .pass{background:var(--good-bg);color:var(--good)}
 .fail{background:var(--bad-bg);color:var(--bad);font-weight:700}
 .observed{background:var(--note-bg);color:var(--note)}
-.unresolved,.partial{background:var(--warn-bg);color:var(--warn)}
+.unresolved,.partial,.blocked{background:var(--warn-bg);color:var(--warn)}
 .requirement{border-bottom:1px solid var(--line)}
 .about{margin-left:1.25rem}
 .case{margin-left:1.25rem;border-top:1px dotted var(--line);font-size:.92rem}
@@ -86,6 +95,7 @@ rect+text{fill:var(--text);font-weight:700}
 .definitions{position:absolute;width:0;height:0;fill:var(--quiet)}
 ${stacked("(max-width:44rem)", ".few")}
 ${stacked("(max-width:72rem)", ".many")}
+@media(max-width:56rem){.many .card{display:block}.many .top{display:block}}
 @media(max-width:44rem){body{padding:.75rem}.case{margin-left:.25rem}.body{padding:.5rem}
 .steps th,.steps td{min-width:4.2rem;padding:.3rem .2rem;font-size:.7rem}.steps td:first-child{min-width:6.5rem}}
 `;

@@ -1,15 +1,27 @@
-import { resultsByRequirement, type Standing, standingOf } from "../../diagnose/score.ts";
+import { resultsByRequirement, standingOf } from "../../diagnose/diagnosis.ts";
 import { resultsByCase } from "../../results/lookup.ts";
-import type { CaseRecord, CaseResult, RequirementRecord, Results, TargetResults } from "../../results/schema.ts";
+import type {
+  CaseRecord,
+  CaseResult,
+  Cause,
+  RequirementRecord,
+  Results,
+  TargetResults,
+  Verdict,
+} from "../../results/schema.ts";
 import { printable } from "../../system/text.ts";
 
 /** Beyond this many targets, the page is laid out more tightly. */
 export const MOST_ROOMY_TARGETS = 4;
 
+/** What a cell of the matrix shows, for a case or for a requirement. */
+export type Mark = Verdict | "blocked" | "partial" | "not-run";
+
 export interface TargetView extends TargetResults {
   byCase: Map<string, CaseResult>;
   byRequirement: Map<string, CaseResult[]>;
-  standing(requirement: RequirementRecord): Standing;
+  causeOf: Map<string, Cause>;
+  standing(requirement: RequirementRecord): Mark;
 }
 
 /** The results, made safe to show and indexed for the page. */
@@ -53,13 +65,25 @@ function withStandIns(results: Results): Results {
   return { ...results, cases: [...cases.values()], requirements: [...requirements.values()] };
 }
 
+function markOf(requirement: RequirementRecord, causes: readonly Cause[], citing: readonly CaseResult[] = []): Mark {
+  const standing = standingOf(requirement, causes, citing);
+  if (standing !== "partial") return ({ met: "pass", failed: "fail", blocked: "blocked" } as const)[standing];
+  const has = (verdict: Verdict): boolean => citing.some((result) => result.verdict === verdict);
+  if (citing.length === 0) return "not-run";
+  if (has("unresolved")) return "unresolved";
+  if (has("pass")) return "partial";
+  return has("observed") ? "observed" : "unsupported";
+}
+
 export function viewOf(raw: Results): View {
   const results = withStandIns(withPrintableText(raw));
   const targets = results.targets.map((target): TargetView => {
     const byRequirement = resultsByRequirement(target);
-    const standing = (requirement: RequirementRecord): Standing =>
-      standingOf(requirement, byRequirement.get(requirement.id));
-    return { ...target, byCase: resultsByCase(target), byRequirement, standing };
+    const { causes = [] } = target;
+    const standing = (requirement: RequirementRecord): Mark =>
+      markOf(requirement, causes, byRequirement.get(requirement.id));
+    const causeOf = new Map(causes.flatMap((cause) => cause.cases.map((id) => [id, cause] as const)));
+    return { ...target, byCase: resultsByCase(target), byRequirement, causeOf, standing };
   });
   return { ...results, targets, requirementsById: new Map(results.requirements.map((each) => [each.id, each])) };
 }

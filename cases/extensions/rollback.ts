@@ -1,0 +1,76 @@
+import {
+  binds,
+  DEFINES,
+  findsNeither,
+  GLOBAL,
+  isMarked,
+  lowAnswers,
+  MARKED,
+  mark,
+  scenario,
+  topic,
+  USES,
+} from "../vocabulary.ts";
+
+const cites = ["ext.failed-load-undone"] as const;
+const UNRESOLVABLE = { uses: ["data_absent"] };
+
+export const rollback = topic(
+  "dlopen/after-failure",
+  ...(
+    [
+      ["relocation", { ...DEFINES, ...UNRESOLVABLE, needs: ["low"] }],
+      ["load", { ...DEFINES, needs: ["low", "absent"] }],
+    ] as const
+  ).flatMap(([stage, bad]) => [
+    scenario(`failed-${stage}-not-found`, {
+      title: `After a failed ${stage}, the global handle shows neither the object nor its dependency`,
+      cites,
+      objects: { bad, low: MARKED, absent: { damage: "missing" } },
+      steps(t) {
+        const global = t.openGlobal();
+        t.open("bad", GLOBAL).givesNull().isSetUp();
+        findsNeither(t, global);
+        t.lookup(global, "g").givesNull();
+        lowAnswers(t, t.open("low"));
+      },
+    }),
+    scenario(`failed-${stage}-not-bound`, {
+      title: `After a failed ${stage}, nothing binds to the object`,
+      cites,
+      objects: {
+        bad,
+        low: MARKED,
+        absent: { damage: "missing" },
+        user: { ...USES, needs: ["provider"] },
+        provider: DEFINES,
+      },
+      steps(t) {
+        t.open("bad", GLOBAL).givesNull().isSetUp();
+        binds(t, t.open("user"), "user", "provider");
+      },
+    }),
+    scenario(`failed-${stage}-spares-others`, {
+      title: `A failed ${stage} neither unloads nor promotes a dependency that was open before`,
+      cites,
+      objects: { bad, low: { defines: ["f", "data"] }, absent: { damage: "missing" } },
+      steps(t) {
+        const low = t.open("low");
+        mark(t, low, "low");
+        t.open("bad", GLOBAL).givesNull().isSetUp();
+        isMarked(t, low);
+        findsNeither(t, t.openGlobal());
+        t.close(low);
+      },
+    }),
+  ]),
+  scenario("dependency-is-sound", {
+    title: "The dependency of an object that failed can be opened, and is not bound to that object",
+    cites,
+    objects: { bad: { ...DEFINES, ...UNRESOLVABLE, needs: ["user"] }, user: { ...DEFINES, ...USES } },
+    steps(t) {
+      t.open("bad").givesNull();
+      binds(t, t.open("user"), "user", "user");
+    },
+  }),
+);

@@ -1,0 +1,41 @@
+import type { CaseResult, Cause, RequirementRecord, Results, Standing, TargetResults } from "../results/schema.ts";
+import { causesOf } from "./causes.ts";
+
+export function resultsByRequirement(target: TargetResults): Map<string, CaseResult[]> {
+  const citing = new Map<string, CaseResult[]>();
+  for (const result of target.results) {
+    for (const id of result.requirements) {
+      if (!citing.get(id)?.push(result)) citing.set(id, [result]);
+    }
+  }
+  return citing;
+}
+
+export function standingOf(
+  { id, cases }: RequirementRecord,
+  causes: readonly Cause[],
+  citing: readonly CaseResult[] = [],
+): Standing {
+  if (causes.some(({ fails }) => fails?.includes(id))) return "failed";
+  if (citing.some(({ verdict }) => verdict === "fail")) return "blocked";
+  // A case that a legal choice left with nothing to test is observed, and can decide nothing on this target.
+  const settled = new Set(
+    citing.flatMap((each) => (each.verdict === "pass" || each.verdict === "observed" ? each.case : [])),
+  );
+  return citing.some(({ verdict }) => verdict === "pass") && cases.every((each) => settled.has(each))
+    ? "met"
+    : "partial";
+}
+
+/** Works out each target's causes and standings afresh, from its results alone. */
+export function diagnosed(results: Results): Results {
+  const records = new Map(results.cases.map((each) => [each.id, each]));
+  const required = results.requirements.filter(({ kind }) => kind === "required");
+  const targets = results.targets.map((target) => {
+    const causes = causesOf(target.results, records);
+    const citing = resultsByRequirement(target);
+    const standings = required.map((each) => [each.id, standingOf(each, causes, citing.get(each.id))]);
+    return { ...target, standings: Object.fromEntries(standings), causes };
+  });
+  return { ...results, targets };
+}

@@ -1,0 +1,103 @@
+import { Folder } from "../scenario/files.ts";
+import { contentsOf, dependencyOrder } from "../scenario/needs.ts";
+import { PROGRAM } from "../scenario/symbols.ts";
+import type { Action, Scenario } from "../scenario/types.ts";
+
+export type Open = Extract<Action, { op: "open" }>;
+
+/** What has happened to one object. Each number is a step; start-up is -1. */
+export interface Life {
+  loadedAt: number;
+  /** The object whose dlopen brought it, or the program. */
+  root: string;
+  isLazy: boolean;
+  opensAt: number[];
+  globalAt?: number;
+  /** A close of a handle that covered it. */
+  releasedAt?: number;
+  /** A dlopen that failed and would have covered it. */
+  sparedAt?: number;
+}
+
+/** The steps of a case before one that went wrong, as a conforming loader that never unloads would have them. */
+export class History {
+  readonly lives = new Map<string, Life>();
+  /** By step: the object that a dlopen named, whether or not it succeeded. */
+  readonly opened = new Map<number, string>();
+  readonly folder: Folder;
+  readonly actions: Action[];
+
+  constructor(
+    readonly scenario: Scenario,
+    /** What each step gave, in words. */
+    private readonly seen: readonly string[],
+    readonly now: number,
+  ) {
+    this.folder = new Folder(scenario);
+    this.actions = scenario.steps.slice(0, now).map(({ action }) => action);
+    for (const name of dependencyOrder(scenario, PROGRAM))
+      this.lives.set(name, { loadedAt: -1, root: PROGRAM, isLazy: false, opensAt: [], globalAt: -1 });
+    for (const [index, action] of this.actions.entries()) this.take(index, action);
+  }
+
+  private take(index: number, action: Action): void {
+    if (action.op === "chdir") this.folder.changeTo(action.path);
+    if (action.op === "move") this.folder.move(action.from, action.to);
+    if (action.op === "close")
+      for (const life of this.livesBelow(this.opened.get(action.handle))) life.releasedAt = index;
+    const root = action.op === "open" ? this.objectNamedBy(action) : undefined;
+    if (action.op !== "open" || root === undefined) return;
+    this.opened.set(index, root);
+    if (this.didFail(index)) {
+      for (const life of this.livesBelow(root)) life.sparedAt = index;
+      return;
+    }
+    for (const name of dependencyOrder(this.scenario, root)) {
+      const life = this.lives.get(name) ?? { loadedAt: index, root, isLazy: action.mode.includes("LAZY"), opensAt: [] };
+      if (action.mode.includes("GLOBAL")) life.globalAt ??= index;
+      if (name === root) life.opensAt.push(index);
+      this.lives.set(name, life);
+    }
+  }
+
+  private livesBelow(root: string | undefined): Life[] {
+    return root === undefined ? [] : dependencyOrder(this.scenario, root).flatMap((name) => this.lives.get(name) ?? []);
+  }
+
+  objectNamedBy({ path, absolute }: Open): string | undefined {
+    return path === null ? undefined : this.folder.objectAt(path, absolute);
+  }
+
+  didFail(index: number): boolean {
+    return this.actions[index]?.op !== "error" && ["null", "non-zero"].includes(this.seen[index] ?? "");
+  }
+
+  gave(index: number): string | undefined {
+    return this.seen[index];
+  }
+
+  has(isSo: (action: Action, index: number) => unknown, after = -1): boolean {
+    return this.actions.some((action, index) => index > after && isSo(action, index));
+  }
+
+  /** Whether an earlier dlopen that failed would have loaded this object. */
+  hasFailedToLoad(object: string): boolean {
+    const failed = [...this.opened].filter(([index]) => this.didFail(index));
+    return failed.some(([, root]) => dependencyOrder(this.scenario, root).includes(object));
+  }
+
+  /** How many dependencies lie on the shortest way; nothing if there is none. */
+  distance(from: string, to: string): number | undefined {
+    const distances = new Map([[from, 0]]);
+    for (const [name, distance] of distances) {
+      for (const need of contentsOf(this.scenario, name).needs ?? [])
+        if (!distances.has(need)) distances.set(need, distance + 1);
+    }
+    return distances.get(to);
+  }
+
+  globals(): string[] {
+    const all = [...this.lives].filter(([, { globalAt }]) => globalAt !== undefined);
+    return all.sort(([, a], [, b]) => Number(a.globalAt) - Number(b.globalAt)).map(([name]) => name);
+  }
+}

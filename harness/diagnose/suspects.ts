@@ -1,0 +1,210 @@
+import type { CaseResult, Failure, Suspect } from "../results/schema.ts";
+import { contentsOf } from "../scenario/needs.ts";
+import { definerOf, isData, PROGRAM } from "../scenario/symbols.ts";
+import type { Action, Scenario, Step } from "../scenario/types.ts";
+import { History } from "./history.ts";
+import { suspect, type Traits } from "./kinds.ts";
+import { wrongMessage } from "./messages.ts";
+import { pathTraits, wronglyOpened, wronglyRefused } from "./opening.ts";
+import { historyTraits, misled, type Search, strayed, unloaded, unseen, winnerOf } from "./reach.ts";
+
+type Lookup = Extract<Action, { op: "lookup" }>;
+
+export function didStop(seen: string): boolean {
+  return seen.startsWith("the probe ");
+}
+
+/** A stored mark has gone: the data is that of another copy, or of a fresh load. */
+function markLost(search: Search, target: string): Suspect[] {
+  const { history } = search;
+  const opens = [...history.opened].flatMap(([index, name]) => {
+    const action = history.actions[index];
+    return name === target && action?.op === "open" ? [action] : [];
+  });
+  const life = history.lives.get(target);
+  const second = suspect(
+    "second-copy",
+    new Set(opens.map(({ path }) => path)).size > 1 && "other-pathname",
+    ...opens.flatMap((open) => pathTraits(history, open)),
+    life?.loadedAt === -1 && "start-up",
+  );
+  const markedAt = history.actions.findLastIndex(({ op }) => op === "write");
+  return [...unloaded(search, target, markedAt), second, suspect("bad-address", "by-lookup", "data")];
+}
+
+function wrongDefinition(history: History, lookup: Lookup, { expect }: Step, { seen, foundIn }: Failure): Suspect[] {
+  const { scenario } = history;
+  const { handle, reference } = lookup;
+  const byName: Search = { history, symbol: lookup.symbol, from: history.opened.get(handle), handle };
+  // The function through which a reference is watched must be found first.
+  if (reference && seen === "null") return [...unloaded(byName, reference.object), ...unseen(byName, reference.object)];
+  const search = reference
+    ? { history, symbol: reference.symbol, from: reference.object, form: reference.form }
+    : byName;
+  const allowed = expect.type === "one-of" ? expect.outcomes[0] : undefined;
+  const target = allowed === "null" ? undefined : (definerOf(allowed, scenario) ?? winnerOf(search));
+  const open = history.actions[handle];
+  const canBeMistaken =
+    scenario.links.length > 0 ||
+    Object.values(scenario.objects).some(({ file, copyOf, soname }) => file ?? copyOf ?? soname);
+  const isStranger = foundIn !== undefined && !history.lives.has(foundIn);
+  const mistaken =
+    open?.op === "open" && open.path !== null && (canBeMistaken || isStranger)
+      ? [suspect("wrong-file", ...pathTraits(history, open))]
+      : [];
+
+  if (foundIn !== undefined && foundIn !== target) {
+    const suspects = strayed(search, foundIn, target);
+    const isElsewhere = [foundIn, byName.from].some(
+      (name) => name && (contentsOf(scenario, name).file ?? contentsOf(scenario, name).soname),
+    );
+    const isOtherFile = !reference && !history.hasFailedToLoad(foundIn) && (isElsewhere || !history.lives.has(foundIn));
+    return isOtherFile ? [...mistaken, ...suspects] : [...suspects, ...mistaken];
+  }
+  if (target === undefined) {
+    const other = [...history.lives.keys()].find((name) => contentsOf(scenario, name).defines?.includes(search.symbol));
+    const stray = other === undefined || allowed !== "null" ? [] : strayed(search, other, undefined);
+    if (allowed === "null") return [...stray, suspect(didStop(seen) ? "own-unseen" : "wrong-name", "by-lookup")];
+    // A written library does not list its symbols, or its references.
+    const own = search.from ?? PROGRAM;
+    const inside = [own, ...(contentsOf(scenario, own).needs ?? [])].flatMap((each) =>
+      misled({ ...search, form: "uses" }, each).filter(({ kind }) => kind !== "unresolved"),
+    );
+    if (seen === "null") return [...unseen(search, own), ...unloaded(search, own)];
+    return didStop(seen)
+      ? [suspect("bad-address", "by-lookup"), ...inside]
+      : inside.filter(({ kind }) => kind === "bad-relocation");
+  }
+  if (foundIn !== undefined)
+    return definerOf(allowed, scenario)
+      ? [suspect("wrong-name", "by-lookup")]
+      : [...markLost(search, target), ...mistaken];
+  if (seen === '"marked"') return [...mistaken, suspect("bad-address", "by-lookup", "data")];
+  if (seen !== "null") {
+    const isReopened = isData(search.symbol) && (history.lives.get(target)?.opensAt.length ?? 0) > 1;
+    return [
+      ...(isReopened && !didStop(seen) ? markLost(search, target) : []),
+      ...misled(search, target, seen.startsWith("the probe exited")),
+      ...mistaken,
+    ];
+  }
+  const [lost, missing] = [unloaded(search, target), unseen(search, target)];
+  const isRetry = history.has(
+    (action, index) =>
+      history.didFail(index) && action.op === "open" && open?.op === "open" && action.path === open.path,
+  );
+  return [
+    ...(isRetry ? [suspect("failed-load-stays")] : []),
+    ...(search.from === target ? [...lost, ...missing] : [...missing, ...lost]),
+    ...mistaken,
+  ];
+}
+
+function wrongClose(history: History, handle: number): Suspect[] {
+  const object = history.opened.get(handle);
+  const life = history.lives.get(object ?? PROGRAM);
+  const traits: Traits = [
+    object === undefined && "global-handle",
+    object !== undefined && life?.loadedAt === -1 && "start-up",
+    (life?.opensAt.length ?? 0) > 1 && "reopened",
+    ...historyTraits(history),
+  ];
+  const lost = object === undefined ? [] : unloaded({ history, symbol: "" }, object);
+  return [suspect("close-fails", ...traits), ...lost];
+}
+
+/** A fault in one of the plain calls that a written program makes would stop it too. */
+function basicsOf(scenario: Scenario, description: string, { decides, seen }: Failure): Suspect[] {
+  const call = /^dl(open|sym|close|error)\b/.exec(description)?.[0];
+  if (decides && !call)
+    return didStop(seen) || scenario.requires.includes("dladdr") ? [suspect("bad-address", "by-lookup", "data")] : [];
+  if (call === "dlerror") return [suspect("no-message", "dlsym"), suspect("wrong-name", "by-lookup")];
+  const hasDependencies = Object.values(scenario.objects).some(({ needs }) => needs?.length);
+  const both: Traits = ["by-lookup", "by-binding", "data"];
+  return [
+    suspect("open-refused", hasDependencies && "with-dependencies", "duplicate", "lazy", "global"),
+    suspect("own-unseen", ...both),
+    suspect("bad-address", ...both),
+    suspect("close-fails", "reopened"),
+    suspect("second-copy"),
+    ...(decides ? [] : [suspect("unloaded-early"), suspect("failed-load-stays")]),
+    suspect("wrong-file"),
+    ...(hasDependencies
+      ? [suspect("dependency-unseen", ...both, "lazy"), suspect("bad-relocation", ...both, "lazy")]
+      : []),
+    ...(scenario.program.needs ? [suspect("start-up-unseen", ...both), suspect("no-global-handle")] : []),
+  ];
+}
+
+function suspectsOfStep(history: History, step: Step, failure: Failure): Suspect[] {
+  const { action, expect } = step;
+  const isForged = "handle" in action && history.actions[action.handle]?.op === "forge";
+  if (isForged && history.scenario.kind !== "extension")
+    return [suspect("invalid-handle", action.op === "close" ? "dlclose" : "dlsym")];
+  const source = "address" in action ? history.actions[action.address] : action;
+  switch (action.op) {
+    case "open":
+      return expect.type === "one-of" && expect.outcomes.join() === "null"
+        ? wronglyOpened(history, action)
+        : wronglyRefused(history, action);
+    case "lookup":
+    case "use":
+      return source?.op === "lookup" ? wrongDefinition(history, source, step, failure) : [];
+    case "write":
+    case "compare":
+      return [
+        suspect(
+          "bad-address",
+          "by-lookup",
+          action.op === "compare" && "unequal",
+          source?.op === "lookup" && isData(source.symbol) && "data",
+        ),
+        suspect("bad-relocation", "by-binding", "data", "lazy"),
+        suspect("second-copy"),
+      ];
+    case "close":
+      return wrongClose(history, action.handle);
+    case "error":
+      return didStop(failure.seen) ? [suspect("dlerror-stops")] : wrongMessage(history, expect, failure.seen);
+    case "written":
+      return basicsOf(history.scenario, action.description, failure);
+    default:
+      return [];
+  }
+}
+
+/** Whether only the case's statement can say what the step was about. */
+function speaksThroughStatement(
+  { kind, objects, program }: Scenario,
+  step: Step | undefined,
+  { decides }: Failure,
+): boolean {
+  if (step?.action.op === "written" || step?.action.op === "compile") return true;
+  const isWritten = [program, ...Object.values(objects)].some(({ source }) => source);
+  return (kind === "extension" || isWritten) && (decides ?? true);
+}
+
+/** The kinds of fault that would explain a failure, likeliest first. */
+export function suspectsOf(scenario: Scenario, failure: Failure, seen: readonly string[] = []): Suspect[] {
+  const index = failure.step - 1;
+  const step = scenario.steps[index];
+  const summary = scenario.violation ?? `It is not so that: ${scenario.title}`;
+  const statement = { kind: scenario.cites[0] ?? scenario.id, traits: [], summary };
+  if (index < 0) return [statement];
+  if (!step) return [suspect("exit"), statement];
+  const all = suspectsOfStep(new History(scenario, seen, index), step, failure);
+  const hasSpecialMode = scenario.steps.some(({ action }) => action.op === "open" && action.mode.length > 2);
+  const suspects = all.filter(({ kind }) => !(hasSpecialMode && failure.decides) || kind.endsWith("-unseen"));
+  const granted = (scenario.restsOn ?? []).map((kind) => ({ kind, traits: [] }));
+  const ranked = speaksThroughStatement(scenario, step, failure)
+    ? [statement, ...granted, ...suspects]
+    : [...suspects, statement, ...granted];
+  const keyOf = ({ kind, traits }: Suspect): string => [kind, ...traits].join();
+  return ranked.filter((each, at) => ranked.findIndex((other) => keyOf(other) === keyOf(each)) === at);
+}
+
+/** A result with all that diagnosis will need, so that it never has to see the scenario. */
+export function withSuspects(scenario: Scenario, result: CaseResult): CaseResult {
+  const { failure, seen } = result;
+  return failure ? { ...result, failure: { ...failure, suspects: suspectsOf(scenario, failure, seen) } } : result;
+}

@@ -1,0 +1,11 @@
+import { withSuspects } from "../diagnose/suspects.ts";
+import { judge } from "../judge/verdict.ts";
+import type { CaseResult } from "../results/schema.ts";
+import { withFileNamesOf } from "../scenario/files.ts";
+import type { Observation } from "../scenario/observation.ts";
+import type { Scenario } from "../scenario/types.ts";
+
+/** A case's verdict, in the target's own file names, with all that diagnosis will need. */
+export function resultOf(scenario: Scenario, observation: Observation, librarySuffix = ".so"): CaseResult {
+  return withSuspects(scenario, judge(withFileNamesOf(scenario, librarySuffix), observation));
+}

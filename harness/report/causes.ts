@@ -1,0 +1,32 @@
+// What every format says of a cause.
+import { quote } from "shlex";
+import type { Cause, Results, TargetResults } from "../results/schema.ts";
+import { plural } from "../system/text.ts";
+
+/** Those with a failure that no baseline expects. */
+export function unexpectedCauses({ causes = [], results }: TargetResults): Cause[] {
+  const unexpected = new Set(results.flatMap((each) => (each.verdict === "fail" && !each.expected ? each.case : [])));
+  return causes.filter(({ cases }) => cases.some((id) => unexpected.has(id)));
+}
+
+export function isExtension({ fails = [], blocks = [] }: Cause): boolean {
+  const statements = [...fails, ...blocks];
+  return statements.length > 0 && statements.every((id) => id.startsWith("ext."));
+}
+
+export function describeWeight(cause: Cause): string {
+  return `${plural(cause.cases.length, "case")}${isExtension(cause) ? ", extension" : ""}`;
+}
+
+export function someOf(ids: readonly string[], most: number): string {
+  return ids.length > most + 1 ? `${ids.slice(0, most).join(", ")} and ${ids.length - most} more` : ids.join(", ");
+}
+
+export function targetFlagsOf({ std }: Pick<Results, "std">, target: TargetResults | undefined): string {
+  const selection = target?.selection ?? `--target ${quote(target?.name ?? "glibc")}`;
+  return [selection, std !== "2001" && `--std ${std}`].filter(Boolean).join(" ");
+}
+
+export function reproCommandOf(results: Pick<Results, "std">, target: TargetResults | undefined, id: string): string {
+  return `dlconform repro ${quote(id)} ${targetFlagsOf(results, target)} --out repro && sh repro/repro.sh`;
+}

@@ -1,0 +1,22 @@
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { withHeader, withLoader } from "./loaders.ts";
+import { temporaryFolder } from "./machine.ts";
+
+/** dl* lives in a library of its own, as it did before glibc 2.34: the C library's own cannot be linked. */
+function withSeparateLibdl() {
+  const folder = temporaryFolder();
+  writeFileSync(
+    join(folder, "dl.c"),
+    "void *__real_dlopen(const char *, int);\nvoid *__wrap_dlopen(const char *f, int m) { return __real_dlopen(f, m); }\n",
+  );
+  execFileSync("sh", ["-c", "gcc -fPIC -c dl.c && ar rc libdl.a dl.o"], { cwd: folder });
+  return { cc: ["gcc", "-Wl,--wrap=dlopen", `-L${folder}`] };
+}
+
+export function targetsOf({ name, means, flags }) {
+  if (means === "loader") return { sound: withLoader(), faulty: withLoader(name) };
+  if (means === "header") return { sound: withHeader(), faulty: withHeader(`FAULT_${name}`) };
+  return { sound: { cc: "gcc" }, faulty: means === "libdl" ? withSeparateLibdl() : { cc: "gcc", flags } };
+}

@@ -1,0 +1,14 @@
+import { LocalExecutor } from "../../harness/execute/local.ts";
+import { Observer } from "../../harness/pipeline/observer.ts";
+import { liveTargetOf, withLoader } from "./loaders.ts";
+
+/** Builds and stages the cases once, and gives a way to observe them under any switches of the test loader. */
+export async function sweeper(cases, edition = "2024") {
+  const { probes } = await liveTargetOf(withLoader(), edition);
+  const prepared = new Map(await Promise.all(cases.map(async (each) => [each.id, await probes.prepare(each)])));
+  return (switches, wanted = cases) => {
+    const target = { ...probes.target, env: withLoader(switches).env };
+    const observer = new Observer(new LocalExecutor(target, probes.context.limit, probes.timeoutSeconds));
+    return Promise.all(wanted.map((each) => observer.observe(each, prepared.get(each.id))));
+  };
+}
