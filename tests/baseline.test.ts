@@ -15,7 +15,7 @@ describe("a baseline", () => {
     expect((await run(path, FAILING, "--update-baseline")).exitCode).toBe(0);
     writeFileSync(
       path,
-      `\ufeff${readFileSync(path, "utf8").replace('= ""', '= "known \\"bug\\""')}[failures.theirs]\n"${PASSING}" = "other"\n`.replaceAll(
+      `\ufeff${readFileSync(path, "utf8").replace(/= "dlopen.*"/, '= "known \\"bug\\""')}[failures.theirs]\n"${PASSING}" = "other"\n`.replaceAll(
         "\n",
         "\r\n",
       ),
@@ -31,7 +31,7 @@ describe("a baseline", () => {
       reason: 'known "bug"',
     });
     expect(readFileSync(path, "utf8")).toContain(
-      `"${OTHER_FAILING}" = ""\n"${FAILING}" = "known \\"bug\\""\n\n[failures.theirs]\n"${PASSING}" = "other"\n`,
+      `"${OTHER_FAILING}" = "dlopen crashes on a library that is cut short"\n"${FAILING}" = "known \\"bug\\""\n\n[failures.theirs]\n"${PASSING}" = "other"\n`,
     );
   });
 

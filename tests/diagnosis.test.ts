@@ -23,12 +23,12 @@ describe("a crash on a library that is cut short", () => {
     expect(standings).toMatchObject({
       "dlopen.fails-loading": "failed",
       "dlopen.failure-message": "blocked",
-      "dlerror.clears": "blocked",
+      "dlerror.clears": "met",
       "dlsym.returns-address": "partial",
     });
     expect(causes[0]).toMatchObject({ summary: CUT_SHORT, example: expect.stringMatching(/^dlopen\/fails\/cut/) });
     expect(run.stdout).toMatch(
-      /1\. dlopen crashes on a library that is cut short \(4 cases\)[\s\S]*1 failed, 3 blocked/,
+      /1\. dlopen crashes on a library that is cut short \(4 cases\)[\s\S]*1 failed, 1 blocked/,
     );
   });
 

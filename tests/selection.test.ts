@@ -50,7 +50,7 @@ test("a whole id selects an extension without --extensions, and brings no other"
 describe("--exclude", () => {
   test("leaves out cases by any pattern, also one of another edition", async () => {
     const args = ["dlsym/order/br*first*", "--exclude", "*-lazy", "--exclude", PASSING, "--exclude", "dladdr"];
-    expect(await idsOf(...args)).toEqual([`${PASSING}-lower-down`]);
+    expect(await idsOf(...args)).toEqual([`${PASSING}-listed-first`, `${PASSING}-lower-down`]);
   });
 
   test("a statement with an excluded case is not met", async () => {

@@ -16,7 +16,7 @@ const IMPLIED: Partial<Record<Trait, Trait[]>> = {
 };
 
 function stopIn(seen = ""): string | undefined {
-  if (!seen.startsWith("the probe ")) return undefined;
+  if (!seen.startsWith("the probe ") || seen.includes("without reporting")) return undefined;
   if (/^the probe (hung|never ended)/.test(seen)) return "hangs";
   return /^the probe (exited|ended)/.test(seen) ? "exits" : "crashes";
 }
