@@ -26,6 +26,7 @@ const isOpaque = ({ suspects }: Member): boolean => suspects[0]?.summary !== und
 const rankOf = (member: Member): number => (decides(member) ? Number(member.result.kind === "extension") : 2);
 
 export function isPlainer(one: Member, other: Member): boolean {
+  if (rankOf(one) !== rankOf(other)) return rankOf(one) < rankOf(other);
   return contains(other.traits, one.traits) && (one.traits.length < other.traits.length || one.size < other.size);
 }
 

@@ -46,7 +46,12 @@ function TargetCauses({ target, view }: { target: TargetView; view: View }): JSX
         <b>{target.name}</b> <small>{`Cases: ${counts.join(", ")}`}</small>
       </summary>
       {causes.map((cause, index) => (
-        <details key={cause.example} class="cause" id={causeIdOf(view, target, index)}>
+        <details
+          key={cause.example}
+          class="cause"
+          id={causeIdOf(view, target, index)}
+          open={index === 0 && view.targets.length === 1}
+        >
           <summary>
             {`${index + 1}. ${cause.summary} `}
             <small>{describeWeight(cause)}</small>

@@ -4,18 +4,20 @@ import { describeIdentity } from "../../results/identity.ts";
 import { plural } from "../../system/text.ts";
 import { describeWeight } from "../causes.ts";
 import { causeIdOf } from "./causes.tsx";
-import { MOST_ROOMY_TARGETS, type TargetView, type View } from "./view.ts";
+import { groupTargets, MOST_ROOMY_TARGETS, type TargetView, type View } from "./view.ts";
 
 interface Props {
   target: TargetView;
   view: View;
 }
 
+const CAUSES_AMONG_MANY = 3;
+
 /** The first causes stand open however many targets there are, and the rest are a link away. */
 function TopCauses({ target, view }: Props): JSX.Element {
   const { causes = [] } = target;
   if (causes.length === 0) return <p>No failures.</p>;
-  const most = view.targets.length > MOST_ROOMY_TARGETS ? 3 : 7;
+  const most = view.targets.length > MOST_ROOMY_TARGETS ? CAUSES_AMONG_MANY : 7;
   const shown = causes.slice(0, causes.length > most + 1 ? most : undefined);
   return (
     <div class="top">
@@ -53,13 +55,16 @@ function Score({ target }: Pick<Props, "target">): JSX.Element {
   );
 }
 
-function Card({ target, view }: Props): JSX.Element {
+function Card({ target, view, alike }: Props & { alike: readonly TargetView[] }): JSX.Element {
   const unresolved = countOf(target, "unresolved");
   return (
     <article class="card">
       <div>
         <h2>{target.name}</h2> <span class="quiet">{describeIdentity(target)}</span>
         <Score target={target} />
+        {alike.length > 0 && (
+          <p class="quiet">{`The same score and first causes: ${alike.map(({ name }) => name).join(", ")}`}</p>
+        )}
       </div>
       <div>
         <TopCauses target={target} view={view} />
@@ -73,11 +78,17 @@ function Card({ target, view }: Props): JSX.Element {
 }
 
 export function Overview({ view }: { view: View }): JSX.Element {
+  // Among many targets, those that would read alike share a card, so that the others stay on the first screen.
+  const groups = groupTargets(view.targets, (target) => {
+    const isOwn = view.targets.length <= MOST_ROOMY_TARGETS || target.stale || countOf(target, "unresolved") > 0;
+    const first = target.causes?.slice(0, CAUSES_AMONG_MANY).map(({ summary }) => summary);
+    return JSON.stringify([isOwn && target.name, describeScore(target), first]);
+  });
   return (
     <section id="targets" aria-label="Targets" class={view.targets.length > MOST_ROOMY_TARGETS ? "many" : "few"}>
-      {view.targets.map((target) => (
-        <Card key={target.name} target={target} view={view} />
-      ))}
+      {groups.map(
+        ([key, [target, ...alike]]) => target && <Card key={key} target={target} view={view} alike={alike} />,
+      )}
     </section>
   );
 }
