@@ -23,15 +23,31 @@ import * as dlopenSingleCopy from "./dlopen/single-copy.ts";
 import * as dlsymFailures from "./dlsym/failures.ts";
 import * as dlsymFinding from "./dlsym/finding.ts";
 import * as dlsymOrder from "./dlsym/order.ts";
+import * as extensionsCallers from "./extensions/callers.ts";
 import * as extensionsConstructors from "./extensions/constructors.ts";
+import * as extensionsCpp from "./extensions/cpp.ts";
 import * as extensionsGroups from "./extensions/groups.ts";
 import * as extensionsIntrospection from "./extensions/introspection.ts";
 import * as extensionsModes from "./extensions/modes.ts";
+import * as extensionsProgramHeaders from "./extensions/program-headers.ts";
+import * as extensionsPrograms from "./extensions/programs.ts";
+import * as extensionsReentry from "./extensions/reentry.ts";
+import * as extensionsRelocations from "./extensions/relocations.ts";
 import * as extensionsRollback from "./extensions/rollback.ts";
+import * as extensionsSearchRules from "./extensions/search-rules.ts";
 import * as extensionsSearching from "./extensions/searching.ts";
+import * as extensionsSegments from "./extensions/segments.ts";
+import * as extensionsSizes from "./extensions/sizes.ts";
 import * as extensionsSpecialHandles from "./extensions/special-handles.ts";
+import * as extensionsSurvivors from "./extensions/survivors.ts";
+import * as extensionsSymbolTables from "./extensions/symbol-tables.ts";
 import * as extensionsSymbols from "./extensions/symbols.ts";
+import * as extensionsThreadBlocks from "./extensions/thread-blocks.ts";
 import * as extensionsThreadLocals from "./extensions/thread-locals.ts";
+import * as extensionsThreadModels from "./extensions/thread-models.ts";
+import * as extensionsThreads from "./extensions/threads.ts";
+import * as extensionsVersions from "./extensions/versions.ts";
+import * as extensionsWaysOfBuilding from "./extensions/ways-of-building.ts";
 import * as generalProcess from "./general/process.ts";
 import * as generalThreads from "./general/threads.ts";
 import * as headerDeclarations from "./header/declarations.ts";
@@ -64,15 +80,31 @@ const FILES: Record<string, Scenario[]>[] = [
   dlsymFailures,
   dlsymFinding,
   dlsymOrder,
+  extensionsCallers,
   extensionsConstructors,
+  extensionsCpp,
   extensionsGroups,
   extensionsIntrospection,
   extensionsModes,
+  extensionsProgramHeaders,
+  extensionsPrograms,
+  extensionsReentry,
+  extensionsRelocations,
   extensionsRollback,
+  extensionsSearchRules,
   extensionsSearching,
+  extensionsSegments,
+  extensionsSizes,
   extensionsSpecialHandles,
+  extensionsSurvivors,
+  extensionsSymbolTables,
   extensionsSymbols,
+  extensionsThreadBlocks,
   extensionsThreadLocals,
+  extensionsThreadModels,
+  extensionsThreads,
+  extensionsVersions,
+  extensionsWaysOfBuilding,
   generalProcess,
   generalThreads,
   headerDeclarations,

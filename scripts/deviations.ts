@@ -16,11 +16,12 @@ To see one for yourself: \`dlconform repro CASE --target NAME --out repro && sh 
 
 const cell = (text: string): string => text.replace(/[|*_$<]/g, "\\$&");
 
-function rowOf(target: TargetResults, cause: Cause): string {
+function itemOf(target: TargetResults, cause: Cause): string {
   const reasons = target.results.flatMap((each) => (cause.cases.includes(each.case) && each.reason) || []);
   const own = target.results.find((each) => each.case === cause.example)?.reason;
   const notes = [...new Set([own, ...reasons])].filter((reason) => reason && /\.$/.test(reason)).slice(0, 1);
-  return `| ${cell(cause.summary)} | \`${cause.example}\` | ${describeWeight(cause)} | ${cell(notes.join(" "))} |`;
+  const note = notes.length > 0 ? `.\n  ${cell(notes.join(" "))}` : "";
+  return `- **${cell(cause.summary)}** (${describeWeight(cause)}; \`${cause.example}\`)${note}`;
 }
 
 /** A preset whose libc an earlier one has is told by how it differs from that one. */
@@ -35,13 +36,10 @@ function sectionOf(target: TargetResults, earlier: readonly TargetResults[]): st
   const comparison = like
     ? ` Its causes are those of ${like.name}${without}${own.length > 0 ? ", and these" : ""}.`
     : "";
-  const table = [
-    "| cause | smallest case | weight | note |",
-    "| --- | --- | --- | --- |",
-    ...own.map((each) => rowOf(target, each)),
-  ];
   const summary = `${cell(describeIdentity(target))}: ${describeScore(target)}.${comparison}`;
-  return [`## ${name}`, summary, ...(own.length > 0 ? [table.join("\n")] : [])].join("\n\n");
+  return [`## ${name}`, summary, ...(own.length > 0 ? [own.map((each) => itemOf(target, each)).join("\n")] : [])].join(
+    "\n\n",
+  );
 }
 
 export function deviationsPage(targets: readonly TargetResults[]): string {

@@ -3,12 +3,9 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { format } from "@wasm-fmt/clang-format";
 
-/** Older than this check. When you rework one, format it and take it off the list. */
-const UNFORMATTED = readFileSync("c-fixtures/unformatted.txt", "utf8").split("\n");
-
 const style = `{${readFileSync(".clang-format", "utf8").trim().replaceAll("\n", ", ")}}`;
 const names = readdirSync("c-fixtures", { recursive: true, encoding: "utf8" });
-for (const name of names.filter((each) => /\.(c|h|cc)$/.test(each) && !UNFORMATTED.includes(each))) {
+for (const name of names.filter((each) => /\.(c|h|cc)$/.test(each))) {
   const path = join("c-fixtures", name);
   const text = readFileSync(path, "utf8");
   const formatted = format(text, path, style);

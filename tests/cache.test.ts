@@ -147,7 +147,7 @@ describe("the verdict follows a change in place", () => {
     const run = runner(SYMBOLIC, wrapper);
     expect(await run()).toBe("pass");
     writeScript(wrapper, `exec gcc "$@" -Wl,-Bsymbolic $(cat '${folder}/flags')`);
-    expect(await run()).toBe("fail");
+    expect(await run()).toBe("unsupported");
     writeFileSync(join(folder, "flags"), "-Wl,-Bno-symbolic");
     expect(await run()).toBe("pass");
   });
@@ -158,7 +158,7 @@ describe("the verdict follows a change in place", () => {
     const run = runner(SYMBOLIC, `gcc -B${folder}`);
     expect(await run()).toBe("pass");
     editQuietly(linker, "           ", " -Bsymbolic");
-    expect(await run()).toBe("fail");
+    expect(await run()).toBe("unsupported");
   });
 });
 

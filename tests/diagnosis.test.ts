@@ -2,6 +2,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { diagnosed } from "../harness/diagnose/diagnosis.ts";
+import { areaRows, supportRows } from "../harness/report/extensions.ts";
+import { REFUSED } from "../harness/scenario/deciding.ts";
 import { bundled, configFlags, dlconform, FAILING, PASSING, writeTemporary } from "./support/cli.ts";
 import { canRunTestLoader, loaderFlags } from "./support/loaders.ts";
 import { needs, temporaryFolder } from "./support/machine.ts";
@@ -101,4 +104,33 @@ test.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("diff tells which cause
   });
   const { stdout } = await dlconform(["diff", ...runs.map(({ out }) => join(out, "results.json"))]);
   expect(stdout).toMatch(new RegExp(`^Causes that came:\n.*dependency order.*\n\nCauses that went:\n.*${MISSES}`));
+});
+
+test("extensions are scored by area, and a feature's support follows from its cases", () => {
+  const requirement = (id, area) => ({ id, kind: "extension", area, feature: id, cases: [`${id}/1`, `${id}/2`] });
+  const refused = { verdict: "observed", summary: REFUSED };
+  const [pass, lacks, fail] = [{ verdict: "pass" }, { verdict: "unsupported" }, { verdict: "fail" }];
+  const seen = {
+    "ext.a": [pass, pass],
+    "ext.b": [pass, refused],
+    "ext.c": [refused, refused],
+    "ext.d": [pass, fail],
+    "ext.e": [lacks, lacks],
+    "ext.f": [pass],
+  };
+  const results = Object.entries(seen).flatMap(([id, verdicts]) =>
+    verdicts.map((each, index) => ({ case: `${id}/${index + 1}`, requirements: [id], kind: "extension", ...each })),
+  );
+  const requirements = Object.keys(seen).map((id, index) => requirement(id, index < 3 ? "First" : "Second"));
+  const whole = diagnosed({ requirements, cases: [], targets: [{ name: "x", results }] });
+  expect(areaRows(whole, whole.targets).slice(1)).toEqual([
+    ["First", "2 of 3"],
+    ["Second", "0 of 3, 1 failed"],
+    ["All extensions", "2 of 6, 1 failed"],
+  ]);
+  expect(
+    supportRows(whole, whole.targets)
+      .slice(1)
+      .map(([, support]) => support),
+  ).toEqual(["works", "partly refused", "refused", "goes wrong", "not offered"]);
 });

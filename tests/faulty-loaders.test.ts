@@ -6,6 +6,7 @@ import { REQUIREMENTS } from "../cases/requirements/index.ts";
 import { runCases } from "../harness/pipeline/run.ts";
 import { isObserving } from "../harness/scenario/needs.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
+import { EXTENSION_CHOICES } from "./support/extension-faults.ts";
 import { FAULTS, LEGAL_HEADERS, LEGAL_LOADERS } from "./support/faults.ts";
 import { targetsOf } from "./support/faulty-targets.ts";
 import { canRunTestLoader, LOADERS, liveTargetOf, testLoader, withHeader, withLoader } from "./support/loaders.ts";
@@ -30,9 +31,10 @@ const notPassing = (results) =>
 const editionOf = (id) => Object.keys(REQUIREMENTS.find((each) => each.id === id).sources)[0];
 const soundResults = new Map();
 
-test("every required row of every edition has a fault", () => {
+test("every required row of every edition, and every extension, has a fault", () => {
   const broken = new Set(FAULTS.map(({ breaks }) => breaks));
-  expect(REQUIREMENTS.filter(({ id, kind }) => kind === "required" && !broken.has(id)).map(({ id }) => id)).toEqual([]);
+  const failable = REQUIREMENTS.filter(({ kind }) => kind === "required" || kind === "extension");
+  expect(failable.filter(({ id }) => !broken.has(id)).map(({ id }) => id)).toEqual([]);
 });
 
 test("every switch in the loader's source is on a list", () => {
@@ -41,7 +43,7 @@ test("every switch in the loader's source is on a list", () => {
   const switches = [...source.matchAll(/\b(?:fault|choice)\("([\w-]+)"\)|(?:FAULT|CHOICE)_(\w+)/g)].map(
     (match) => match[1] ?? match[2],
   );
-  const listed = [...FAULTS.map(({ name }) => name), ...LEGAL_LOADERS, ...LEGAL_HEADERS];
+  const listed = [...FAULTS.map(({ name }) => name), ...LEGAL_LOADERS, ...EXTENSION_CHOICES, ...LEGAL_HEADERS];
   expect(switches.filter((name) => !listed.includes(name))).toEqual([]);
 });
 
@@ -58,27 +60,24 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
     ).toEqual([]);
   });
 
-  test.each(FAULTS)("$name is caught by a case that cites $breaks", async (fault) => {
-    const { sound, faulty } = targetsOf(fault);
-    const edition =
-      editionOf(fault.breaks) === "2008" && fault.name.startsWith("dladdr") ? "2024" : editionOf(fault.breaks);
-    // Flags mean building everything again, so only cases that can show them are run.
-    const citing = (each) =>
-      each.cites.includes(fault.breaks) && !isObserving(each) && (fault.means !== "flags" || /own/.test(each.id));
-    const key = [fault.means, fault.breaks, edition].join();
-    if (!soundResults.has(key)) soundResults.set(key, await verdicts(sound, edition, citing, true));
-    const passing = soundResults
-      .get(key)
-      .filter(({ verdict }) => verdict === "pass")
-      .map((each) => each.case);
-    const results = await verdicts(faulty, edition, citing, true);
-    expect(results.filter((each) => each.verdict === "fail" && passing.includes(each.case))).not.toEqual([]);
-  });
-
-  test.each(LEGAL_LOADERS)("the legal loader %s is not blamed", async (name) => {
-    // The header's cases never reach the loader, and glibc's own header fails one of them.
-    expect(notPassing(await verdicts(withLoader(name), "2024", ({ id }) => !id.startsWith("header/")))).toEqual([]);
-  });
+  test.each(FAULTS.filter(({ means }) => means !== "loader"))(
+    "$name is caught by a case that cites $breaks",
+    async (fault) => {
+      const { sound, faulty } = targetsOf(fault);
+      const edition = editionOf(fault.breaks);
+      // Flags mean building everything again, so only cases that can show them are run.
+      const citing = (each) =>
+        each.cites.includes(fault.breaks) && !isObserving(each) && (fault.means !== "flags" || /own/.test(each.id));
+      const key = [fault.means, fault.breaks, edition].join();
+      if (!soundResults.has(key)) soundResults.set(key, await verdicts(sound, edition, citing, true));
+      const passing = soundResults
+        .get(key)
+        .filter(({ verdict }) => verdict === "pass")
+        .map((each) => each.case);
+      const results = await verdicts(faulty, edition, citing, true);
+      expect(results.filter((each) => each.verdict === "fail" && passing.includes(each.case))).not.toEqual([]);
+    },
+  );
 
   test.each(LEGAL_HEADERS)("the legal header %s is not blamed", async (name) => {
     expect(

@@ -78,7 +78,7 @@ describe("the exit status and the terminal", () => {
     const { exitCode, stdout, stderr, out } = await dlconform(["--cc", "cc", FAILING, PASSING]);
     expect(exitCode).toBe(1);
     expect(stdout).toMatch(
-      /FAIL.*cut-short-in-data[\s\S]*dlopen\.fails-loading[\s\S]*allowed +null\n +seen +the probe crashed with SIGBUS/,
+      /cut-short-in-data\n.*allowed null; seen the probe crashed with SIGBUS\n +fails +dlopen\.fails-loading/,
     );
     expect(stdout).toContain(`Report: ${join(out, "index.html")}`);
     expect(stderr).toContain("2/2 cases");
@@ -171,7 +171,12 @@ describe("list, explain and doctor", () => {
 
   test("patterns match case ids and requirement ids", async () => {
     expect(await idsOf(PASSING)).toEqual([PASSING]);
-    expect(await idsOf("dlsym/order/br*first*")).toEqual([PASSING, `${PASSING}-lazy`, `${PASSING}-lower-down`]);
+    expect(await idsOf("dlsym/order/br*first*")).toEqual([
+      PASSING,
+      `${PASSING}-lazy`,
+      `${PASSING}-listed-first`,
+      `${PASSING}-lower-down`,
+    ]);
     expect(await idsOf("dlopen.fails-unreadable")).toEqual(["dlopen/fails/unreadable-file"]);
   });
 

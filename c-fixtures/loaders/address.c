@@ -6,7 +6,8 @@ static int is_considered(const struct object *object, const char *address) {
   if (fault("dladdr-omits-local") && !contains(&globals, object)) return 0;
   if (fault("dladdr-forgets-after-one-close") && object->opens < object->times_opened) return 0;
   if (choice("dladdr-omits-program") && object == PROGRAM) return 0;
-  return address >= object->base && address < object->base + object->size - (fault("dladdr-omits-last-page") ? PAGE : 0);
+  return address >= object->start &&
+         address < object->start + object->size - (fault("dladdr-omits-last-page") ? PAGE : 0);
 }
 
 static const Elf64_Sym *nearest_symbol(const struct object *object, size_t offset) {
@@ -14,6 +15,10 @@ static const Elf64_Sym *nearest_symbol(const struct object *object, size_t offse
   for (size_t index = 1, count = symbol_count(object); index < count; index++) {
     const Elf64_Sym *symbol = &object->symbols[index];
     if (symbol->st_shndx == SHN_UNDEF || (fault("dladdr-names-no-data") && IS_DATA(symbol))) continue;
+    if (ELF64_ST_TYPE(symbol->st_info) == STT_TLS && !fault("dladdr-names-thread-locals")) continue;
+    if (ELF64_ST_BIND(symbol->st_info) == STB_WEAK && fault("dladdr-omits-weak")) continue;
+    if (!object->gnu_hash && fault("dladdr-needs-gnu-hash")) continue;
+    if (index + 1 == count && count > 500 && fault("dladdr-omits-last-symbol")) continue;
     if (fault("dladdr-needs-exact-address") && symbol->st_value != offset) continue;
     if (symbol->st_value > offset + (fault("dladdr-rounds-up") ? 8 : 0)) continue;
     if (!best || symbol->st_value > best->st_value) best = symbol;
@@ -28,10 +33,12 @@ static int describe(const char *address, Dl_info *info) {
     if (fault("dladdr-fills-in-nothing")) return 1;
     const Elf64_Sym *symbol = nearest_symbol(object, (size_t)(address - object->base));
     info->dli_fname = fault("dladdr-gives-last-component") ? last_component(object->path) : object->path;
-    info->dli_fbase = object->base + (fault("dladdr-base-is-code") ? PAGE : 0);
+    info->dli_fbase = object->start + (fault("dladdr-base-is-code") ? PAGE : 0);
     if (!symbol && fault("dladdr-leaves-symbol-unwritten")) return 1;
     info->dli_sname = symbol ? object->strings + symbol->st_name : NULL;
-    info->dli_saddr = symbol ? object->base + symbol->st_value : fault("dladdr-address-without-name") ? object->base : NULL;
+    info->dli_saddr = symbol                                 ? object->base + symbol->st_value
+                      : fault("dladdr-address-without-name") ? object->base
+                                                             : NULL;
     if (symbol && fault("dladdr-echoes-address")) info->dli_saddr = (void *)address;
     return choice("dladdr-succeeds-with-minus-one") ? -1 : 1;
   }

@@ -1,6 +1,8 @@
 /* dlerror. */
 #include "loader.h"
 
+#include <iconv.h>
+
 struct error_state {
   char message[512];
   int unread;
@@ -9,7 +11,19 @@ struct error_state {
 static __thread struct error_state own;
 static struct error_state shared;
 
-static struct error_state *state(void) { return choice("one-error-state") ? &shared : &own; }
+/* Under these faults the states are a table's, whose places are used again. */
+static struct error_state *from_table(void) {
+  static struct error_state table[16];
+  static __thread struct error_state *place;
+  static int taken;
+  if (!place) place = &table[fault("ended-threads-keep-errors") && taken > 2 ? 2 : taken % 16], taken++;
+  return place;
+}
+
+static struct error_state *state(void) {
+  if (fault("sixteen-error-states") || fault("ended-threads-keep-errors")) return from_table();
+  return choice("one-error-state") ? &shared : &own;
+}
 
 static char *buffer(void) { return fault("threads-share-message-buffer") ? shared.message : state()->message; }
 
@@ -25,7 +39,8 @@ void *fail(const char *kind, const char *subject) {
   char text[sizeof shared.message];
   failures++;
   if (choice("one-wording")) snprintf(text, sizeof text, "error");
-  else if (choice("numbered-messages")) snprintf(text, sizeof text, "failure %d:\n\t%s: %.200s", failures, kind, subject);
+  else if (choice("numbered-messages"))
+    snprintf(text, sizeof text, "failure %d:\n\t%s: %.200s", failures, kind, subject);
   else snprintf(text, sizeof text, "%s: %.200s%s", kind, subject, is_fault_for("newline-after", kind) ? "\n" : "");
 
   if (is_fault_for("silent-on", kind) || (fault("silent-on-repeat") && strcmp(previous, text) == 0)) return NULL;
@@ -54,7 +69,8 @@ static char *take_message(void) {
   if (calls++ == 0 && fault("message-at-start") && !is_error_pending()) return "no error yet";
   if (fault("every-thread-sees-errors") && !own.unread && shared.unread--) return shared.message;
   if (!is_error_pending()) return fault("empty-string-for-none") ? "" : NULL;
-  if (!fault("never-clears") && !(fault("dlclose-error-never-clears") && strstr(buffer(), "invalid-close"))) state()->unread--;
+  if (!fault("never-clears") && !(fault("dlclose-error-never-clears") && strstr(buffer(), "invalid-close")))
+    state()->unread--;
   if (!choice("fresh-message-buffer")) return buffer();
   if (handed_out) memset(handed_out, '#', strlen(handed_out));
   return handed_out = strdup(buffer());
@@ -65,4 +81,12 @@ EXPORTED char *dlerror(void) {
   char *message = take_message();
   leave("dlerror");
   return message;
+}
+
+/* A libc that loads its own modules through the public calls would do this. */
+EXPORTED iconv_t iconv_open(const char *to, const char *from) {
+  iconv_t converter = ((iconv_t (*)(const char *, const char *))in_glibc("iconv_open"))(to, from);
+  if (converter == (iconv_t)-1 && fault("libc-leaves-a-message")) fail("missing-file", to);
+  if (fault("libc-takes-the-message")) state()->unread = 0;
+  return converter;
 }

@@ -13,10 +13,12 @@ static int has_same_soname(const struct object *object, int descriptor, const ch
   struct object *candidate = dynamic_value(object, DT_SONAME) ? map_file(descriptor, path, file) : NULL;
   if (!candidate) return 0;
   drop(&loaded, candidate);
-  return strcmp(candidate->strings + dynamic_value(candidate, DT_SONAME), object->strings + dynamic_value(object, DT_SONAME)) == 0;
+  return strcmp(candidate->strings + dynamic_value(candidate, DT_SONAME),
+                object->strings + dynamic_value(object, DT_SONAME)) == 0;
 }
 
-static int is_copy_of(const struct object *object, int descriptor, const char *path, const struct stat *file, int mode, int is_dependency) {
+static int is_copy_of(const struct object *object, int descriptor, const char *path, const struct stat *file, int mode,
+                      int is_dependency) {
   struct stat link;
   if (fault("start-up-object-loaded-again") && object->is_startup) return 0;
   if (fault("dependency-loaded-again") && is_dependency && object->opens) return 0;
@@ -25,7 +27,8 @@ static int is_copy_of(const struct object *object, int descriptor, const char *p
   if (fault("copy-for-each-scope") && !object->is_startup && (mode ^ object->first_mode) & RTLD_GLOBAL) return 0;
   if (fault("identity-by-spelling")) return strcmp(object->path, path) == 0;
   if (fault("identity-by-real-path")) return is_same_real_path(object->path, path);
-  if (fault("identity-by-size")) return object->file.st_size == file->st_size && object->file.st_mtime == file->st_mtime;
+  if (fault("identity-by-size"))
+    return object->file.st_size == file->st_size && object->file.st_mtime == file->st_mtime;
   if (fault("identity-by-soname") && !object->is_startup && has_same_soname(object, descriptor, path, file)) return 1;
   if (fault("identity-stops-at-symbolic-link") && lstat(path, &link) == 0) file = &link;
   return object->file.st_dev == file->st_dev && object->file.st_ino == file->st_ino;
@@ -41,14 +44,19 @@ static struct object *load_path(const char *path, int mode, int is_dependency) {
   FOR_EACH(object, loaded) {
     if (!found && is_copy_of(object, descriptor, path, &file, mode, is_dependency)) found = object;
   }
-  if (!found && (found = map_file(descriptor, path, &file))) found->first_mode = mode;
-  close(descriptor);
+  int may_load = is_dependency || !(mode & RTLD_NOLOAD) || fault("noload-loads");
+  if (!found && may_load && (found = map_file(descriptor, path, &file))) {
+    found->first_mode = mode;
+    if (!choice("origin-follows-links") || !realpath(path, found->origin)) strcpy(found->origin, found->path);
+    if (strchr(found->origin, '/')) *strrchr(found->origin, '/') = '\0';
+  }
+  if (!fault(found ? "descriptor-leaks" : "descriptor-leaks-on-failure")) close(descriptor);
   return found;
 }
 
-/* The entries of the suite's library path are all one folder. */
+/* A name that is given to dlopen is looked for in the first folder only. */
 static const char *on_library_path(char *buffer, const char *name) {
-  const char *folders = getenv("LD_LIBRARY_PATH") ? getenv("LD_LIBRARY_PATH") : ".";
+  const char *folders = library_path ? library_path : ".";
   snprintf(buffer, PATH_MAX, "%.*s/%.1000s", (int)strcspn(folders, ":"), folders, name);
   return buffer;
 }
@@ -68,7 +76,8 @@ static const char *rewritten(char *buffer, const char *path) {
   if (fault("searches-library-path-first") && exists(on_library_path(buffer, path))) return buffer;
   if (fault("falls-back-on-search") && !exists(path)) return on_library_path(buffer, last_component(path));
   if (fault("falls-back-on-library-path") && !exists(path)) return on_library_path(buffer, path);
-  if (fault("remembers-first-folder") && path[0] != '/' && (first_folder[0] || getcwd(first_folder, sizeof first_folder))) {
+  if (fault("remembers-first-folder") && path[0] != '/' &&
+      (first_folder[0] || getcwd(first_folder, sizeof first_folder))) {
     snprintf(buffer, PATH_MAX, "%s/%.1000s", first_folder, path);
     return buffer;
   }
@@ -93,35 +102,46 @@ struct object *load_named(const char *name, int mode) {
   if (fault("long-pathname-overflows") && strlen(name) > PATH_MAX) abort();
   FOR_EACH(object, loaded) {
     if (fault("known-by-relative-name") && strcmp(object->path, name) == 0) return object;
-    if (fault("known-by-last-component") && strcmp(last_component(object->path), last_component(name)) == 0) return object;
+    if (fault("known-by-last-component") && strcmp(last_component(object->path), last_component(name)) == 0)
+      return object;
   }
   return load_path(rewritten(buffer, name), mode, 0);
 }
 
-static struct object *load_needed(const char *name, int mode) {
+static struct object *load_needed(struct object *object, const char *name, int mode) {
   char buffer[PATH_MAX];
-  /* The C library is not on the library path. */
-  if (!exists(on_library_path(buffer, name))) FOR_EACH(object, loaded) {
-    if (object->is_startup && strcmp(last_component(object->path), name) == 0) return object;
+  FOR_EACH(other, loaded) {
+    int is_named =
+        dynamic_value(other, DT_SONAME) && strcmp(other->strings + dynamic_value(other, DT_SONAME), name) == 0;
+    if (is_named && choice("sonames-meet-dependencies")) return other;
   }
-  return load_path(buffer, mode, 1);
+  const char *path = find_dependency(buffer, object, name);
+  struct object *need = path ? load_path(path, mode, 1) : adopt_system_library(name);
+  if (need && dynamic_value(need, DT_SONAME) && !need->is_startup && fault("soname-is-loaded-again"))
+    need->file.st_ino = 0;
+  if (need && need->serial > object->serial && !need->parent) need->parent = object;
+  return need || path ? need : fail("missing-dependency", name);
 }
 
 static int skips_dependencies(const struct object *object, int mode) {
   static int groups;
   if (fault("dependencies-only-once") && object->depth == 0 && dynamic_value(object, DT_RUNPATH)) return groups++ > 0;
-  return (fault("dependencies-to-depth-5") && object->depth >= 5) || (fault("no-dependencies-under-lazy") && mode & RTLD_LAZY);
+  return (fault("dependencies-to-depth-5") && object->depth >= 5) ||
+         (fault("no-dependencies-under-lazy") && mode & RTLD_LAZY);
 }
 
 static int load_needs_of(struct object *object, struct list *fresh, int mode) {
   for (const Elf64_Dyn *entry = object->dynamic; entry && entry->d_tag; entry++) {
     if (entry->d_tag != DT_NEEDED || (fault("first-32-dependencies") && object->needs.count == 32)) continue;
     int known = loaded.count;
-    struct object *need = load_needed(object->strings + entry->d_un.d_val, mode);
-    if (!need && (fault("missing-dependency-ignored") || (fault("far-missing-dependency-ignored") && object->depth > 2))) continue;
+    struct object *need = load_needed(object, object->strings + entry->d_un.d_val, mode);
+    if (!need &&
+        (fault("missing-dependency-ignored") || (fault("far-missing-dependency-ignored") && object->depth > 2)))
+      continue;
     if (!need && fault("missing-dependency-ignored-under-lazy") && mode & RTLD_LAZY) continue;
     if (!need) return 0;
-    if (fault("refuses-cycles") && contains(fresh, need) && need->depth < object->depth) return fail("cycle", need->path) != NULL;
+    if (fault("refuses-cycles") && contains(fresh, need) && need->depth < object->depth)
+      return fail("cycle", need->path) != NULL;
     append(&object->needs, need);
     if (loaded.count > known) {
       need->depth = object->depth + 1;

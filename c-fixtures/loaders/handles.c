@@ -10,12 +10,15 @@ static struct handle handles[MOST_HANDLES];
 static int used;
 static pid_t owner;
 
-static void *value_of(struct handle *handle) { return choice("small-integer-handles") ? (void *)(handle - handles + 1) : handle; }
+static void *value_of(struct handle *handle) {
+  return choice("small-integer-handles") ? (void *)(handle - handles + 1) : handle;
+}
 
 void *new_handle(struct object *object) {
   struct handle *found = NULL, *unused = NULL;
   for (struct handle *handle = handles; handle < handles + used; handle++) {
-    if (handle->is_open && handle->object == object && !choice("new-handle-each-time") && !choice("sixteen-handles")) found = handle;
+    if (handle->is_open && handle->object == object && !choice("new-handle-each-time") && !choice("sixteen-handles"))
+      found = handle;
     if (!handle->is_open && (choice("small-integer-handles") || choice("sixteen-handles"))) unused = handle;
   }
   if (!found) found = unused;

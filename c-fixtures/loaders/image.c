@@ -1,12 +1,8 @@
-/* Checks and maps an ELF file, and adopts the objects that glibc loaded at start-up. */
+/* Checks and maps an ELF file. */
 #include "loader.h"
 
-#include <link.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-#define PAGE_DOWN(value) ((value) & ~(size_t)(PAGE - 1))
-#define PAGE_UP(value) PAGE_DOWN((value) + PAGE - 1)
 
 const char *last_component(const char *path) { return strrchr(path, '/') ? strrchr(path, '/') + 1 : path; }
 
@@ -19,35 +15,92 @@ Elf64_Xword dynamic_value(const struct object *object, Elf64_Sxword tag) {
 void *dynamic_address(const struct object *object, Elf64_Sxword tag) {
   Elf64_Xword value = dynamic_value(object, tag);
   /* glibc has already added the base to some entries of a start-up object. */
-  return !value ? NULL : value >= (Elf64_Xword)object->base ? (char *)value : object->base + value;
+  return !value                                                     ? NULL
+         : object->is_startup && value >= (Elf64_Xword)object->base ? (char *)value
+                                                                    : object->base + value;
 }
+
+int has_flag(const struct object *object, Elf64_Xword flag) { return (dynamic_value(object, DT_FLAGS) & flag) != 0; }
 
 void read_dynamic_section(struct object *object) {
   object->symbols = dynamic_address(object, DT_SYMTAB);
   object->strings = dynamic_address(object, DT_STRTAB);
   object->gnu_hash = dynamic_address(object, DT_GNU_HASH);
+  object->sysv_hash = dynamic_address(object, DT_HASH);
   object->versions = dynamic_address(object, DT_VERSYM);
 }
 
-static struct object *new_object(const char *path) {
+struct object *new_object(const char *path) {
   static int serials;
   struct object *object = calloc(1, sizeof *object);
   snprintf(object->path, sizeof object->path, "%s", path);
   object->serial = serials++;
   append(&loaded, object);
+  objects_added++;
   return object;
+}
+
+const Elf64_Phdr *segment_of(const struct object *object, Elf64_Word type) {
+  FOR_EACH_SEGMENT(segment, object, type) return segment;
+  return NULL;
+}
+
+struct object *object_at(const void *address) {
+  FOR_EACH(object, loaded) {
+    if ((size_t)((const char *)address - object->start) < object->size) return object;
+  }
+  return NULL;
 }
 
 static void map_segment(struct object *object, int descriptor, const Elf64_Phdr *segment) {
   char *start = object->base + segment->p_vaddr;
-  size_t length = segment->p_filesz;
+  size_t length = segment->p_filesz, end = segment->p_vaddr + length;
   if (fault("large-segment-cut") && length > 65536) length = 65536;
+  if (fault("one-code-segment") && segment->p_flags & PF_X && segment->p_vaddr == 0x400000) return;
   /* A short read leaves zeros, which is what a loader that does not check the file's size gets. */
-  if (pread(descriptor, start, length, (off_t)segment->p_offset) < 0) abort();
-  if (fault("zeroed-data-not-cleared") && segment->p_memsz > length + 64)
-    memset(start + length + 32, 1, PAGE_UP(segment->p_vaddr + length + 32) - (segment->p_vaddr + length + 32));
-  if (fault("large-zeroed-data-unmapped") && segment->p_memsz > length + 4 * PAGE)
-    mprotect((char *)PAGE_UP((size_t)start + length) + PAGE, PAGE_DOWN(segment->p_memsz - length) - PAGE, PROT_NONE);
+  if (pread(descriptor, start, length,
+            (off_t)(fault("file-offset-is-address") && end > 0x200000 ? segment->p_vaddr : segment->p_offset)) < 0)
+    abort();
+  if (segment->p_memsz <= length + 64) return;
+  if (fault("zeroed-data-not-cleared") || (fault("short-zeroed-data-not-cleared") && segment->p_memsz < length + 128) ||
+      (fault("last-bytes-of-page-not-cleared") && PAGE_UP(end) - end <= 64))
+    memset(start + length + 32, 1, PAGE_UP(end + 32) - (end + 32));
+}
+
+static size_t alignment_of(const struct object *object) {
+  size_t alignment = PAGE;
+  FOR_EACH_SEGMENT(segment, object, PT_LOAD) {
+    if (segment->p_align > alignment) alignment = segment->p_align;
+  }
+  if (fault("aligned-to-a-page") || (fault("dependencies-aligned-to-a-page") && object->serial > 8)) return PAGE;
+  return fault("aligned-to-64-kib") && alignment > 0x10000 ? 0x10000 : alignment;
+}
+
+static void reserve(struct object *object) {
+  size_t lowest = PAGE_DOWN(segment_of(object, PT_LOAD)->p_vaddr), alignment = alignment_of(object);
+  FOR_EACH_SEGMENT(segment, object, PT_LOAD) object->size = PAGE_UP(segment->p_vaddr + segment->p_memsz) - lowest;
+  /* It starts an odd multiple of the alignment past a larger one, so that no fault is spared by luck. */
+  size_t room = object->size + 3 * alignment;
+  char *area = mmap(NULL, room, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  object->start = (char *)(((size_t)area + 2 * alignment - 1) / (2 * alignment) * (2 * alignment) + alignment);
+  object->base = object->start - (fault("link-address-ignored") ? 0 : lowest);
+  if (fault("alignment-slack-leaks") && alignment > PAGE) return;
+  munmap(area, (size_t)(object->start - area));
+  munmap(object->start + object->size, (size_t)(area + room - object->start) - object->size);
+}
+
+/* What a loader may refuse, if it says so. */
+static const char *lacking_feature(const struct object *object) {
+  const Elf64_Phdr *stack = segment_of(object, PT_GNU_STACK);
+  if (stack && stack->p_flags & PF_X && fault("executable-stack-aborts")) abort();
+  if (stack && stack->p_flags & PF_X && choice("refuses-executable-stack")) return "executable stack";
+  if (alignment_of(object) > PAGE && choice("refuses-large-alignment")) return "alignment";
+  if (has_flag(object, DF_TEXTREL) && choice("refuses-text-relocations")) return "text relocations";
+  if (dynamic_value(object, DT_RELR) && choice("refuses-packed-relocations")) return "packed relocations";
+  if (!(object->file.st_mode & S_IXUSR) && fault("needs-execute-permission")) return "execute permission";
+  if (!segment_of(object, PT_GNU_RELRO) && fault("needs-relro-segment")) return "no RELRO";
+  if (!dynamic_value(object, DT_INIT) && fault("needs-init-function")) return "no DT_INIT";
+  return loaded.count > (choice("sixty-objects") ? 60 : MOST_OBJECTS - 1) ? "too many objects" : NULL;
 }
 
 struct object *map_file(int descriptor, const char *path, const struct stat *file) {
@@ -56,66 +109,53 @@ struct object *map_file(int descriptor, const char *path, const struct stat *fil
     char bytes[1024];
   } head;
   ssize_t length = pread(descriptor, &head, sizeof head, 0);
-  if ((length == 0 && fault("accepts-empty-file")) || (length < 0 && fault("accepts-directory"))) return new_object(path);
+  if ((length == 0 && fault("accepts-empty-file")) || (length < 0 && fault("accepts-directory")))
+    return new_object(path);
   if (length < (ssize_t)sizeof head.elf) return fail("too-short", path);
   if (memcmp(head.elf.e_ident, ELFMAG, SELFMAG) != 0 || head.elf.e_type != ET_DYN) {
     if (fault("crashes-on-text")) abort();
+    if (fault("text-file-leaks-a-page")) mmap(NULL, PAGE, PROT_READ, MAP_PRIVATE, descriptor, 0);
     return fail("wrong-format", path);
   }
   if (head.elf.e_phoff + head.elf.e_phnum * sizeof(Elf64_Phdr) > (size_t)length)
     return fault("accepts-header-alone") ? new_object(path) : fail("too-short", path);
 
-  const Elf64_Phdr *segments = (Elf64_Phdr *)(head.bytes + head.elf.e_phoff), *end = segments + head.elf.e_phnum;
-  size_t size = 0;
-  for (const Elf64_Phdr *segment = segments; segment < end; segment++) {
-    if (segment->p_type != PT_LOAD) continue;
+  const Elf64_Phdr *segments = (Elf64_Phdr *)(head.bytes + head.elf.e_phoff);
+  for (const Elf64_Phdr *segment = segments; segment < segments + head.elf.e_phnum; segment++) {
     size_t must_exist = segment->p_offset + (fault("checks-only-segment-starts") ? 0 : segment->p_filesz);
-    if (must_exist > (size_t)file->st_size && !fault("file-size-unchecked")) return fail("cut-short", path);
-    size = PAGE_UP(segment->p_vaddr + segment->p_memsz);
+    if (segment->p_type == PT_LOAD && segment->p_filesz && must_exist > (size_t)file->st_size &&
+        !fault("file-size-unchecked"))
+      return fail("cut-short", path);
   }
+  if (loaded.count > 200 && fault("object-table-overflows")) abort();
 
   struct object *object = new_object(path);
   object->file = *file;
-  object->size = size;
-  object->base = mmap(NULL, size, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  for (const Elf64_Phdr *segment = segments; segment < end; segment++) {
-    if (segment->p_type == PT_LOAD) map_segment(object, descriptor, segment);
-    if (segment->p_type == PT_DYNAMIC) object->dynamic = (Elf64_Dyn *)(object->base + segment->p_vaddr);
-  }
+  object->segment_count = head.elf.e_phnum;
+  memcpy(object->segments, segments, head.elf.e_phnum * sizeof *segments);
+  reserve(object);
+  FOR_EACH_SEGMENT(segment, object, PT_LOAD) map_segment(object, descriptor, segment);
+  FOR_EACH_SEGMENT(segment, object, PT_DYNAMIC) object->dynamic = (Elf64_Dyn *)(object->base + segment->p_vaddr);
   read_dynamic_section(object);
-  return object;
+  add_module(object);
+  const char *lacking = lacking_feature(object);
+  if (!lacking) return object;
+  unload(object);
+  return fail("unsupported", lacking);
 }
 
 void unmap(struct object *object) {
-  /* The addresses stay reserved, so that a stale one always faults, whatever the kernel would map there next. */
-  if (choice("reuses-addresses")) munmap(object->base, object->size);
-  else mmap(object->base, object->size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
-}
-
-static int adopt(struct dl_phdr_info *info, size_t size, void *unused) {
-  (void)size, (void)unused;
-  if (strstr(info->dlpi_name, "linux-vdso")) return 0;
-  struct object *object = new_object(info->dlpi_name);
-  stat(info->dlpi_name, &object->file);
-  object->base = (char *)info->dlpi_addr;
-  object->is_startup = object->is_relocated = object->is_constructed = 1;
-  for (const Elf64_Phdr *segment = info->dlpi_phdr; segment < info->dlpi_phdr + info->dlpi_phnum; segment++) {
-    if (segment->p_type == PT_LOAD) object->size = segment->p_vaddr + segment->p_memsz;
-    if (segment->p_type == PT_DYNAMIC) object->dynamic = (Elf64_Dyn *)(object->base + segment->p_vaddr);
-  }
-  read_dynamic_section(object);
-  append(&globals, object);
-  return 0;
-}
-
-__attribute__((constructor)) static void adopt_startup_objects(void) {
-  dl_iterate_phdr(adopt, NULL);
-  FOR_EACH(object, loaded) {
-    for (const Elf64_Dyn *entry = object->dynamic; entry->d_tag; entry++) {
-      if (entry->d_tag != DT_NEEDED) continue;
-      FOR_EACH(other, loaded) {
-        if (strcmp(last_component(other->path), object->strings + entry->d_un.d_val) == 0) append(&object->needs, other);
-      }
-    }
-  }
+  static struct object *retired[16];
+  static unsigned turn;
+  objects_removed += !fault("subs-never-changes");
+  drop_module(object);
+  if (choice("reuses-addresses")) munmap(object->start, object->size), object->size = 0;
+  /* The latest addresses stay reserved, so that a stale one always faults, whatever the kernel would map there next. */
+  else mmap(object->start, object->size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+  struct object **oldest = &retired[turn++ % 16];
+  if (*oldest && (*oldest)->size && !fault("mappings-leak") &&
+      !(fault("failed-mappings-leak") && !(*oldest)->is_constructed))
+    munmap((*oldest)->start, (*oldest)->size - (fault("zeroed-pages-leak") && (*oldest)->size > 8 * PAGE ? PAGE : 0));
+  if (!fault("records-leak")) free(*oldest);
+  *oldest = object;
 }

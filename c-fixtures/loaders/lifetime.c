@@ -1,12 +1,5 @@
-/* Constructors, dlclose and unloading. */
+/* dlclose and unloading. */
 #include "loader.h"
-
-void construct(struct object *object) {
-  if (object->is_constructed++) return;
-  FOR_EACH(need, object->needs) construct(need);
-  void (**functions)(void) = dynamic_address(object, DT_INIT_ARRAY);
-  for (size_t i = 0; i < dynamic_value(object, DT_INIT_ARRAYSZ) / sizeof *functions; i++) functions[i]();
-}
 
 void unload(struct object *object) {
   drop(&loaded, object);
@@ -15,6 +8,7 @@ void unload(struct object *object) {
     drop(&other->group, object);
     drop(&other->bound_to, object);
     drop(&other->needs, object);
+    if (other->parent == object) other->parent = NULL;
   }
   unmap(object);
 }
@@ -22,20 +16,43 @@ void unload(struct object *object) {
 static void reach(struct object *object, int through_binding) {
   if (object->is_reachable++) return;
   if (!(through_binding && fault("kept-object-loses-dependencies"))) FOR_EACH(need, object->needs) {
-    if (!(fault("dependents-keep-nothing") && need->times_opened)) reach(need, 0);
-  }
+      if (!(fault("dependents-keep-nothing") && need->times_opened)) reach(need, 0);
+    }
   if (!(through_binding && fault("kept-object-loses-bindings"))) FOR_EACH(definer, object->bound_to) reach(definer, 1);
 }
 
-void unload_unreachable(void) {
+static int is_pinned(const struct object *object) {
+  int is_flagged = dynamic_value(object, DT_FLAGS_1) & DF_1_NODELETE && !fault("nodelete-flag-ignored");
+  return object->is_pinned || (is_flagged && !(fault("nodelete-flag-ignored-in-dependencies") && object->depth > 0));
+}
+
+static void find_unreachable(struct list *unreachable) {
+  unreachable->count = 0;
   FOR_EACH(object, loaded) object->is_reachable = 0;
   FOR_EACH(object, loaded) {
-    if (object->opens > 0 || object->is_startup) reach(object, 0);
+    if (object->opens > 0 || object->is_startup || (is_pinned(object) && !fault("pinned-object-loses-dependencies")))
+      reach(object, 0);
   }
-  struct list before = loaded;
-  FOR_EACH(object, before) {
-    if (!object->is_reachable) unload(object);
+  FOR_EACH(object, loaded) {
+    if (!object->is_reachable && !is_pinned(object)) append(unreachable, object);
   }
+}
+
+/* A destructor may open and close objects. What it closes is dealt with when it has returned. */
+void unload_unreachable(void) {
+  static int is_at_work;
+  struct list unreachable, still;
+  if (is_at_work && !fault("nested-close-unloads-at-once")) return;
+  is_at_work = 1;
+  for (find_unreachable(&unreachable); unreachable.count; find_unreachable(&unreachable)) {
+    if (fault("closed-group-is-out-of-scope")) FOR_EACH(object, unreachable) object->group.count = 0;
+    if (!fault("no-destructors-at-close")) destroy(&unreachable);
+    find_unreachable(&still);
+    FOR_EACH(object, unreachable) {
+      if (contains(&still, object)) unload(object);
+    }
+  }
+  is_at_work = 0;
 }
 
 static void unload_too_much(struct object *object) {
@@ -46,8 +63,10 @@ static void unload_too_much(struct object *object) {
     if (member == object) continue;
     if (member->is_startup) {
       if (fault("close-hides-start-up-dependency") && is_last && is_direct) drop(&globals, member);
-    } else if ((fault("unloads-shared-dependency") && is_last && !member->opens) || (fault("unloads-opened-dependency") && is_last && member->opens) ||
-               (fault("unloads-far-dependency") && is_last && !is_direct && !member->opens) || (fault("unloads-dependencies-at-first-close") && !is_last)) {
+    } else if ((fault("unloads-shared-dependency") && is_last && !member->opens) ||
+               (fault("unloads-opened-dependency") && is_last && member->opens) ||
+               (fault("unloads-far-dependency") && is_last && !is_direct && !member->opens) ||
+               (fault("unloads-dependencies-at-first-close") && !is_last)) {
       unload(member);
     } else if (fault("close-demotes-dependencies")) {
       drop(&globals, member);
@@ -66,15 +85,20 @@ static int release(struct object *object) {
   object->opens = fault("close-ignores-count") ? 0 : object->opens - 1;
   if (fault("close-demotes") && !object->is_startup) drop(&globals, object);
   if (fault("close-hides-start-up-object")) drop(&globals, object->is_startup ? object : NULL);
-  if (fault("close-cuts-global-list") && !object->opens && !object->is_startup && contains(&globals, object)) globals.count = position_in(&globals, object);
+  if (fault("close-cuts-global-list") && !object->opens && !object->is_startup && contains(&globals, object))
+    globals.count = position_in(&globals, object);
   if (fault("close-moves-bindings") || fault("close-rebinds-others")) rebind_everything(object);
   int last_global = position_in(&globals, object);
-  if (fault("close-swaps-last-global-in") && !object->opens && !object->is_startup && last_global >= 0) globals.items[last_global] = globals.items[--globals.count];
+  if (fault("close-swaps-last-global-in") && !object->opens && !object->is_startup && last_global >= 0)
+    globals.items[last_global] = globals.items[--globals.count];
+  if (fault("destroyed-at-first-close")) destroy(&(struct list){{object}, 1});
   unload_too_much(object);
   if (!choice("never-unloads") && !choice("unloads-at-next-open")) unload_unreachable();
   int stays = contains(&loaded, object);
-  return (fault("close-gives-count") && object->opens) || (fault("close-fails-if-object-stays") && stays && !object->opens && !object->is_startup) ||
-         (fault("close-fails-for-start-up-object") && object->is_startup) || (fault("close-fails-with-error-pending") && is_error_pending());
+  return (fault("close-gives-count") && object->opens) ||
+         (fault("close-fails-if-object-stays") && stays && !object->opens && !object->is_startup) ||
+         (fault("close-fails-for-start-up-object") && object->is_startup) ||
+         (fault("close-fails-with-error-pending") && is_error_pending());
 }
 
 static int close_handle(void *value) {

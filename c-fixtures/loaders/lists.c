@@ -20,7 +20,8 @@ void append(struct list *list, struct object *object) { insert_at(list, list->co
 
 void drop(struct list *list, struct object *object) {
   int position = position_in(list, object);
-  if (position >= 0) memmove(list->items + position, list->items + position + 1, (size_t)(--list->count - position) * sizeof object);
+  if (position >= 0)
+    memmove(list->items + position, list->items + position + 1, (size_t)(--list->count - position) * sizeof object);
 }
 
 void reverse(struct list *list) {

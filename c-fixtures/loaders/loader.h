@@ -11,15 +11,22 @@
 #include <elf.h>
 #include <errno.h>
 #include <limits.h>
+#include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #define EXPORTED __attribute__((visibility("default")))
-#define FOR_EACH(name, list) for (struct object *name, **at_ = (list).items; at_ < (list).items + (list).count && (name = *at_); at_++)
+#define PAGE_DOWN(value) ((size_t)(value) & ~(size_t)(PAGE - 1))
+#define PAGE_UP(value) PAGE_DOWN((size_t)(value) + PAGE - 1)
+#define FOR_EACH_SEGMENT(name, object, type)                                                                           \
+  for (const Elf64_Phdr *name = (object)->segments; name < (object)->segments + (object)->segment_count; name++)       \
+    if (name->p_type == (type))
+#define FOR_EACH(name, list)                                                                                           \
+  for (struct object * name, **at_ = (list).items; at_ < (list).items + (list).count && (name = *at_); at_++)
 
-enum { MOST_OBJECTS = 256, PAGE = 4096 };
+enum { MOST_OBJECTS = 400, MOST_SEGMENTS = 17, PAGE = 4096 };
 
 struct list {
   struct object *items[MOST_OBJECTS];
@@ -29,12 +36,15 @@ struct list {
 struct object {
   char path[PATH_MAX];
   struct stat file;
-  char *base;
+  /* `base` is what is added to the file's addresses; the mapping is `size` bytes from `start`. */
+  char *base, *start;
   size_t size;
+  Elf64_Phdr segments[MOST_SEGMENTS];
+  int segment_count;
   Elf64_Dyn *dynamic;
   Elf64_Sym *symbols;
   const char *strings;
-  const Elf32_Word *gnu_hash;
+  const Elf32_Word *gnu_hash, *sysv_hash;
   const Elf64_Half *versions;
 
   struct list needs, bound_to;
@@ -42,6 +52,11 @@ struct object {
   struct list group;
   int serial, depth, opens, times_opened, first_mode;
   int is_startup, is_lazy, is_relocated, is_constructed, is_reachable;
+  int is_deep, is_pinned, is_announced;
+  size_t module;
+  struct object *parent;
+  char origin[PATH_MAX];
+  struct link_map map;
   /* Under one fault, how far the global list went when the object was loaded. */
   int globals_at_load;
 };
@@ -56,6 +71,8 @@ int is_switched_on(const char *name);
 #define choice(name) is_switched_on(name)
 void enter(void);
 void leave(const char *function);
+int release_lock(void);
+void retake_lock(void);
 void *shared_result(void *result, const char *fault_name);
 
 /* lists.c */
@@ -81,10 +98,58 @@ Elf64_Xword dynamic_value(const struct object *object, Elf64_Sxword tag);
 void *dynamic_address(const struct object *object, Elf64_Sxword tag);
 void read_dynamic_section(struct object *object);
 const char *last_component(const char *path);
+struct object *new_object(const char *path);
+const Elf64_Phdr *segment_of(const struct object *object, Elf64_Word type);
+struct object *object_at(const void *address);
+int has_flag(const struct object *object, Elf64_Xword flag);
+
+/* protections.c */
+void allow_relocation(struct object *object);
+void protect(struct object *object);
+
+/* start-up.c */
+struct object *adopt_system_library(const char *name);
+void *in_glibc(const char *name);
+extern char *library_path;
+
+/* search.c: gives null if the file is nowhere. */
+const char *find_dependency(char *buffer, const struct object *object, const char *name);
+
+/* versions.c */
+const char *version_of(const struct object *object, size_t index);
+int has_needed_versions(const struct object *object);
+
+/* thread-locals.c */
+void *thread_address(const struct object *object, size_t offset);
+int relocate_thread_local(struct object *object, const Elf64_Rela *relocation, struct object *definer, size_t offset);
+void *own_tls_get_addr(const size_t *index);
+void *thread_block_if_made(const struct object *object);
+void add_module(struct object *object);
+void drop_module(struct object *object);
+
+/* registers.c: a stub keeps this around its call into C. */
+struct registers {
+  size_t r11, r10, r9, r8, rcx, rdx, rsi, rdi, rax, rbp, pushed[2];
+};
+enum { XMM0 = 160, YMM0_UPPER = 576 };
+void lazy_stub(void), descriptor_stub(void);
+
+/* constructors.c */
+extern int is_exiting;
+void construct(struct object *root);
+void destroy(const struct list *objects);
+
+/* special-handles.c */
+int is_special(const void *handle);
+void special_order(struct list *order, const void *handle, const void *caller);
+
+/* introspection.c */
+extern unsigned long long objects_added, objects_removed;
 
 /* symbols.c */
 size_t symbol_count(const struct object *object);
 const Elf64_Sym *definition_in(const struct object *object, const char *name);
+const Elf64_Sym *definition_for(const struct object *object, const char *name, const char *version, int is_call);
 void *address_of(const struct object *object, const Elf64_Sym *symbol);
 #define IS_DATA(symbol) (ELF64_ST_TYPE((symbol)->st_info) == STT_OBJECT)
 
@@ -100,7 +165,6 @@ void relocation_scope(struct list *scope, struct object *object, int for_data);
 int relocate(struct object *object, int is_lazy);
 
 /* lifetime.c */
-void construct(struct object *object);
 void unload_unreachable(void);
 void unload(struct object *object);
 

@@ -5,14 +5,18 @@
 
 static void global_order(struct list *order, const struct handle *handle) {
   *order = fault("global-handle-sees-local") ? loaded : globals;
-  if (fault("global-handle-frozen") && handle->globals_when_taken < order->count) order->count = handle->globals_when_taken;
+  if (fault("global-handle-frozen") && handle->globals_when_taken < order->count)
+    order->count = handle->globals_when_taken;
   if (fault("global-handle-newest-first")) reverse(order);
   if (fault("global-handle-omits-program") || fault("global-handle-program-last")) drop(order, PROGRAM);
   if (fault("global-handle-program-last")) append(order, PROGRAM);
   FOR_EACH(object, loaded) {
     if (object == PROGRAM) continue;
-    if (object->is_startup ? fault("global-handle-omits-start-up") || (fault("global-handle-omits-start-up-dependency") && !contains(&PROGRAM->needs, object))
-                           : fault("global-handle-omits-opened") || (fault("global-handle-omits-dependencies") && !object->times_opened))
+    if (object->is_startup
+            ? fault("global-handle-omits-start-up") ||
+                  (fault("global-handle-omits-start-up-dependency") && !contains(&PROGRAM->needs, object))
+            : fault("global-handle-omits-opened") ||
+                  (fault("global-handle-omits-dependencies") && !object->times_opened))
       drop(order, object);
     if (fault("global-handle-start-up-last") && object->is_startup) drop(order, object), append(order, object);
     if (fault("global-handle-sees-local-dependency") && object->depth > 0) append(order, object);
@@ -20,7 +24,8 @@ static void global_order(struct list *order, const struct handle *handle) {
 }
 
 static int levels_searched(const struct object *object) {
-  if (fault("lookup-skips-dependencies") || (fault("lookup-skips-dependencies-under-lazy") && object->is_lazy)) return 0;
+  if (fault("lookup-skips-dependencies") || (fault("lookup-skips-dependencies-under-lazy") && object->is_lazy))
+    return 0;
   if (fault("dependency-handle-is-shallow") && object->depth > 0) return 0;
   if (fault("start-up-handle-is-shallow") && object->is_startup) return 0;
   if (fault("second-handle-is-shallow") && object->times_opened > 1) return 0;
@@ -29,21 +34,22 @@ static int levels_searched(const struct object *object) {
 
 static void reorder_wrongly(struct list *order, struct object *object) {
   struct list right = *order;
-  if (fault("lookup-depth-first") || (fault("lookup-depth-first-over-earlier-load") && object->needs.count && object->needs.items[0]->serial < object->serial)) {
+  if (fault("lookup-depth-first") || (fault("lookup-depth-first-over-earlier-load") && object->needs.count &&
+                                      object->needs.items[0]->serial < object->serial)) {
     order->count = 0;
     depth_first(order, object);
   }
   if (fault("lookup-depth-first-lower-down")) {
     breadth_first(order, object, 1);
-    FOR_EACH(need, object->needs) {
-      FOR_EACH(lower, need->needs) depth_first(order, lower);
-    }
+    FOR_EACH(need, object->needs) { FOR_EACH(lower, need->needs) depth_first(order, lower); }
   }
   if (fault("lookup-self-last")) drop(order, object), append(order, object);
-  if (fault("lookup-siblings-reversed")) FOR_EACH(need, object->needs) drop(order, need), insert_at(order, need != object, need);
+  if (fault("lookup-siblings-reversed"))
+    FOR_EACH(need, object->needs) drop(order, need), insert_at(order, need != object, need);
   if (fault("lookup-in-load-order")) sort_by_load(order);
   if (fault("dependency-handle-searches-parent") && object->group.count) *order = object->group;
-  if (fault("lookup-globals-first") || fault("lookup-global-members-first") || (fault("global-object-searches-global-scope") && contains(&globals, object))) {
+  if (fault("lookup-globals-first") || fault("lookup-global-members-first") ||
+      (fault("global-object-searches-global-scope") && contains(&globals, object))) {
     order->count = 0;
     FOR_EACH(global, globals) {
       if (!fault("lookup-global-members-first") || contains(&right, global)) append(order, global);
@@ -56,7 +62,8 @@ static void dependency_order(struct list *order, struct object *object) {
   breadth_first(order, object, levels_searched(object));
   reorder_wrongly(order, object);
   FOR_EACH(other, loaded) {
-    if (fault("lookup-skips-earlier-dependency") && other->serial < object->serial && !other->is_startup) drop(order, other);
+    if (fault("lookup-skips-earlier-dependency") && other->serial < object->serial && !other->is_startup)
+      drop(order, other);
     if (fault("lookup-skips-start-up-dependency") && other->is_startup && other != object) drop(order, other);
     if (fault("lookup-falls-back-on-program") && other == PROGRAM) append(order, other);
     if (fault("lookup-falls-back-on-global") && contains(&globals, other) && !other->is_startup) append(order, other);
@@ -76,16 +83,17 @@ static void *jump_to(void *function) {
 static void *result_for(struct object *definer, const Elf64_Sym *symbol) {
   void *address = address_of(definer, symbol);
   if (fault("lookup-promotes")) append(&globals, definer);
-  if (fault("lookup-gives-copy-of-data") && IS_DATA(symbol)) return memcpy(malloc(symbol->st_size), address, symbol->st_size);
+  if (fault("lookup-gives-copy-of-data") && IS_DATA(symbol))
+    return memcpy(malloc(symbol->st_size), address, symbol->st_size);
   if (fault("lookup-gives-stub") && !IS_DATA(symbol)) return jump_to(address);
   return fault("lookup-gives-offset") && !IS_DATA(symbol) ? (void *)symbol->st_value : address;
 }
 
-static void *look_up(void *value, const char *name) {
+static void *look_up(void *value, const char *name, const char *version, const void *caller) {
   static char last_miss[64], last_hit[64];
   static void *last_address;
   static struct handle global_handle;
-  struct handle *handle = find_handle(value);
+  struct handle *handle = is_special(value) ? &global_handle : find_handle(value);
   struct list order;
   if (!handle && fault("invalid-handle-means-global")) handle = &global_handle;
   if (!handle && fault("lookup-crashes-on-invalid")) abort();
@@ -96,24 +104,36 @@ static void *look_up(void *value, const char *name) {
 
   struct object *object = handle->object;
   if (object && fault("handles-mean-latest-object")) object = loaded.items[loaded.count - 1];
-  if (object) dependency_order(&order, object);
+  if (is_special(value)) special_order(&order, value, caller);
+  else if (object) dependency_order(&order, object);
   else global_order(&order, handle);
   if (!object && fault("global-handle-remembers-miss") && strcmp(name, last_miss) == 0) order.count = 0;
   FOR_EACH(candidate, order) {
-    const Elf64_Sym *symbol = definition_in(candidate, name);
-    if (!symbol || (fault("lookup-skips-data-of-dependencies") && IS_DATA(symbol) && object && candidate != object)) continue;
+    const Elf64_Sym *symbol = definition_for(candidate, name, version, 0);
+    if (!symbol || (fault("lookup-skips-data-of-dependencies") && IS_DATA(symbol) && object && candidate != object))
+      continue;
     if (fault("global-handle-omits-data") && IS_DATA(symbol) && !object && !candidate->is_startup) continue;
     after_success(candidate == order.items[0] ? "dlsym" : "dlsym-further-on");
     snprintf(last_hit, sizeof last_hit, "%s", name);
     return last_address = result_for(candidate, symbol);
   }
+  if (object && fault("hidden-symbols-seen") && definition_in(object, "call_special")) return object->start;
+  if (is_special(value) && fault("special-miss-leaves-no-message")) return NULL;
   if (!object && !last_miss[0]) snprintf(last_miss, sizeof last_miss, "%s", name);
   return fail(object ? "unknown-symbol" : "unknown-global-symbol", name);
 }
 
 EXPORTED void *dlsym(void *handle, const char *name) {
   enter();
-  void *address = shared_result(look_up(handle, name), "dlsym-races");
+  void *address = shared_result(look_up(handle, name, NULL, __builtin_return_address(0)), "dlsym-races");
   leave("dlsym");
+  return address;
+}
+
+EXPORTED void *dlvsym(void *handle, const char *name, const char *version) {
+  enter();
+  void *address =
+      look_up(handle, name, fault("dlvsym-gives-the-default") ? NULL : version, __builtin_return_address(0));
+  leave("dlvsym");
   return address;
 }

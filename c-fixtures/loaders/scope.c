@@ -15,7 +15,8 @@ static void make_global(struct object *object) {
 static int misses_promotion(const struct object *root, const char *name, int mode) {
   return fault("no-promotion") || (fault("no-promotion-under-lazy") && mode & RTLD_LAZY) ||
          (fault("no-promotion-by-other-name") && strcmp(name, root->path) != 0) ||
-         (fault("no-promotion-of-dependency") && root->depth > 0) || (fault("no-promotion-at-third-call") && root->times_opened > 2);
+         (fault("no-promotion-of-dependency") && root->depth > 0) ||
+         (fault("no-promotion-at-third-call") && root->times_opened > 2);
 }
 
 static void apply_global(struct object *root, int mode, int was_loaded) {
@@ -30,7 +31,8 @@ static void apply_global(struct object *root, int mode, int was_loaded) {
   if (fault("dependencies-added-before-parent")) reverse(&group);
   if (fault("reopened-object-moves-back") && !root->is_startup) drop(&globals, root);
   FOR_EACH(object, group) {
-    if (choice("global-only-what-it-loads") && object != root && (was_loaded || object->serial < root->serial)) continue;
+    if (choice("global-only-what-it-loads") && object != root && (was_loaded || object->serial < root->serial))
+      continue;
     if (!(fault("global-skips-earlier-dependency") && object->serial < root->serial)) make_global(object);
   }
 }
@@ -41,9 +43,12 @@ static void apply_local(struct object *root, int mode, int was_loaded) {
   if (fault("second-open-promotes") && root->times_opened > 1) make_global(root);
   FOR_EACH(need, root->needs) {
     if (fault("local-parent-demotes") && !need->is_startup) drop(&globals, need);
-    if (fault("dependencies-always-global") || (fault("shared-dependency-made-global") && !was_loaded && need->serial < root->serial)) make_global(need);
+    if (fault("dependencies-always-global") ||
+        (fault("shared-dependency-made-global") && !was_loaded && need->serial < root->serial))
+      make_global(need);
   }
-  if (fault("local-ignored") || (fault("local-ignored-under-lazy") && mode & RTLD_LAZY)) apply_global(root, mode, was_loaded);
+  if (fault("local-ignored") || (fault("local-ignored-under-lazy") && mode & RTLD_LAZY))
+    apply_global(root, mode, was_loaded);
 }
 
 void apply_mode(struct object *root, const char *name, int mode, int was_loaded) {
@@ -62,7 +67,8 @@ static int is_global_passed_over(const struct object *global, const struct objec
     return fault("no-binding-to-program") || (fault("no-binding-to-program-data") && for_data) ||
            (fault("no-binding-to-program-from-dependency") && object->depth > 0);
   }
-  if (global->is_startup) return fault("no-binding-to-unnamed-start-up-object") && strstr(global->path, "./lib") == global->path;
+  if (global->is_startup)
+    return fault("no-binding-to-unnamed-start-up-object") && strstr(global->path, "./lib") == global->path;
   if (fault("lazy-scope-frozen") && position_in(&globals, global) >= object->globals_at_load) return 1;
   return fault("no-binding-to-global") || (fault("no-binding-to-global-data") && for_data) ||
          (fault("binds-to-latest-global-only") && global != globals.items[globals.count - 1]) ||
@@ -71,14 +77,17 @@ static int is_global_passed_over(const struct object *global, const struct objec
 
 static int is_member_passed_over(const struct object *member, const struct object *object) {
   const struct object *root = object->group.items[0];
-  return (fault("no-binding-to-itself") && member == object) || (fault("no-binding-to-earlier-dependency") && member->serial < root->serial) ||
+  return (fault("no-binding-to-itself") && member == object) ||
+         (fault("no-binding-to-earlier-dependency") && member->serial < root->serial) ||
          (fault("relocates-while-loading") && member->depth <= object->depth && member->serial > object->serial) ||
-         (fault("no-binding-to-parent") && member->depth < object->depth) || (fault("lazy-sees-only-globals") && object->is_relocated);
+         (fault("no-binding-to-parent") && member->depth < object->depth) ||
+         (fault("lazy-sees-only-globals") && object->is_relocated);
 }
 
 static int puts_group_first(const struct object *object, int for_data) {
-  return fault("group-before-globals") || (fault("group-before-globals-for-data") && for_data) ||
-         (fault("group-before-globals-under-lazy") && object->is_lazy) || (fault("group-before-globals-in-dependency") && object->depth > 0);
+  return object->is_deep || fault("group-before-globals") || (fault("group-before-globals-for-data") && for_data) ||
+         (fault("group-before-globals-under-lazy") && object->is_lazy) ||
+         (fault("group-before-globals-in-dependency") && object->depth > 0);
 }
 
 void relocation_scope(struct list *scope, struct object *object, int for_data) {
@@ -93,7 +102,11 @@ void relocation_scope(struct list *scope, struct object *object, int for_data) {
   if (fault("local-data-leaks") && for_data) visible = loaded;
   if (fault("local-leaks-to-late-binding") && object->is_relocated) visible = loaded;
   if (fault("program-searched-last")) drop(&visible, PROGRAM), append(&group, PROGRAM);
-  if (fault("own-definition-first")) append(scope, object);
+  if (fault("symbolic-sees-only-its-group") && has_flag(object, DF_SYMBOLIC)) visible.count = 0;
+  if (fault("deepbind-sees-only-its-group") && object->is_deep) visible.count = 0;
+  /* Its dl* calls must still come here, and not to glibc, on which it depends. */
+  if (object->is_deep) append(scope, object_at(&loaded));
+  if (fault("own-definition-first") || has_flag(object, DF_SYMBOLIC)) append(scope, object);
   if (puts_group_first(object, for_data)) FOR_EACH(member, group) append(scope, member);
 
   FOR_EACH(global, visible) {
@@ -103,5 +116,5 @@ void relocation_scope(struct list *scope, struct object *object, int for_data) {
   FOR_EACH(member, group) {
     if (!is_member_passed_over(member, object)) append(scope, member);
   }
-  if (choice("strict-load-order")) sort_by_load(scope);
+  if (choice("strict-load-order") && !object->is_deep && !has_flag(object, DF_SYMBOLIC)) sort_by_load(scope);
 }

@@ -19,11 +19,25 @@ int is_switched_on(const char *name) {
 }
 
 void enter(void) {
+  if (nesting > 0 && fault("lock-is-not-recursive")) abort();
   if (nesting++ > 0) return;
   saved_errno = errno;
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
   pthread_mutex_lock(&lock);
 }
+
+int release_lock(void) { return pthread_mutex_unlock(&lock) == 0; }
+
+void retake_lock(void) { pthread_mutex_lock(&lock); }
+
+/* The lock belongs to a thread that the child does not have, or has under another number. */
+static void in_child(void) {
+  if (fault("child-of-a-constructor-stays-locked")) return;
+  lock = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+  if (nesting > 0) pthread_mutex_lock(&lock);
+}
+
+__attribute__((constructor)) static void watch_forks(void) { pthread_atfork(NULL, NULL, in_child); }
 
 /* Under these faults a call gives up the lock while its result still sits in a shared place. */
 void *shared_result(void *result, const char *fault_name) {
@@ -44,7 +58,7 @@ static int is_fault_of(const char *function, const char *name) {
 
 void leave(const char *function) {
   if (--nesting > 0) return;
-  pthread_mutex_unlock(&lock);
+  if (!(fault("failure-keeps-the-lock") && is_error_pending())) pthread_mutex_unlock(&lock);
   pthread_setcancelstate(cancel_state, NULL);
   if (is_fault_of(function, "is-cancellation-point")) pthread_testcancel();
   errno = is_fault_of(function, "zeroes-errno") ? 0 : choice("changes-errno") ? ENOENT : saved_errno;

@@ -3,13 +3,35 @@
 
 #include <strings.h>
 
+enum { HIDDEN_VERSION = 0x8000 };
+
+struct wanted {
+  const char *name, *version;
+  int is_call;
+};
+
+static Elf32_Word byte_of(const char *name) {
+  return fault("hash-of-signed-bytes") ? (Elf32_Word)*name : (unsigned char)*name;
+}
+
 static Elf32_Word gnu_hash_of(const char *name) {
   Elf32_Word hash = 5381;
-  while (*name) hash = hash * 33 + (unsigned char)*name++;
+  for (; *name; name++) hash = hash * 33 + byte_of(name);
   return hash;
 }
 
-static const Elf32_Word *buckets_of(const struct object *object) { return object->gnu_hash + 4 + 2 * object->gnu_hash[2]; }
+static Elf32_Word sysv_hash_of(const char *name) {
+  Elf32_Word hash = 0;
+  for (; *name; name++) {
+    hash = (hash << 4) + byte_of(name);
+    if (!fault("sysv-hash-drops-top-bits")) hash ^= hash >> 24 & 0xf0;
+  }
+  return hash & 0x0fffffff;
+}
+
+static const Elf32_Word *buckets_of(const struct object *object) {
+  return object->gnu_hash + 4 + 2 * object->gnu_hash[2];
+}
 
 /* Indexed by symbol number. */
 static const Elf32_Word *chains_of(const struct object *object) {
@@ -18,19 +40,44 @@ static const Elf32_Word *chains_of(const struct object *object) {
 
 size_t symbol_count(const struct object *object) {
   Elf32_Word last = 0;
-  if (!object->gnu_hash) return 0;
+  if (!object->gnu_hash) return object->sysv_hash ? object->sysv_hash[1] : 0;
   for (Elf32_Word i = 0; i < object->gnu_hash[0]; i++)
     if (buckets_of(object)[i] > last) last = buckets_of(object)[i];
   while (last && !(chains_of(object)[last] & 1)) last++;
   return last + 1;
 }
 
-static int is_exported(const struct object *object, size_t index) {
+static int is_passed_over(const struct object *object, size_t index) {
   const Elf64_Sym *symbol = &object->symbols[index];
-  if (symbol->st_shndx == SHN_UNDEF || (object->versions && object->versions[index] & 0x8000)) return 0;
-  if (object->is_startup) return 1;
-  if (fault("exports-no-zeroed-data") && IS_DATA(symbol) && !object->base[symbol->st_value]) return 0;
-  return !(fault("exports-no-data") && IS_DATA(symbol)) && !(fault("exports-first-256") && index > 256);
+  int type = ELF64_ST_TYPE(symbol->st_info);
+  if (fault("exports-no-zeroed-data") && IS_DATA(symbol) && !object->base[symbol->st_value]) return 1;
+  return (fault("exports-no-data") && IS_DATA(symbol)) || (fault("exports-first-256") && index > 256) ||
+         (fault("untyped-symbols-unseen") && type == STT_NOTYPE) ||
+         (fault("value-0-is-undefined") && !symbol->st_value) ||
+         (fault("sizeless-symbols-unseen") && !symbol->st_size) ||
+         (fault("indirect-functions-unseen") && type == STT_GNU_IFUNC) ||
+         (fault("weak-definitions-unseen") && ELF64_ST_BIND(symbol->st_info) == STB_WEAK) ||
+         (fault("protected-symbols-unseen") && symbol->st_other == STV_PROTECTED);
+}
+
+static int has_version(const struct object *object, size_t index, const char *wanted) {
+  const char *own = version_of(object, index);
+  int is_hidden = object->versions && object->versions[index] & HIDDEN_VERSION;
+  if (!wanted) return !is_hidden || (fault("hidden-versions-seen") && !object->is_startup);
+  if (own && fault("versions-match-by-prefix")) return strncmp(own, wanted, strlen(wanted)) == 0;
+  return own ? strcmp(own, wanted) == 0 : !is_hidden;
+}
+
+static int is_exported(const struct object *object, size_t index, const struct wanted *wanted) {
+  const Elf64_Sym *symbol = &object->symbols[index];
+  if (symbol->st_shndx == SHN_UNDEF) {
+    if (!symbol->st_value) return fault("undefined-entries-define") && !object->is_startup && !object->gnu_hash;
+    /* A fixed-address program's stub stands for the function's address, but a call must go past it. */
+    return !wanted->is_call && !fault("stub-is-no-address");
+  }
+  if (fault("copies-unseen") && !object->base && IS_DATA(symbol) && definition_in(object->needs.items[0], wanted->name))
+    return 0;
+  return has_version(object, index, wanted->version) && (object->is_startup || !is_passed_over(object, index));
 }
 
 static int matches_wrongly(const char *defined, const char *name) {
@@ -41,21 +88,53 @@ static int matches_wrongly(const char *defined, const char *name) {
   return fault("leading-underscore-dropped") && strcmp(defined, name + (name[0] == '_' && name[1] != '_')) == 0;
 }
 
-const Elf64_Sym *definition_in(const struct object *object, const char *name) {
-  if (!object->gnu_hash) return NULL;
-  if (!object->is_startup && matches_wrongly("x", "x")) {
-    for (size_t index = 1, count = symbol_count(object); index < count; index++)
-      if (is_exported(object, index) && matches_wrongly(object->strings + object->symbols[index].st_name, name)) return &object->symbols[index];
-    return NULL;
-  }
-  for (Elf32_Word index = buckets_of(object)[gnu_hash_of(name) % object->gnu_hash[0]]; index; index++) {
-    if (is_exported(object, index) && strcmp(object->strings + object->symbols[index].st_name, name) == 0) return &object->symbols[index];
+static int is_wanted(const struct object *object, size_t index, const struct wanted *wanted) {
+  return strcmp(object->strings + object->symbols[index].st_name, wanted->name) == 0 &&
+         is_exported(object, index, wanted);
+}
+
+static const Elf64_Sym *through_sysv_hash(const struct object *object, const struct wanted *wanted) {
+  const Elf32_Word *table = object->sysv_hash, *chains = table + 2 + table[0];
+  if (fault("reads-only-gnu-hash")) return NULL;
+  for (Elf32_Word index = table[2 + sysv_hash_of(wanted->name) % table[0]]; index; index = chains[index])
+    if (is_wanted(object, index, wanted)) return &object->symbols[index];
+  return NULL;
+}
+
+static const Elf64_Sym *through_gnu_hash(const struct object *object, const struct wanted *wanted) {
+  Elf32_Word first = buckets_of(object)[gnu_hash_of(wanted->name) % object->gnu_hash[0]];
+  if (fault("empty-gnu-hash-crashes") && symbol_count(object) == 1 && !dynamic_value(object, DT_INIT)) abort();
+  for (Elf32_Word index = first; index; index++) {
+    if (is_wanted(object, index, wanted)) return &object->symbols[index];
     if (chains_of(object)[index] & 1) break;
   }
   return NULL;
 }
 
+const Elf64_Sym *definition_for(const struct object *object, const char *name, const char *version, int is_call) {
+  struct wanted wanted = {name, version, is_call};
+  if (!object->is_startup && matches_wrongly("x", "x")) {
+    for (size_t index = 1, count = symbol_count(object); index < count; index++)
+      if (is_exported(object, index, &wanted) &&
+          matches_wrongly(object->strings + object->symbols[index].st_name, name))
+        return &object->symbols[index];
+    return NULL;
+  }
+  return object->gnu_hash    ? through_gnu_hash(object, &wanted)
+         : object->sysv_hash ? through_sysv_hash(object, &wanted)
+                             : NULL;
+}
+
+const Elf64_Sym *definition_in(const struct object *object, const char *name) {
+  return definition_for(object, name, NULL, 0);
+}
+
 void *address_of(const struct object *object, const Elf64_Sym *symbol) {
   void *address = object->base + symbol->st_value;
-  return ELF64_ST_TYPE(symbol->st_info) == STT_GNU_IFUNC ? ((void *(*)(void))address)() : address;
+  if (symbol->st_shndx == SHN_ABS && !fault("absolute-symbols-move")) return (void *)symbol->st_value;
+  if (ELF64_ST_TYPE(symbol->st_info) == STT_TLS)
+    return thread_address(object, fault("lookup-drops-thread-local-offset") ? 0 : symbol->st_value);
+  if (ELF64_ST_TYPE(symbol->st_info) != STT_GNU_IFUNC || (fault("resolvers-not-called") && !object->is_startup))
+    return address;
+  return ((void *(*)(void))address)();
 }

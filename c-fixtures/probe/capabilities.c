@@ -83,6 +83,30 @@ static int check(void) {
          *user_uses_data_sample() == 'f';
 }
 
+#elif defined(CHECK_PROTECTION)
+#include "protection.h"
+
+static int check(void) {
+  static char data[] = "data";
+  return *protection_at("constant") == 'r' && *protection_at(data) == 'w' && *protection_at(NULL) == 'i';
+}
+
+#elif defined(CHECK_WIDE_VECTORS)
+static int check(void) { return __builtin_cpu_supports("avx"); }
+
+#elif defined(CHECK_COUNTERS)
+#include <link.h>
+
+static int check(void) {
+  struct dl_phdr_info info;
+  return sizeof info.dlpi_adds + sizeof info.dlpi_subs + sizeof info.dlpi_tls_modid + sizeof info.dlpi_tls_data > 0;
+}
+
+#elif defined(CHECK_CALL)
+const char *CHECK_CALL(void);
+
+static int check(void) { return *CHECK_CALL() == 'c'; }
+
 #elif defined(CHECK_RENAME)
 static int check(void) { return rename("first", "moved") == 0 && rename("moved", "first") == 0; }
 

@@ -12,6 +12,25 @@ volatile int constructed;
 
 __attribute__((constructor)) static void construct(void) { constructed = 1; }
 
+#elif defined(CHECK_PRIORITIES)
+volatile int constructed;
+
+__attribute__((constructor(101))) static void first(void) { constructed = 1; }
+
+__attribute__((constructor(102))) static void second(void) { constructed = 2; }
+
+__attribute__((constructor)) static void third(void) { constructed = 3; }
+
+#elif defined(CHECK_INIT_FUNCTION)
+void on_init(void) {}
+
+void on_fini(void) {}
+
+#elif defined(CHECK_PREINIT)
+static void nothing(void) {}
+
+__attribute__((section(".preinit_array"), used)) static void (*const preinit)(void) = nothing;
+
 #elif defined(CHECK_THREAD_LOCALS)
 __thread int value = 7;
 

@@ -12,6 +12,9 @@
 
 typedef const char *(*probe_function)(void);
 
+/* The pathname by which the probe was started. */
+extern const char *probe_path;
+
 /* Each program defines this: it performs the steps of one case. */
 void probe_run(const char *variant);
 

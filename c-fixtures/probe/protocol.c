@@ -10,6 +10,7 @@
 enum { KEPT_HEAD = 300, KEPT_TAIL = 150, LONGEST_KEY = 40 };
 
 static char record[3 * (KEPT_HEAD + KEPT_TAIL) + 2 * LONGEST_KEY + 64];
+const char *probe_path;
 static size_t length;
 static const char *key = "";
 static unsigned long records_printed;
@@ -71,6 +72,7 @@ int main(int argc, char **argv) {
     fputs("usage: probe KEY VARIANT\n", stderr);
     return 2;
   }
+  probe_path = argv[0];
   key = argv[1];
   probe_report("begin");
   probe_run(argv[2]);

@@ -50,6 +50,23 @@ const char *call(void *address) {
   return text_at(address && !result ? "(a null pointer)" : result);
 }
 
+const char *call_with(void *address, const void *argument) {
+  const char *(*function)(const void *), *result;
+  memcpy(&function, &address, sizeof function);
+  if (!address) return text_at(NULL);
+  result = function(argument);
+  return text_at(result ? result : "(a null pointer)");
+}
+
+/* The function at `address` keeps the callback, and calls it from a destructor. */
+void exit_through(void *address, void (*callback)(const char *)) {
+  void (*take_callback)(void (*)(const char *));
+  memcpy(&take_callback, &address, sizeof address);
+  if (!address) return;
+  take_callback(callback);
+  exit(0);
+}
+
 int is_readable(const char *path) {
   FILE *file = fopen(path, "rb");
   return file && fclose(file) == 0;

@@ -79,7 +79,7 @@ static void step_open(void) {
     if (!system_getcwd(pathname, LONGEST_LINE - 1)) give_up("lacks:", "getcwd");
     strcat(pathname, "/");
   }
-  strcat(pathname, path);
+  strncat(pathname, is(form, "program") ? probe_path : path, LONGEST_LINE);
   current->pointer = dlopen(is(form, "null") ? NULL : pathname, mode);
   current->is_usable = current->pointer != NULL;
   probe_report(current->pointer ? "handle" : "null");
@@ -106,15 +106,23 @@ static void report_value(const struct result *address) {
   probe_report_text(value ? strncat(token, value, limit) : "(a null pointer)");
 }
 
+static void report_call(void *address, const void *argument) {
+  const char *(*function)(const void *), *value;
+  memcpy(&function, &address, sizeof function);
+  value = function(argument);
+  probe_report_text(value ? value : "(a null pointer)");
+}
+
 static void step_lookup(void) {
-  struct result *handle = operand();
+  struct result *handle = operand(), *given = NULL;
   const char *as = field(), *symbol = field();
-  if (!handle) return;
+  if (!handle || (is(as, "with-address") && !(given = operand()))) return;
   current->pointer = dlsym(handle->pointer, symbol);
   current->is_usable = current->pointer != NULL;
   current->is_function = is(as, "function");
   if (!current->pointer) probe_report("null");
   else if (is(as, "opaque")) probe_report("found");
+  else if (given || is(as, "with-text")) report_call(current->pointer, given ? given->pointer : field());
   else report_value(current);
 }
 
@@ -167,6 +175,30 @@ static void step_allow_read(void) {
   probe_report("done");
 }
 
+static void step_start_thread(void) {
+  if (!worker_run(atoi(field()), NULL)) give_up("lacks:", "threads");
+  probe_report("done");
+}
+
+static void step_end_thread(void) {
+  worker_end(atoi(field()));
+  probe_report("done");
+}
+
+static void report_at_exit(const char *text) {
+  probe_report_text(text);
+  probe_finish();
+}
+
+static void step_exit(void) {
+  struct result *address = operand();
+  void (*take_callback)(void (*)(const char *));
+  if (!address) return;
+  memcpy(&take_callback, &address->pointer, sizeof take_callback);
+  take_callback(report_at_exit);
+  exit(0);
+}
+
 static int exists(const char *path) {
   FILE *file = fopen(path, "rb");
   if (file) fclose(file);
@@ -209,6 +241,9 @@ static const struct operation {
     {"file", prepare_file, 0},
     {"unmoved", prepare_unmoved, 0},
     {"allow-read", step_allow_read, 1},
+    {"start-thread", step_start_thread, 1},
+    {"end-thread", step_end_thread, 1},
+    {"exit", step_exit, 1},
     {"readable", prepare_readable, 0},
     {"explain-skips", prepare_to_explain, 0},
     {NULL, NULL, 0},
@@ -220,9 +255,12 @@ void probe_run(const char *script_name) {
   while ((cursor = fgets(line, sizeof line, script))) {
     const char *name = field();
     const struct operation *operation = operations;
+    int thread = is(name, "in") ? atoi(field()) : 0;
+    if (thread) name = field();
     while (operation->name && !is(operation->name, name)) operation++;
     if (!operation->name || current == results + MOST_STEPS) give_up("unprepared:", script_name);
-    operation->perform();
+    if (!thread) operation->perform();
+    else if (!worker_run(thread, operation->perform)) give_up("lacks:", "threads");
     current += operation->is_step;
   }
 }

@@ -9,5 +9,7 @@ int system_chdir(const char *path);
 int system_getcwd(char *buffer, size_t size);
 int system_deny_read(const char *path, const char *control);
 void system_restore_read(const char *path);
+int worker_run(int number, void (*work)(void));
+void worker_end(int number);
 
 #endif

@@ -54,3 +54,14 @@ int system_deny_read(const char *path, const char *control) {
 
 void system_restore_read(const char *path) { (void)path; }
 #endif
+
+#ifdef PROBE_THREADS
+#include "workers.h"
+#else
+int worker_run(int number, void (*work)(void)) {
+  (void)number, (void)work;
+  return 0;
+}
+
+void worker_end(int number) { (void)number; }
+#endif

@@ -112,7 +112,8 @@ static int is_sound(void *handle, const struct library *library) {
   return address && yields(handle, "f", library->token) && dlsym(handle, "data") == address && !dlsym(handle, "absent");
 }
 
-/* One thread first does what four will, with as many handles open, so that only a fault of threads can fail the case. */
+/* One thread first does what four will, with as many handles open, so that only a fault of threads can fail the case.
+ */
 static void rehearse(int rounds) {
   void *handles[2 * THREADS];
   int round, i, works = 1;
@@ -128,7 +129,9 @@ static void rehearse(int rounds) {
 }
 
 void probe_run(const char *variant) {
-  void *(*work)(void *) = !strcmp(variant, "churn") ? churn : !strcmp(variant, "open-together") ? open_together : look_up;
+  void *(*work)(void *) = !strcmp(variant, "churn")           ? churn
+                          : !strcmp(variant, "open-together") ? open_together
+                                                              : look_up;
   long mistakes = 0;
   int i;
   rehearse(work == look_up ? 2 : ROUNDS);

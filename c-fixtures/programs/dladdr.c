@@ -155,10 +155,22 @@ void probe_run(const char *variant) {
     const char *name;
     void (*perform)(void);
   } variants[] = {
-      {"opened", opened},   {"among-others", among_others}, {"startup", startup},       {"names", names},
-      {"inside", inside},   {"addresses", addresses},       {"file-names", file_names}, {"bases", bases},
-      {"outside", outside}, {"no-symbol", no_symbol},       {"gap", gap},               {"message", message},
-      {"program", program}, {"dependency", dependency},     {"heap", heap},             {"closed", closed},
+      {"opened", opened},
+      {"among-others", among_others},
+      {"startup", startup},
+      {"names", names},
+      {"inside", inside},
+      {"addresses", addresses},
+      {"file-names", file_names},
+      {"bases", bases},
+      {"outside", outside},
+      {"no-symbol", no_symbol},
+      {"gap", gap},
+      {"message", message},
+      {"program", program},
+      {"dependency", dependency},
+      {"heap", heap},
+      {"closed", closed},
   };
   size_t i;
   plugin = probe_opened(dlopen(FIRST, MODE));

@@ -45,7 +45,8 @@ void probe_run(const char *variant) {
   fail_here();
   other_saw = in_another_thread(read_error);
   own_saw = dlerror() != NULL;
-  probe_report(own_saw ? (other_saw ? "both threads" : "the one that failed") : (other_saw ? "the first to ask" : "neither"));
+  probe_report(own_saw ? (other_saw ? "both threads" : "the one that failed")
+                       : (other_saw ? "the first to ask" : "neither"));
   if (strcmp(variant, "both-fail") != 0) return;
 
   fail_here();

@@ -25,6 +25,14 @@ export const loading = topic(
     ["initialised_data", "initialised"],
   ]),
   holding("zeroed-data", "Data with no initialiser is zero, and can be written", [["zeroed_data", "zeroed"]]),
+  ...[40, 3900, 4096, 4097, 8192].map((bytes) =>
+    scenario(`zeroed-${bytes}-bytes`, {
+      title: `${bytes.toLocaleString("en")} bytes of data with no initialiser are zero, and the data before them is whole`,
+      cites: ["dlopen.loads-object"],
+      objects: { plugin: { source: "objects/zeroed.c", macros: { ZEROED: String(bytes) } } },
+      steps: (t) => t.invoke(t.open("plugin"), "zeroed_data").yields("zeroed"),
+    }),
+  ),
   holding("constant-data", "Constant data is there", [["constant_data", "constant"]]),
   holding("static-state", "An object's static variable keeps its value between calls", [
     ["static_counter", "one"],

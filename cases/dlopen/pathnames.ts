@@ -1,7 +1,9 @@
 import {
   DEFINES,
   finds,
+  GLOBAL,
   isMarked,
+  LOCAL,
   LONG_FOLDER,
   mark,
   type StepList,
@@ -93,6 +95,22 @@ export const pathnames = topic(
       finds(t, left, "left");
     },
   }),
+  ...(
+    [
+      ["local-then-global", LOCAL, GLOBAL],
+      ["global-then-local", GLOBAL, LOCAL],
+    ] as const
+  ).map(([name, first, second]) =>
+    scenario(`same-last-component-${name}`, {
+      title: `Files of one name in two folders are two objects, if the first is ${first[1]} and the second ${second[1]}`,
+      cites,
+      objects: { left: at("one/libplugin.so"), right: at("two/libplugin.so") },
+      steps(t) {
+        t.open("left", first);
+        leadsTo(t, t.open("right", second), "right");
+      },
+    }),
+  ),
   scenario("same-soname", {
     title: "Two files that carry the same soname are two objects",
     cites,

@@ -48,6 +48,23 @@ export const relocation = topic(
       t.binding(deep, "deep", "data", "pointsAt").comesFrom("provider");
     },
   }),
+  scenario("large-offset", {
+    title: "A stored address at the far end of another object's large array is relocated",
+    cites: relocates,
+    objects: {
+      user: { source: "objects/addends.c", needs: ["provider"] },
+      provider: { source: "objects/addends.c", macros: { PROVIDER: "1" } },
+    },
+    steps: (t) => t.invoke(t.open("user"), "large_addend").yields("right"),
+  }),
+  ...(["own", "foreign"] as const).map((whose) =>
+    scenario(`thousands-of-${whose}-pointers`, {
+      title: `Each of 3,000 stored addresses of ${whose === "own" ? "an object's own" : "a dependency's"} data is relocated`,
+      cites: relocates,
+      objects: { user: { source: "objects/many-pointers.c", needs: ["provider"] }, provider: DEFINES },
+      steps: (t) => t.invoke(t.open("user"), `${whose}_pointers`).yields("right"),
+    }),
+  ),
   scenario("many-references", {
     title: "Each of 150 references is bound to its own symbol",
     cites: relocates,

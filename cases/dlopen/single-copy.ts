@@ -180,6 +180,28 @@ export const singleCopy = topic(
       t.binding(t.open("user"), "user", "data").yields("marked");
     },
   }),
+  scenario("own-program", {
+    title: "A PIE program that opens its own file gets null, or the copy that is running",
+    violation: "A program that opens its own file gets a second copy of itself",
+    cites,
+    program: { ...DEFINES, builtWith: ["pie"] },
+    steps(t) {
+      mark(t, t.openGlobal(), "program");
+      t.lookup(t.openProgram().gives("handle", "null").decides(), "data").yields("marked").ifOpened().decides();
+    },
+  }),
+  scenario("every-sort-of-data", {
+    title: "A second open and a promotion leave zeroed data and changed pointers as they were",
+    violation: "A second dlopen resets some of an object's data",
+    cites,
+    objects: { plugin: { source: "objects/changeable.c", needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      const plugin = t.open("plugin", LAZY_LOCAL);
+      t.invoke(plugin, "change_all").yields("changed").isSetUp();
+      for (const mode of [LAZY_LOCAL, undefined, GLOBAL])
+        t.invoke(t.open("plugin", mode), "what_was_reset").yields("nothing");
+    },
+  }),
   scenario("from-another-folder", {
     title: "After chdir, the new way to the file leads to the same copy",
     cites,

@@ -1,248 +1,379 @@
-import { GLOBAL, MARKED, type ObjectSpec, type RequirementId, scenario, topic } from "../vocabulary.ts";
+import {
+  DEFINES,
+  type Definition,
+  elfScenario,
+  GLOBAL,
+  hooked,
+  JOURNAL,
+  MARKED,
+  type ObjectSpec,
+  openJournal,
+  type RequirementId,
+  type StepList,
+  scenario,
+  topic,
+  traced,
+  USES,
+} from "./vocabulary.ts";
 
-const journal = { source: "objects/journal.c" };
-
-function traced<const Need extends string = never>(
-  name: string,
-  needs: Need[] = [],
-  macros: Record<string, string> = {},
-) {
-  return {
-    source: "objects/traced.c",
-    macros: { NAME: `"${name}"`, ...macros },
-    needs: [...needs, "journal" as const],
-  };
-}
-
-const constructing = { cites: ["ext.constructors"], requires: ["constructors"] } as const;
-const reentering = { cites: ["ext.reentrant-calls"], requires: ["constructors"] } as const;
-const PAIR = { top: traced("top", ["low"]), low: traced("low"), journal };
-const DIAMOND = {
-  top: traced("top", ["left", "right"]),
-  left: traced("left", ["low"]),
-  right: traced("right", ["low"]),
-  low: traced("low"),
-  journal,
-};
+const constructing = { cites: ["ext.constructors"] } as const;
+const destroying = { cites: ["ext.destructors"] } as const;
+const PAIR = { top: traced("low"), low: traced(), ...JOURNAL };
+const DIAMOND = { top: traced("left", "right"), left: traced("low"), right: traced("low"), low: traced(), ...JOURNAL };
 /** Only the partial order is fixed: siblings may come either way round. */
 const SIBLING_ORDERS = [
   ["left", "right"],
   ["right", "left"],
 ];
-
-export const constructors = topic(
-  "ext/constructors",
-  scenario("once", {
-    title: "A constructor has run when dlopen returns, and does not run again at a second open",
-    ...constructing,
-    objects: { low: traced("low"), journal },
-    alsoLazy: true,
-    steps(t) {
-      const events = t.invoke(t.open("journal"), "journal").yields("empty");
-      t.open("low");
-      t.use(events).yields("+low");
-      t.close(t.open("low", GLOBAL));
-      t.use(events).yields("+low");
-    },
-  }),
-  scenario("dependencies-first", {
-    title: "In a diamond, each constructor runs once, after those of its dependencies",
-    ...constructing,
-    objects: DIAMOND,
-    steps(t) {
-      const events = t.invoke(t.open("journal"), "journal").yields("empty");
-      t.open("top");
-      t.use(events).yields(...SIBLING_ORDERS.map(([a, b]) => `+low +${a} +${b} +top`));
-    },
-  }),
-  scenario("not-reverse-breadth-first", {
-    title: "A dependency that is listed before its own dependent is still constructed first",
-    ...constructing,
-    objects: { top: traced("top", ["low", "left"]), left: traced("left", ["low"]), low: traced("low"), journal },
-    steps(t) {
-      const events = t.invoke(t.open("journal"), "journal").yields("empty");
-      t.open("top");
-      t.use(events).yields("+low +left +top");
-    },
-  }),
-  scenario("loaded-earlier", {
-    title: "A dependency that was opened earlier is not constructed again",
-    ...constructing,
-    objects: PAIR,
-    steps(t) {
-      const events = t.invoke(t.open("journal"), "journal").yields("empty");
-      t.open("low");
-      t.open("top");
-      t.use(events).yields("+low +top");
-    },
-  }),
-  scenario("opens-another", {
-    title: "A constructor can open another object, whose constructor runs in that call",
-    ...reentering,
-    objects: { top: traced("top", [], { OPENS: '"low"' }), low: traced("low"), journal },
-    steps(t) {
-      const events = t.invoke(t.open("journal"), "journal").yields("empty");
-      t.open("top");
-      t.use(events).yields("+top +low opened");
-    },
-  }),
-  scenario("opens-itself", {
-    title: "A constructor can open its own object, and does not run twice",
-    ...reentering,
-    objects: { top: traced("top", [], { OPENS: '"top"' }), journal },
-    steps(t) {
-      const events = t.invoke(t.open("journal"), "journal").yields("empty");
-      t.open("top");
-      t.use(events).yields("+top opened");
-    },
-  }),
+const DIAMOND_STARTS = SIBLING_ORDERS.map(([a, b]) => `+low +${a} +${b} +top`);
+const DIAMOND_LIVES = DIAMOND_STARTS.flatMap((start) =>
+  SIBLING_ORDERS.map(([a, b]) => `${start} -top -${a} -${b} -low`),
 );
+const CYCLE = { left: traced("right"), right: traced("left"), ...JOURNAL };
 
-/** The journal is read as the process ends, so a loader that never unloads is judged like one that does. */
-function wholeLife(
-  name: string,
-  title: string,
-  requirement: RequirementId,
-  variant: string,
-  objects: Record<string, ObjectSpec>,
-  journals: string[],
-  violation?: string,
-) {
+/** The journal after `top` is opened. */
+function afterOpening(name: string, title: string, objects: Record<string, ObjectSpec>, ...allowed: string[]) {
   return scenario<string>(name, {
+    ...constructing,
     title,
-    ...(violation && { violation }),
-    cites: [requirement],
-    restsOn: ["ext.destructors"],
-    requires: [
-      "constructors",
-      ...(variant === "close-lazy" ? (["undefined-symbols"] as const) : []),
-      ...(requirement === "ext.atexit" ? (["exit-handlers"] as const) : []),
-    ],
-    program: { source: "programs/whole-life.c", variant },
-    objects: { ...objects, journal },
+    objects: { ...objects, ...JOURNAL },
     steps(t) {
-      t.reported("dlopen of the journal", "handle");
-      t.reported(
-        `dlopen of top${variant.startsWith("close") ? ", which is then closed" : ""}`,
-        variant === "fails" ? "null" : "handle",
-      );
-      t.reported("at exit, the journal's own destructor runs and reports the journal").yields(...journals);
+      const journal = openJournal(t);
+      t.open("top");
+      journal.reads(...allowed);
     },
   });
 }
 
-const DIAMOND_LIVES = SIBLING_ORDERS.flatMap(([a, b]) =>
-  SIBLING_ORDERS.map(([c, d]) => `+low +${a} +${b} +top -top -${c} -${d} -low`),
-);
-const HANDLER_LIVES = ["+top handler -top", "+top -top handler"];
-const withHandler = { top: traced("top", [], { REGISTERS_HANDLER: "1" }) };
+function failing(name: string, title: string, objects: Record<string, ObjectSpec>) {
+  return scenario<string>(name, {
+    ...constructing,
+    title,
+    violation: "A constructor or a destructor runs for a load that fails",
+    restsOn: ["ext.destructors"],
+    objects: { ...objects, low: traced(), ...JOURNAL },
+    steps(t) {
+      const journal = openJournal(t);
+      t.open("top").givesNull().isSetUp();
+      journal.endsAs("empty");
+    },
+  });
+}
 
-export const failedLoads = topic(
+export const constructors = topic(
   "ext/constructors",
-  wholeLife(
-    "missing-dependency",
-    "When a dependency is missing, no constructor or destructor runs",
-    "ext.constructors",
-    "fails",
-    {
-      top: traced("top", ["low", "absent"]),
-      low: traced("low"),
-      absent: { damage: "missing" },
+  scenario("once", {
+    ...constructing,
+    title: "A constructor has run when dlopen returns, and does not run again at a second open",
+    objects: { low: traced(), ...JOURNAL },
+    alsoLazy: true,
+    steps(t) {
+      const journal = openJournal(t);
+      t.open("low");
+      journal.reads("+low");
+      t.close(t.open("low", GLOBAL));
+      journal.reads("+low");
     },
-    ["empty"],
+  }),
+  afterOpening(
+    "dependencies-first",
+    "In a diamond, each constructor runs once, after those of its dependencies",
+    DIAMOND,
+    ...DIAMOND_STARTS,
   ),
-  wholeLife(
-    "failed-relocation",
-    "When relocation fails, no constructor or destructor runs",
-    "ext.constructors",
-    "fails",
-    {
-      top: { ...traced("top", ["low"]), uses: ["data"] },
-      low: traced("low"),
+  afterOpening(
+    "not-reverse-breadth-first",
+    "A dependency that is listed before its own dependent is still constructed first",
+    { top: traced("low", "left"), left: traced("low"), low: traced() },
+    "+low +left +top",
+  ),
+  afterOpening(
+    "through-an-object-without-one",
+    "Constructors keep their order across a dependency that has none",
+    { top: traced("low", "left"), left: { needs: ["right"] }, right: traced("low"), low: traced() },
+    "+low +right +top",
+  ),
+  afterOpening(
+    "cycle",
+    "In a cycle, each constructor runs once, and all before their dependent's",
+    { top: traced("left"), ...CYCLE },
+    "+right +left +top",
+    "+left +right +top",
+  ),
+  scenario("loaded-earlier", {
+    ...constructing,
+    title: "A dependency that was opened earlier is not constructed again",
+    objects: PAIR,
+    steps(t) {
+      const journal = openJournal(t);
+      t.open("low");
+      t.open("top");
+      journal.reads("+low +top");
     },
-    ["empty"],
-  ),
+  }),
+  scenario("loaded-at-start-up", {
+    ...constructing,
+    title: "A start-up object is not constructed again, as a dependency or by name",
+    program: { needs: ["low"] },
+    objects: PAIR,
+    steps(t) {
+      const journal = openJournal(t);
+      t.open("top");
+      t.open("low");
+      journal.reads("+low +top");
+    },
+  }),
+  scenario("after-a-failure", {
+    ...constructing,
+    title: "The dependency of a load that failed is constructed once, when it is next opened",
+    objects: { top: { ...traced("low"), uses: ["data"] }, low: traced(), ...JOURNAL },
+    steps(t) {
+      const journal = openJournal(t);
+      t.open("top").givesNull().isSetUp();
+      t.open("low");
+      journal.reads("+low");
+    },
+  }),
+  scenario("after-a-close", {
+    ...constructing,
+    title: "An object that is opened again is constructed again if, and only if, it was destroyed",
+    restsOn: ["ext.destructors"],
+    objects: { low: traced(), ...JOURNAL },
+    steps(t) {
+      const journal = openJournal(t);
+      t.close(t.open("low"));
+      t.open("low");
+      journal.reads("+low", "+low -low +low");
+    },
+  }),
+  scenario("first-call-to-a-sibling", {
+    ...constructing,
+    title: "A constructor can call a sibling that is listed after it, in either binding mode",
+    violation: "A constructor runs before all the objects of its load are relocated",
+    requires: ["undefined-symbols", "constructors"],
+    objects: { top: { needs: ["left", "low"] }, left: hooked("FIRST_CALL"), low: MARKED, ...JOURNAL },
+    alsoLazy: true,
+    steps(t) {
+      const journal = openJournal(t);
+      t.open("top");
+      journal.reads("low:g");
+    },
+  }),
+  failing("missing-dependency", "When a dependency is missing, no constructor or destructor runs", {
+    top: traced("low", "absent"),
+    absent: { damage: "missing" },
+  }),
+  failing("failed-relocation", "When relocation fails, no constructor or destructor runs", {
+    top: { ...traced("low"), uses: ["data"] },
+  }),
 );
+
+function life(
+  name: string,
+  title: string,
+  objects: Record<string, ObjectSpec>,
+  history: (t: StepList) => void,
+  ...allowed: string[]
+) {
+  return scenario<string>(name, {
+    ...destroying,
+    title,
+    objects: { ...objects, ...JOURNAL },
+    steps(t) {
+      const journal = openJournal(t);
+      history(t);
+      journal.endsAs(...allowed);
+    },
+  });
+}
 
 export const destructors = topic(
   "ext/destructors",
-  wholeLife(
+  life(
     "after-close",
     "After a close, each destructor runs once, before those of its dependencies",
-    "ext.destructors",
-    "close",
     DIAMOND,
-    DIAMOND_LIVES,
+    (t) => t.close(t.open("top")),
+    ...DIAMOND_LIVES,
   ),
-  wholeLife(
+  life(
     "at-exit",
     "Without a close, each destructor runs once at exit, before those of its dependencies",
-    "ext.destructors",
-    "exit",
     DIAMOND,
-    DIAMOND_LIVES,
+    (t) => t.open("top"),
+    ...DIAMOND_LIVES,
   ),
+  life(
+    "dependency-opened-first",
+    "At exit, an object is destroyed before a dependency that was opened before it",
+    PAIR,
+    (t) => [t.open("low"), t.open("top")],
+    "+low +top -top -low",
+  ),
+  life(
+    "dependency-closed-first",
+    "A dependency whose own handle was closed first is still destroyed after its dependent",
+    PAIR,
+    (t) => [t.open("low"), t.open("top")].map((handle) => t.close(handle)),
+    "+low +top -top -low",
+  ),
+  life(
+    "not-breadth-first",
+    "After a close, a dependency that is listed before its own dependent is still destroyed after it",
+    { top: traced("low", "left"), left: traced("low"), low: traced() },
+    (t) => t.close(t.open("top")),
+    "+low +left +top -top -left -low",
+  ),
+  life(
+    "cycle",
+    "After a close, each destructor of a cycle runs once",
+    CYCLE,
+    (t) => t.close(t.open("left")),
+    ...SIBLING_ORDERS.flatMap(([a, b]) => SIBLING_ORDERS.map(([c, d]) => `+${a} +${b} -${c} -${d}`)),
+  ),
+  scenario("order-in-dlclose", {
+    ...destroying,
+    title: "Destructors that run in dlclose do so before those of their dependencies",
+    objects: DIAMOND,
+    steps(t) {
+      const journal = openJournal(t);
+      t.close(t.open("top"));
+      journal.reads(...DIAMOND_LIVES, ...DIAMOND_STARTS);
+    },
+  }),
   scenario("not-while-in-use", {
+    ...destroying,
     title: "No destructor runs while a handle or a dependent keeps its object",
-    cites: ["ext.destructors"],
-    requires: ["constructors"],
     objects: PAIR,
     steps(t) {
-      const events = t.invoke(t.open("journal"), "journal").yields("empty");
+      const journal = openJournal(t);
       const [low, top] = [t.open("low"), t.open("top"), t.open("top")];
       t.close(low);
       t.close(top);
-      t.use(events).yields("+low +top");
+      journal.reads("+low +top");
+    },
+  }),
+  scenario("not-while-bound-to", {
+    ...destroying,
+    title: "No destructor runs while another object is bound to its object",
+    objects: { low: { ...traced(), ...DEFINES }, user: USES, ...JOURNAL },
+    steps(t) {
+      const journal = openJournal(t);
+      const low = t.open("low", GLOBAL);
+      t.open("user");
+      t.close(low);
+      journal.reads("+low");
     },
   }),
   scenario("when", {
+    ...destroying,
     title: "Whether the last close runs the destructor",
-    cites: ["ext.destructors"],
-    requires: ["constructors"],
-    objects: { low: traced("low"), journal },
+    objects: { low: traced(), ...JOURNAL },
     steps(t) {
-      const events = t.invoke(t.open("journal"), "journal").yields("empty");
+      const journal = openJournal(t);
       t.close(t.open("low"));
-      t.use(events).records({ "text:+low -low": "in dlclose", "text:+low": "not in dlclose" });
+      journal.reads().records({ "text:+low -low": "in dlclose", "text:+low": "not in dlclose" });
     },
   }),
-  wholeLife(
-    "closes-another",
-    "A destructor can close what its constructor opened",
-    "ext.reentrant-calls",
-    "close",
-    {
-      top: traced("top", [], { OPENS: '"low"', CLOSES: "1" }),
-      low: traced("low"),
+  ...(
+    [
+      ["after-close", "The atexit handler of a closed object runs once, and does not crash the exit"],
+      ["at-exit", "The atexit handler of an open object runs once at exit"],
+    ] as const
+  ).map(([when, title]) =>
+    scenario(`atexit-${when}`, {
+      title,
+      cites: ["ext.atexit"],
+      restsOn: ["ext.destructors"],
+      requires: ["exit-handlers"],
+      objects: { top: { ...hooked("EXIT_HANDLER"), isTraced: true }, ...JOURNAL },
+      steps(t) {
+        const journal = openJournal(t);
+        const top = t.open("top");
+        if (when === "after-close") t.close(top);
+        journal.endsAs("+top handler -top", "+top -top handler");
+      },
+    }),
+  ),
+);
+
+const ordering = { cites: ["ext.init-order"], restsOn: ["ext.constructors", "ext.destructors"] } as const;
+
+/** One case for what an object does as it starts, and one for all of its life. */
+function startAndEnd(
+  name: string,
+  what: string,
+  top: ObjectSpec,
+  start: string,
+  end: string,
+  facts: Partial<Definition<RequirementId, string>> = ordering,
+) {
+  return [
+    ["start", `${what}, when it is opened`],
+    ["end", `${what}, when it ends`],
+  ].map(([when, title = ""]) =>
+    elfScenario<string>(`${name}-at-${when}`, {
+      ...ordering,
+      ...facts,
+      title,
+      requires: ["init-arrays"],
+      objects: { top, ...JOURNAL },
+      steps(t) {
+        const journal = openJournal(t);
+        const handle = t.open("top");
+        if (when === "start") return journal.reads(start);
+        t.close(handle);
+        journal.reads(start, `${start} ${end}`);
+        return journal.endsAs(`${start} ${end}`);
+      },
+    }),
+  );
+}
+
+export const order = topic(
+  "ext/init-order",
+  ...startAndEnd(
+    "priorities",
+    "An object's several functions run in the order of their priorities",
+    hooked("PRIORITIES"),
+    "+200 +300 +plain",
+    "-plain -300 -200",
+  ),
+  ...startAndEnd(
+    "init-function",
+    "DT_INIT and DT_FINI run outside an object's arrays",
+    { ...hooked("INIT_FUNCTION", "init-function"), isTraced: true },
+    "init +top",
+    "-top fini",
+  ),
+  ...startAndEnd("stack", "An object's function is called on an aligned stack", hooked("STACK"), "aligned", "aligned", {
+    cites: ["ext.init-stack"],
+  }),
+  elfScenario("init-function-of-a-dependent", {
+    ...ordering,
+    title: "An object's DT_INIT runs after its dependency's array",
+    objects: {
+      top: { ...hooked("INIT_FUNCTION", "init-function"), needs: ["low", "journal"] },
+      low: traced(),
+      ...JOURNAL,
     },
-    ["+top +low opened -top -low", "+top +low opened -low -top"],
-  ),
-  wholeLife(
-    "first-call-to-parent",
-    "Under LAZY, a dependency's destructor can make the first call to its parent",
-    "ext.reentrant-calls",
-    "close-lazy",
-    {
-      top: { ...MARKED, needs: ["low"] },
-      low: traced("low", [], { CALLS_G: "1" }),
+    steps(t) {
+      const journal = openJournal(t);
+      t.open("top");
+      journal.reads("+low init");
     },
-    ["+low -low top:g"],
-    "During dlclose, a destructor's first call to an object that is closed with it cannot be bound",
-  ),
-  wholeLife(
-    "atexit-after-close",
-    "The atexit handler of a closed object runs once, and does not crash the exit",
-    "ext.atexit",
-    "close",
-    withHandler,
-    HANDLER_LIVES,
-  ),
-  wholeLife(
-    "atexit-at-exit",
-    "The atexit handler of an open object runs once at exit",
-    "ext.atexit",
-    "exit",
-    withHandler,
-    HANDLER_LIVES,
-  ),
+  }),
+  elfScenario("preinit", {
+    ...ordering,
+    title: "The program's DT_PREINIT_ARRAY runs once, before the constructor of any library",
+    violation: "The program's DT_PREINIT_ARRAY does not run first, or not at all",
+    requires: ["preinit-array"],
+    program: { helper: "objects/hooks.c", macros: { PREINIT: "1" }, needs: ["low", "journal"] },
+    objects: PAIR,
+    steps(t) {
+      const journal = openJournal(t);
+      t.open("top");
+      journal.reads("preinit +low +top");
+    },
+  }),
 );

@@ -61,7 +61,8 @@ export const threadLocals = topic(
     steps(t) {
       const first = t.open("locals");
       t.invoke(first, "change_thread_state").yields("changed");
-      for (const copy of COPIES) t.invoke(t.open(copy), "thread_state").yields("initial");
+      for (const copy of COPIES)
+        t.invoke(t.open(copy).gives("handle", "null"), "thread_state").yields("initial").ifOpened();
       t.invoke(first, "thread_state").yields("changed");
     },
   }),

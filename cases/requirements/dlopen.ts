@@ -57,6 +57,7 @@ export const DLOPEN_ROWS = [
     "required",
     paragraph(6),
     "An object's references are relocated before anything uses them.",
+    "A stored address is not relocated, or wrongly",
   ),
   row(
     "dlopen.lazy-window",

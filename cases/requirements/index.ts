@@ -1,5 +1,7 @@
 import { DLOPEN_ROWS } from "./dlopen.ts";
-import { EXTENSION_ROWS } from "./extensions.ts";
+import { LIFETIME_EXTENSIONS } from "./extensions-of-lifetime.ts";
+import { LOADING_EXTENSIONS } from "./extensions-of-loading.ts";
+import { SYMBOLS_EXTENSIONS } from "./extensions-of-symbols.ts";
 import { GENERAL_ROWS } from "./general.ts";
 import { HEADER_ROWS } from "./header.ts";
 import { DLADDR_ROWS, DLCLOSE_ROWS, DLERROR_ROWS, DLSYM_ROWS } from "./other-functions.ts";
@@ -12,7 +14,9 @@ export const REQUIREMENTS = [
   ...DLERROR_ROWS,
   ...DLADDR_ROWS,
   ...GENERAL_ROWS,
-  ...EXTENSION_ROWS,
+  ...LOADING_EXTENSIONS,
+  ...SYMBOLS_EXTENSIONS,
+  ...LIFETIME_EXTENSIONS,
 ];
 
 export type RequirementId = (typeof REQUIREMENTS)[number]["id"];

@@ -33,7 +33,7 @@ function describe({ units, needs, ...options }: Recipe): unknown[] {
   const stated = Object.entries(options).filter(([, value]) => value);
   return [
     stated.sort(),
-    units.map((unit) => [unit.name, contentOf(unit)]),
+    units.map((unit) => [unit.name, contentOf(unit), unit.flags]),
     needs?.map(({ file, recipe }) => [file, describe(recipe)]),
   ];
 }
@@ -115,7 +115,7 @@ export function recipeCommand(
   output: string,
 ): Command {
   if (recipe.kind === "object" && toolchain.compilesSeparately)
-    return compileCommand(toolchain, inputs[0] ?? "", output);
+    return compileCommand(toolchain, inputs[0] ?? "", output, recipe.units[0]?.flags);
   return linkCommand(toolchain, {
     ...recipe,
     // Where the compiler can only link, a library shows just as well that the code compiles.

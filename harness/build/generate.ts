@@ -1,5 +1,5 @@
 import { referencesOf } from "../scenario/needs.ts";
-import { accessorOf, isData, tokenOf } from "../scenario/symbols.ts";
+import { accessorOf, isData, isThreadLocal, tokenOf } from "../scenario/symbols.ts";
 import type { Contents, ReferenceForm } from "../scenario/types.ts";
 
 /** Room for a token, or for what a step stores in its place. */
@@ -16,15 +16,23 @@ export function stringInC(value: string): string {
   return `"${escaped.join("")}"`;
 }
 
+const storageOf = (symbol: string): string => (isThreadLocal(symbol) ? "__thread " : "");
+
+function tracing(object: string): string[] {
+  const note = (sort: string, sign: string): string =>
+    `__attribute__((${sort})) static void ${sort}(void) { journal_event("${sign}${object}"); }`;
+  return ["void journal_event(const char *event);", note("constructor", "+"), note("destructor", "-")];
+}
+
 function define(object: string, symbol: string): string {
   const token = stringInC(tokenOf(object, symbol));
   return isData(symbol)
-    ? `char ${symbol}[${DATA_SIZE}] = ${token};`
+    ? `${storageOf(symbol)}char ${symbol}[${DATA_SIZE}] = ${token};`
     : `const char *${symbol}(void) { return ${token}; }`;
 }
 
 function declare(symbol: string): string {
-  return isData(symbol) ? `extern char ${symbol}[${DATA_SIZE}];` : `const char *${symbol}(void);`;
+  return isData(symbol) ? `extern ${storageOf(symbol)}char ${symbol}[${DATA_SIZE}];` : `const char *${symbol}(void);`;
 }
 
 function access(object: string, symbol: string, form: ReferenceForm): string {
@@ -48,7 +56,10 @@ export function generateObject(object: string, contents: Contents): GeneratedFil
   const defines = contents.defines ?? [];
   const referenced = referencesOf(contents);
   const forms: ReferenceForm[] = ["uses", "pointsAt", "takesAddressOf"];
-  const definitions = defines.map((symbol) => define(object, symbol));
+  const definitions = [
+    ...defines.map((symbol) => define(object, symbol)),
+    ...(contents.isTraced ? tracing(object) : []),
+  ];
   const references = [
     ...referenced.map(declare),
     ...forms.flatMap((form) => (contents[form] ?? []).map((symbol) => access(object, symbol, form))),

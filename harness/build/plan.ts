@@ -3,7 +3,17 @@ import { EXTENSION_MACROS, FEATURE_MACROS } from "../scenario/editions.ts";
 import { localPath } from "../scenario/files.ts";
 import { exportsOf, referencesOf } from "../scenario/needs.ts";
 import { fileOf, PROGRAM } from "../scenario/symbols.ts";
-import type { Contents, Damage, Edition, Fixture, Link, ObjectSpec } from "../scenario/types.ts";
+import type {
+  Contents,
+  Damage,
+  Edition,
+  Fixture,
+  Link,
+  ObjectSpec,
+  ProgramSpec,
+  Variation,
+} from "../scenario/types.ts";
+import type { Command } from "../system/tool.ts";
 import { fixtureText } from "./fixtures.ts";
 import { generateObject, stringInC } from "./generate.ts";
 
@@ -12,6 +22,8 @@ export interface Unit {
   text: string;
   /** Many links use it, so it is worth compiling once by itself. */
   isShared?: boolean;
+  /** For when it is compiled by itself. */
+  flags?: Command;
 }
 
 /** How to build one file. Equal recipes give equal files, whichever case asks. */
@@ -20,6 +32,7 @@ export interface Recipe {
   units: readonly Unit[];
   /** What it is linked against, each under the file name that the loader will look for. */
   needs?: readonly { file: string; recipe: Recipe }[];
+  flags?: Command;
   runPath?: string;
   soname?: string;
   versionScript?: string;
@@ -33,6 +46,7 @@ export interface PlannedFile {
   path: string;
   recipe?: Recipe;
   damage?: Damage;
+  lacksExecutePermission?: boolean;
 }
 
 export interface Plan {
@@ -48,6 +62,14 @@ export interface PlanSettings {
   /** What the capabilities that the case needs put before its C. */
   preamble: string;
   usesThreads: boolean;
+  /** How this toolchain spells each variation that the case needs. */
+  spellings?: Partial<Record<Variation, Spelling>>;
+}
+
+export interface Spelling {
+  flags: Command;
+  /** They change the code, and not only the link. */
+  isForCompiler?: boolean;
 }
 
 const PLACEHOLDER: Unit = { name: "placeholder.c", text: "int placeholder = 1;\n", isShared: true };
@@ -64,8 +86,13 @@ const writtenUnits = new Map<string, Unit>();
 
 function writtenUnit(path: string, settings: PlanSettings, macros: Contents["macros"] = {}): Unit {
   const defines = Object.entries({ PROBE_SUFFIX: stringInC(settings.librarySuffix), ...macros });
-  const head =
-    featureMacros(settings) + settings.preamble + defines.map((pair) => `#define ${pair.join(" ")}\n`).join("");
+  // A file gets only the macros that it looks at, so that more cases share its build.
+  const preamble = (
+    settings.isExtension ? settings.preamble.replaceAll(EXTENSION_MACROS, "") : settings.preamble
+  ).replace(/^#define (PROBE_\w+) .*\n/gm, (line, name: string) =>
+    [fixtureText(path), ...Object.values(macros)].some((text) => text.includes(name)) ? line : "",
+  );
+  const head = featureMacros(settings) + preamble + defines.map((pair) => `#define ${pair.join(" ")}\n`).join("");
   const unit = writtenUnits.get(head + path) ?? {
     name: basename(path),
     text: head + fixtureText(path),
@@ -75,9 +102,23 @@ function writtenUnit(path: string, settings: PlanSettings, macros: Contents["mac
   return unit;
 }
 
-function unitsOf(name: string, contents: Contents, settings: PlanSettings): Unit[] {
-  const written = contents.source ? [writtenUnit(contents.source, settings, contents.macros)] : [];
-  return [...written, ...generateObject(name, contents)];
+function flagsOf(
+  { builtWith = [] }: Contents,
+  { spellings }: PlanSettings,
+  onlyForCompiler = false,
+): Command | undefined {
+  const chosen = builtWith
+    .flatMap((name) => spellings?.[name] ?? [])
+    .filter((each) => each.isForCompiler || !onlyForCompiler);
+  return chosen.length > 0 ? chosen.flatMap(({ flags }) => flags) : undefined;
+}
+
+function unitsOf(name: string, contents: ProgramSpec, settings: PlanSettings): Unit[] {
+  const flags = flagsOf(contents, settings, true);
+  const written = [contents.source ?? [], contents.helper ?? []]
+    .flat()
+    .map((path) => writtenUnit(path, settings, contents.macros));
+  return [...written.map((unit) => (flags ? { ...unit, flags } : unit)), ...generateObject(name, contents)];
 }
 
 /**
@@ -86,7 +127,7 @@ function unitsOf(name: string, contents: Contents, settings: PlanSettings): Unit
  * to anything, so it keeps its own dependencies, short of a cycle, for a linker that forbids undefined symbols.
  */
 function needsOf(
-  contents: Contents,
+  contents: ProgramSpec,
   fixture: Fixture,
   settings: PlanSettings,
   above: readonly string[] = [],
@@ -95,10 +136,20 @@ function needsOf(
   return contents.needs.map((name) => {
     const object = fixture.objects[name] ?? {};
     const needed = object.linkedAs ?? object;
-    const isUsed = contents.source || referencesOf(contents).some((symbol) => needed.defines?.includes(symbol));
+    const isWritten = contents.source ?? contents.helper;
+    const isUsed =
+      isWritten ||
+      object.linkedAs ||
+      (needed.source
+        ? contents.isTraced || referencesOf(contents).length > 0
+        : referencesOf(contents).some((symbol) => needed.defines?.includes(symbol)));
     const face = needed.source
       ? { ...needed, needs: needed.needs?.filter((each) => each !== name && !above.includes(each)) }
-      : { defines: contents.source ? exportsOf(name, needed) : needed.defines, versionScript: needed.versionScript };
+      : {
+          defines: isWritten ? exportsOf(name, needed) : needed.defines,
+          versionScript: needed.versionScript,
+          soname: object.linkedAs?.soname,
+        };
     const recipe = isUsed ? libraryRecipe(name, face, fixture, settings, above) : BLANK;
     return { file: localPath(basename(fileOf(name, object)), settings.librarySuffix), recipe };
   });
@@ -125,6 +176,7 @@ function libraryRecipe(
     kind: "library",
     units: units.length > 0 ? units : [PLACEHOLDER],
     needs,
+    flags: flagsOf(object, settings),
     runPath: object.runPath ?? (needs && "$ORIGIN"),
     soname: object.soname,
     versionScript: object.versionScript,
@@ -157,19 +209,21 @@ export function planFixture(fixture: Fixture, settings: PlanSettings, driver: re
   const { program } = fixture;
   const local = (path: string): string => localPath(path, settings.librarySuffix);
   const needs = needsOf(program, fixture, settings);
-  const hasSymbols = Boolean(program.defines?.length || referencesOf(program).length);
+  const hasSymbols = Boolean(program.defines?.length || referencesOf(program).length || program.helper);
   return {
     files: Object.entries(fixture.objects).map(([name, object]) => ({
       object: name,
       path: local(fileOf(name, object)),
       recipe: fileRecipe(name, object, fixture, settings),
       damage: object.damage,
+      lacksExecutePermission: object.lacksExecutePermission,
     })),
     links: fixture.links.map((link) => ({ ...link, path: local(link.path), target: local(link.target) })),
     program: {
       kind: "program",
       units: [...driver, ...unitsOf(PROGRAM, program, settings)],
       needs,
+      flags: flagsOf(program, settings),
       // The program is shared between cases, so its libraries are in the working directory, not beside it.
       runPath: program.runPath ?? (needs && "."),
       exportsSymbols: hasSymbols || Boolean(program.source && Object.keys(fixture.objects).length),

@@ -2,16 +2,17 @@ import type { LimitFunction } from "p-limit";
 import { capabilitiesOf, isCompileOnly } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
 import { PROGRAM } from "../scenario/symbols.ts";
-import type { Capability, Edition, Fixture, Scenario } from "../scenario/types.ts";
+import type { Capability, Edition, Fixture, Scenario, Variation } from "../scenario/types.ts";
 import type { Cache } from "../system/cache.ts";
 import { codeOf, Refusal } from "../system/errors.ts";
-import { CAPABILITIES, type CapabilityCheck, IDENTIFY_SOURCE } from "../target/capabilities.ts";
+import { CAPABILITIES, IDENTIFY_SOURCE } from "../target/capabilities.ts";
 import type { Toolchain } from "../target/commands.ts";
 import { inspect } from "../target/formats/inspect.ts";
 import type { Target } from "../target/target.ts";
 import { Builder } from "./builder.ts";
 import { CachingCompiler } from "./caching-compiler.ts";
 import { BuildFailure, type Compiler, LocalCompiler } from "./compiler.ts";
+import type { Spelling } from "./plan.ts";
 import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "./plan.ts";
 import { scriptOf } from "./script.ts";
 import { Stage, type StagedProbe } from "./stage.ts";
@@ -27,7 +28,8 @@ export interface Context {
 }
 
 /** A capability as far as building can tell. With a `check`, the target has it only if that probe says yes. */
-export type BuiltCapability = { builds: false } | { builds: true; preamble: string; check?: StagedProbe };
+export type BuiltCapability =
+  { builds: false } | { builds: true; preamble: string; spelling?: Spelling; check?: StagedProbe };
 
 /** A case that is ready for an executor. A bundle's manifest stores it, with only the key of each probe. */
 export interface PreparedCase<Probe extends { key: string } = StagedProbe> {
@@ -111,24 +113,51 @@ export class ProbeBuilder {
 
   private async buildCapability(name: Capability): Promise<BuiltCapability> {
     const check = CAPABILITIES[name];
-    const offered = { ...this.toolchain.options, compile: this.toolchain.compilesSeparately };
+    const offered = {
+      ...this.toolchain.options,
+      compile: this.toolchain.compilesSeparately,
+      library_path: this.target.libraryPathVariable === "LD_LIBRARY_PATH",
+    };
     const isRuledOut =
-      this.target.lacks.includes(name) || (check.buildsOn && !(await this.capability(check.buildsOn)).builds);
+      this.target.lacks.includes(name) ||
+      (check.isElfOnly && !this.toolchain.buildsElf) ||
+      (check.buildsOn && !(await this.capability(check.buildsOn)).builds);
     if (isRuledOut || (check.option && !offered[check.option])) return { builds: false };
+    const stated = this.target.variations[name as Variation];
+    const spellings = stated
+      ? [stated]
+      : (check.spellings?.map((flags) => flags.split(" ").filter(Boolean)) ?? [undefined]);
     for (const preamble of check.preambles ?? [""]) {
-      try {
-        return await this.tryCheck(check, preamble);
-      } catch (error) {
-        const isLacking = error instanceof BuildFailure ? error.wasRefused : FILE_REFUSED.includes(codeOf(error) ?? "");
-        if (!isLacking) throw error;
+      for (const flags of spellings) {
+        try {
+          const built = await this.tryCheck(name, preamble, flags && { flags, isForCompiler: check.isForCompiler });
+          if (built.builds) return built;
+        } catch (error) {
+          const isLacking =
+            error instanceof BuildFailure ? error.wasRefused : FILE_REFUSED.includes(codeOf(error) ?? "");
+          if (!isLacking) throw error;
+        }
       }
     }
     return { builds: false };
   }
 
-  private async tryCheck(check: CapabilityCheck, preamble: string): Promise<BuiltCapability> {
+  private async spellingsOf(names: readonly Capability[]): Promise<PlanSettings["spellings"]> {
+    const built = await Promise.all(names.map((name) => this.capability(name)));
+    return Object.fromEntries(
+      built.flatMap((each, index) => (each.builds && each.spelling ? [[names[index], each.spelling]] : [])),
+    );
+  }
+
+  private async tryCheck(name: Capability, preamble: string, spelling: Spelling | undefined): Promise<BuiltCapability> {
+    const check = CAPABILITIES[name];
     const fixture = { ...NO_FIXTURE, ...check.fixture };
-    const settings = this.settings({ preamble, usesThreads: check.option === "threads" });
+    const settings = this.settings({
+      preamble,
+      usesThreads: check.option === "threads",
+      isExtension: check.isElfOnly ?? false,
+      spellings: { ...(await this.spellingsOf(check.buildsOn ? [check.buildsOn] : [])), [name]: spelling },
+    });
     const plan = planFixture(fixture, settings, probeDriver(fixture, settings));
     const wanted = [...plan.files, { object: PROGRAM, recipe: fixture.program.source ? plan.program : undefined }];
     const inspected = wanted.map(async ({ object, recipe }) => [
@@ -141,11 +170,12 @@ export class ProbeBuilder {
       return {
         builds: true,
         preamble,
+        spelling,
         check: await this.stage.add({ plan, performs: { variant: "check" }, isExclusive: true }),
       };
     }
     const other = check.sharesCheckOf && (await this.capability(check.sharesCheckOf));
-    return { builds: true, preamble, check: other?.builds ? other.check : undefined };
+    return { builds: true, preamble, spelling, check: other?.builds ? other.check : undefined };
   }
 
   /** How to build a scenario here, or the capability for want of which it cannot be built. */
@@ -155,7 +185,10 @@ export class ProbeBuilder {
     const lacking = names.find((_, index) => !built[index]?.builds);
     const preambles = new Set(built.map((capability) => (capability.builds ? capability.preamble : "")));
     const settings = { preamble: [...preambles].join(""), isExtension: scenario.kind === "extension" };
-    return lacking ?? this.settings({ ...settings, usesThreads: names.includes("threads") });
+    return (
+      lacking ??
+      this.settings({ ...settings, usesThreads: names.includes("threads"), spellings: await this.spellingsOf(names) })
+    );
   }
 
   async prepare(scenario: Scenario, stage: Stage = this.stage): Promise<PreparedCase> {

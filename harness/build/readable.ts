@@ -43,7 +43,12 @@ class MainWriter {
 
   private givesText(index: number): boolean {
     const action = this.steps[index]?.action;
-    return action?.op === "error" || action?.op === "use" || (action?.op === "lookup" && action.as !== "opaque");
+    return (
+      action?.op === "error" ||
+      action?.op === "use" ||
+      action?.op === "exit" ||
+      (action?.op === "lookup" && action.as !== "opaque")
+    );
   }
 
   private text(index: number): string {
@@ -116,6 +121,7 @@ class MainWriter {
     switch (action.op) {
       case "open": {
         const open = (file: string): string => `void *${result} = dlopen(${file}, ${modeInC(action.mode)});`;
+        if (action.isProgram) return [open("program_path")];
         if (action.path === null || !action.absolute) return [open(action.path === null ? "NULL" : path(action.path))];
         const buffer = `path_${index + 1}`;
         return [
@@ -138,6 +144,10 @@ class MainWriter {
         const address = guarded(`dlsym(${this.pointer(action.handle)}, ${stringInC(action.symbol)})`, "NULL");
         const kept = `void *${result} = ${address};`;
         if (action.as === "opaque") return [kept];
+        if (action.argument !== undefined) {
+          const argument = typeof action.argument === "string" ? path(action.argument) : this.pointer(action.argument);
+          return [`const char *${this.text(index)} = call_with(${address}, ${argument});`];
+        }
         const isUsedAgain = this.steps.some((later) => operandsOf(later.action).includes(index));
         return isUsedAgain ? [kept, this.read(index, index, result)] : [this.read(index, index, address)];
       }
@@ -166,23 +176,62 @@ class MainWriter {
       }
       case "allow-read":
         return [`REQUIRE(seteuid(getuid()) == 0 && chmod(${path(action.path)}, 0755) == 0);`];
+      case "start-thread":
+        return [`REQUIRE(worker_run(${action.thread}, NULL));`];
+      case "end-thread":
+        return [`worker_end(${action.thread});`];
+      case "exit":
+        return [`const char *${this.text(index)} = text_at(journal_at_exit);`];
       case "compile":
       case "written":
         return [];
     }
   }
 
-  lines(): string[] {
-    return this.steps.flatMap((step, index) => [...this.statements(index, step.action), ...this.checks(index, step)]);
+  linesOf(index: number, step: Step): string[] {
+    return [...this.statements(index, step.action), ...this.checks(index, step)];
   }
 }
 
+const DECLARATION = /^(void \*(?:volatile )?|const char \*|int )(\w+) = /;
+
+const indented = (lines: readonly string[]): string => lines.map((line) => `  ${line}\n`).join("");
+
 /** A scenario's steps as a plain C `main`, written for people. It uses c-fixtures/probe/reproducer.h. */
 export function readableMain({ steps }: Scenario, librarySuffix: string): string {
-  const lines = new MainWriter(steps, librarySuffix).lines();
-  const usesSystem = steps.some(
-    ({ action }) => action.op === "chdir" || action.op === "deny-read" || (action.op === "open" && action.absolute),
+  const writer = new MainWriter(steps, librarySuffix);
+  const has = (isSo: (action: Action) => unknown): boolean => steps.some(({ action }) => isSo(action));
+  const usesSystem = has(
+    (each) => each.op === "chdir" || each.op === "deny-read" || (each.op === "open" && each.absolute),
   );
-  const includes = `${usesSystem ? "#include <sys/stat.h>\n#include <unistd.h>\n" : ""}#include "reproducer.h"\n`;
-  return `${includes}\nint main(void) {\n  begin();\n${lines.map((line) => `  ${line}\n`).join("")}  return finish();\n}\n`;
+  const usesThreads = steps.some(({ thread, action }) => thread || "thread" in action);
+  const opensProgram = has((each) => each.op === "open" && each.isProgram);
+
+  // A step that runs in a thread, or inside exit, is a function of its own, so its variables must be at file scope.
+  const variables = opensProgram ? ["static const char *program_path;\n"] : [];
+  const shared = (line: string): string =>
+    line.replace(DECLARATION, (_, type: string, name: string) => {
+      variables.push(`static ${type}${name};\n`);
+      return `${name} = `;
+    });
+  const functions: string[] = [];
+  const body = steps.flatMap((step, index) => {
+    const { action, thread } = step;
+    const lines = writer.linesOf(index, step).map((line) => (usesThreads ? shared(line) : line));
+    if (action.op === "exit") {
+      functions.push(`static void at_exit(const char *journal_at_exit) {\n${indented([...lines, "finish();"])}}\n`);
+      return [`exit_through(${variableOf(steps, action.address)}, at_exit);`];
+    }
+    if (!thread) return lines;
+    functions.push(`static void step_${index + 1}(void) {\n${indented(lines)}}\n`);
+    return [`REQUIRE(worker_run(${thread}, step_${index + 1}));`];
+  });
+  const includes = [
+    usesSystem ? "#include <sys/stat.h>\n#include <unistd.h>\n" : "",
+    '#include "reproducer.h"\n',
+    usesThreads ? '#include "workers.h"\n' : "",
+  ];
+  const head = opensProgram ? "int main(int argc, char **argv) {\n  program_path = argv[0];\n" : "int main(void) {\n";
+  const main = `${head}${indented(["begin();", ...body, "return finish();"])}}\n`;
+  return [includes.join(""), variables.join(""), ...functions, main].filter(Boolean).join("\n");
 }

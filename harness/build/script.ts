@@ -12,11 +12,18 @@ function fieldsOf(action: Action, local: (path: string) => string): (string | nu
   switch (action.op) {
     case "open":
       if (action.path === null) return ["null", "", ...action.mode];
+      if (action.isProgram) return ["program", "", ...action.mode];
       return [action.absolute ? "absolute" : "given", local(action.path), ...action.mode];
     case "forge":
       return [action.value];
     case "lookup":
-      return [action.handle, action.as, action.symbol];
+      if (action.argument === undefined) return [action.handle, action.as, action.symbol];
+      if (typeof action.argument === "number") return [action.handle, "with-address", action.symbol, action.argument];
+      return [action.handle, "with-text", action.symbol, local(action.argument)];
+    case "start-thread":
+    case "end-thread":
+      return [action.thread];
+    case "exit":
     case "use":
       return [action.address];
     case "write":
@@ -53,7 +60,11 @@ export function scriptOf(scenario: Scenario, plan: Plan, librarySuffix: string):
     // Asking dlerror why a step is skipped would disturb a case that reads messages itself.
     ...(actions.some(({ op }) => op === "error") ? [] : [["explain-skips"]]),
     ...present.map(({ path }) => ["file", path]),
-    ...actions.map((action) => [action.op, ...fieldsOf(action, local)]),
+    ...scenario.steps.map(({ action, thread }) => [
+      ...(thread ? ["in", thread] : []),
+      action.op,
+      ...fieldsOf(action, local),
+    ]),
     ...unmoved,
   ];
   return lines.map((line) => `${line.map(field).join(" ")}\n`).join("");

@@ -56,7 +56,12 @@ export class Stage {
       this.builder.build(plan.program),
       ...plan.files.map(({ recipe }) => recipe && this.builder.build(recipe)),
     ]);
-    const contents = plan.files.map(({ path, damage }, index) => [path, damage, artifacts[index]?.key]);
+    const contents = plan.files.map(({ path, damage, lacksExecutePermission }, index) => [
+      path,
+      damage,
+      lacksExecutePermission,
+      artifacts[index]?.key,
+    ]);
     const key = digestOf(contents, plan.links, isExclusive && number);
     const folder = this.folders.get(key) ?? this.layOut(`cases/${number}-${this.id}`, plan, artifacts);
     this.folders.set(key, folder);
@@ -115,5 +120,5 @@ function place(path: string, file: PlannedFile, artifact: Artifact | undefined):
   const destination = file.damage === "directory" ? join(path, "keep") : path;
   if (file.path.includes("/") || file.damage === "directory") mkdirSync(dirname(destination), { recursive: true });
   writeFileSync(destination, damaged(artifact ? bytesOf(artifact) : Buffer.alloc(0), file.damage));
-  chmodSync(destination, 0o755);
+  chmodSync(destination, file.lacksExecutePermission ? 0o644 : 0o755);
 }

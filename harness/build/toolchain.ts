@@ -45,7 +45,7 @@ function unstatedOptions(target: Target): [string, Command[]][] {
   return Object.entries(USUAL_FLAGS).filter(([option]) => !Object.hasOwn(target.link, option));
 }
 
-type Trial = { failure: string } | { programExports: boolean; libraryFlaw?: string };
+type Trial = { failure: string } | { programExports: boolean; buildsElf: boolean; libraryFlaw?: string };
 
 async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> {
   // A sample has no dependencies, so this option would not be used otherwise.
@@ -59,7 +59,11 @@ async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> 
         "export nothing. Leave out -fvisibility=hidden, or whatever else hides their symbols",
       library.elf?.forbidsOpening && "are marked as not to be opened. Leave out -z nodlopen",
     ];
-    return { programExports: SYMBOLS.every(program.exports), libraryFlaw: flaws.find(Boolean) || undefined };
+    return {
+      programExports: SYMBOLS.every(program.exports),
+      buildsElf: Boolean(library.elf),
+      libraryFlaw: flaws.find(Boolean) || undefined,
+    };
   } catch (error) {
     if (error instanceof BuildFailure) return { failure: error.output };
     throw error;
@@ -88,7 +92,8 @@ export async function detectToolchain(target: Target, compiler: Compiler): Promi
   const usual = Object.fromEntries(unstatedOptions(target).map(([option, spellings]) => [option, spellings[0]]));
   const hoped = { target, options: { ...usual, ...givenOptions(target) }, compilesSeparately: !!target.compile };
   const first = await tryOut(hoped, compiler);
-  if (!("failure" in first) && !first.libraryFlaw && (first.programExports || !usual.export_symbols)) return hoped;
+  if (!("failure" in first) && !first.libraryFlaw && (first.programExports || !usual.export_symbols))
+    return { ...hoped, buildsElf: first.buildsElf };
 
   const plain = { target, options: givenOptions(target), compilesSeparately: false };
   const second = await tryOut(plain, compiler);
@@ -100,5 +105,5 @@ export async function detectToolchain(target: Target, compiler: Compiler): Promi
   const last = await tryOut(toolchain, compiler);
   if ("libraryFlaw" in last && last.libraryFlaw)
     throw new Refusal(`${who} builds libraries that ${last.libraryFlaw}: no loader could pass with them.`);
-  return toolchain;
+  return { ...toolchain, buildsElf: "buildsElf" in last && last.buildsElf };
 }

@@ -12,7 +12,7 @@ const MEANINGS = {
   required: "a loader that does otherwise fails",
   open: "the implementation chooses; what it does is recorded",
   disputed: "the text can be read two ways; what a loader does is recorded",
-  extension: "beyond POSIX; runs with --extensions, and never counts in a score",
+  extension: "beyond POSIX; runs with --extensions, and is scored apart",
   application: "binds the caller, not the loader, so there is no case",
 };
 

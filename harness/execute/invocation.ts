@@ -12,8 +12,9 @@ export const CWD_MARK = "{cwd}";
 /** All that a probe gets besides PATH. LD_PRELOAD and the like from the user's shell would change results. */
 export function environmentOf(target: Target, libraryPath: string, cwd: string = CWD_MARK): Record<string, string> {
   const variable = target.libraryPathVariable;
-  if (!variable) return { LC_ALL: "C", ...target.env };
+  if (!variable || libraryPath === "") return { LC_ALL: "C", ...target.env };
   // Both spellings: uClibc-ng ignores a relative folder, and an absolute one cannot hold a separator.
-  const folders = [libraryPath, !/[:;$\n]/.test(cwd) && join(cwd, libraryPath), target.env[variable]];
+  const absolute = libraryPath.replace(/[^:;]+/g, (folder) => join(cwd, folder));
+  const folders = [libraryPath, !/[:;$\n]/.test(cwd) && absolute, target.env[variable]];
   return { LC_ALL: "C", ...target.env, [variable]: folders.filter(Boolean).join(":") };
 }

@@ -1,6 +1,6 @@
 import type { CaseResult } from "../results/schema.ts";
 import { conditionOf, holds } from "../scenario/conditions.ts";
-import { isDecisive, SET_UP_TAG, stepThatEvades } from "../scenario/deciding.ts";
+import { isDecisive, REFUSED, SET_UP_TAG, stepThatEvades } from "../scenario/deciding.ts";
 import { isObserving } from "../scenario/needs.ts";
 import { describeEnding, type Observation, type Ran } from "../scenario/observation.ts";
 import { definerOf, textIn } from "../scenario/symbols.ts";
@@ -49,6 +49,7 @@ function judgeRun(scenario: Scenario, ran: Ran): Judgement {
   if (!departure) {
     const evading = stepThatEvades(scenario, outcomes);
     if (evading === undefined) return { verdict: "pass", seen };
+    if (scenario.steps[evading + 1]?.expect.type === "message") return { verdict: "observed", summary: REFUSED, seen };
     const what = `${describeStep(scenario.steps, evading)} gave ${seen[evading]}`;
     return { verdict: "observed", summary: `not decided: ${what}, which is allowed, and leaves nothing to test`, seen };
   }

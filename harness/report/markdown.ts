@@ -1,9 +1,11 @@
+import { hasExtensions } from "../diagnose/extensions.ts";
 import { countOf, describeScore, VERDICTS } from "../diagnose/score.ts";
 import { describeIdentity } from "../results/identity.ts";
 import type { Results, TargetResults } from "../results/schema.ts";
 import { EDITION_NAMES } from "../scenario/editions.ts";
 import { printable } from "../system/text.ts";
 import { describeWeight, someOf, unexpectedCauses } from "./causes.ts";
+import { areaRows, supportRows } from "./extensions.ts";
 
 export const MARKDOWN_MARK = "## dlconform: ";
 
@@ -52,6 +54,15 @@ function sectionOf(target: TargetResults): string[] {
   return tables.length > 0 ? [`### ${plain(target.name)}`, "", ...tables] : [];
 }
 
+function extensionsIn(results: Results): string[] {
+  const targets = results.targets.filter(hasExtensions);
+  if (targets.length === 0) return [];
+  const tables = [areaRows(results, targets), supportRows(results, targets)].flatMap(([heading, ...rows]) =>
+    heading ? tableOf(heading.map(plain), rows) : [],
+  );
+  return ["### Extensions", "", ...tables];
+}
+
 export function markdownReport(results: Results): string {
   const rows = results.targets.map((target) => [
     target.name,
@@ -60,5 +71,11 @@ export function markdownReport(results: Results): string {
     ...VERDICTS.map((verdict) => String(countOf(target, verdict))),
   ]);
   const summary = tableOf(["target", "tested", "score", ...VERDICTS], rows);
-  return [MARKDOWN_MARK + EDITION_NAMES[results.std], "", ...summary, ...results.targets.flatMap(sectionOf)].join("\n");
+  return [
+    MARKDOWN_MARK + EDITION_NAMES[results.std],
+    "",
+    ...summary,
+    ...results.targets.flatMap(sectionOf),
+    ...extensionsIn(results),
+  ].join("\n");
 }

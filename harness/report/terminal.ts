@@ -1,10 +1,12 @@
 import picocolors from "picocolors";
+import { hasExtensions } from "../diagnose/extensions.ts";
 import { countOf, describeScore, VERDICTS } from "../diagnose/score.ts";
 import { describeIdentity } from "../results/identity.ts";
 import { resultsByCase } from "../results/lookup.ts";
 import type { CaseResult, Results, TargetResults } from "../results/schema.ts";
 import { plural, printable } from "../system/text.ts";
 import { describeWeight, reproCommandOf, someOf, unexpectedCauses } from "./causes.ts";
+import { areaRows } from "./extensions.ts";
 
 type Colours = ReturnType<typeof picocolors.createColors>;
 
@@ -133,6 +135,18 @@ function adviceLines(results: Results, isVerbose: boolean): string[] {
   return ["", `Start with: ${printable(first.summary)}${more}`, command];
 }
 
+const TARGETS_SIDE_BY_SIDE = 3;
+
+function extensionLines(results: Results, colours: Colours): string[] {
+  const targets = results.targets.filter(hasExtensions);
+  return targets.flatMap((_, index) => {
+    if (index % TARGETS_SIDE_BY_SIDE !== 0) return [];
+    const rows = areaRows(results, targets.slice(index, index + TARGETS_SIDE_BY_SIDE));
+    const [heading = "", ...body] = table(rows.map((row) => row.map((cell) => printable(cell))));
+    return [colours.bold(heading), ...body, ""];
+  });
+}
+
 export function terminalReport(results: Results, colours: Colours, isVerbose = false): string {
   const details = results.targets.flatMap((target) => [
     // Each finding of a search has a seed and a reproducer of its own to tell of.
@@ -147,5 +161,5 @@ export function terminalReport(results: Results, colours: Colours, isVerbose = f
     ...VERDICTS.map((verdict) => String(countOf(target, verdict))),
   ]);
   const [heading = "", ...body] = table([["target", "tested", "score", ...VERDICTS], ...rows]);
-  return `${[...details, colours.bold(heading), ...body, ...adviceLines(results, isVerbose)].join("\n")}\n`;
+  return `${[...details, ...extensionLines(results, colours), colours.bold(heading), ...body, ...adviceLines(results, isVerbose)].join("\n")}\n`;
 }

@@ -5,7 +5,7 @@ import { readableMain } from "../build/readable.ts";
 import { withFileNamesOf } from "../scenario/files.ts";
 import { isCompileOnly, isObserving, referencesOf } from "../scenario/needs.ts";
 import { definerOf, PROGRAM } from "../scenario/symbols.ts";
-import type { ObjectSpec, Scenario } from "../scenario/types.ts";
+import type { ObjectSpec, ProgramSpec, Scenario } from "../scenario/types.ts";
 import { describeAllowed, describeStep } from "../scenario/words.ts";
 import type { Catalogue } from "../select/catalogue.ts";
 import { commandLine } from "../system/tool.ts";
@@ -20,9 +20,16 @@ function listed(verb: string, names: readonly string[] = []): string[] {
   ];
 }
 
-function notesOf(object: ObjectSpec): string[] {
+function notesOf(object: ObjectSpec & ProgramSpec): string[] {
   const file = object.file && (object.file.length > 22 ? `…${object.file.slice(-21)}` : object.file);
-  const facts = [file, object.damage, object.copyOf && `copy of ${object.copyOf}`, object.source?.split("/").at(-1)];
+  const facts = [
+    file,
+    object.damage,
+    object.copyOf && `copy of ${object.copyOf}`,
+    (object.source ?? object.helper)?.split("/").at(-1),
+    ...(object.builtWith ?? []),
+    object.isTraced ? "traced" : undefined,
+  ];
   return [
     ...listed("defines", object.defines),
     ...listed("uses", referencesOf(object)),
@@ -60,16 +67,20 @@ export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseReco
       return { action: describeStep(scenario.steps, index), allowed: describeAllowed(scenario, index), expectedIn };
     }),
     sources: sourcesOf(written, parts, librarySuffix),
-    fixtures: [...new Set(parts.flatMap(([, { source }]) => source ?? []))],
+    fixtures: [
+      ...new Set([...parts.map(([, { source }]) => source), scenario.program.helper].flatMap((path) => path ?? [])),
+    ],
   };
 }
 
 export function requirementRecordsOf({ edition, requirements, cases }: Catalogue): RequirementRecord[] {
   const deciding = cases.filter((each) => !isObserving(each));
-  return requirements.map(({ id, kind, summary, sources }) => ({
+  return requirements.map(({ id, kind, summary, area, feature, sources }) => ({
     id,
     kind,
     summary,
+    area,
+    feature,
     place: sources[edition]?.place ?? "",
     link: sources[edition]?.link ?? "",
     cases: deciding.filter(({ cites }) => cites.includes(id)).map((each) => each.id),

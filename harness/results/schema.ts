@@ -79,6 +79,8 @@ const requirementRecord = z.looseObject({
   id: z.string(),
   kind: z.enum([...KINDS, "application"]),
   summary: z.string(),
+  area: z.string().optional().describe("For an extension: the area in whose score it counts"),
+  feature: z.string().optional().describe("For an extension that a loader may lack: its row in the support table"),
   place: z.string(),
   link: z.string(),
   cases: strings.describe("Every case of the edition that can decide it, whether or not it was run"),

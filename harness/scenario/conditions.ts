@@ -40,7 +40,9 @@ export function conditionOf(expect: Expectation, step: number): Condition | unde
       return any(...excused, ...expect.outcomes.map((outcome) => gave(step, outcome)));
     }
     case "message":
-      return isMessage(step);
+      return expect.provided
+        ? any(not(gave(expect.provided.step, expect.provided.outcome)), isMessage(step))
+        : isMessage(step);
     case "message-without-newline":
       return all(isText(step), not({ test: "ends-in-newline", step }));
     case "latest-message":

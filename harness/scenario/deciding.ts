@@ -2,7 +2,7 @@ import { dependencyOrder, operandsOf } from "./needs.ts";
 import { definerOf, PROGRAM, textIn } from "./symbols.ts";
 import type { Fixture, Scenario, Step } from "./types.ts";
 
-type Case = Pick<Scenario, "steps" | "objects" | "program">;
+type Case = Pick<Scenario, "steps" | "objects" | "program" | "kind">;
 
 /** What a step gives when it merely works. */
 const PLAIN_SUCCESS = ["handle", "found", "zero", "done"];
@@ -44,6 +44,12 @@ export function decidingSteps(scenario: Case): number[] {
   const open = [...scenario.steps.entries()].filter(([, { role }]) => role !== "set-up");
   const named = open.filter(([, { role }]) => role);
   if (named.length > 0) return named.map(([index]) => index);
+  // What an extension asks of a written or specially built object begins with its being opened.
+  const parts = [scenario.program, ...Object.values(scenario.objects)];
+  if (scenario.kind === "extension" && parts.some(({ source, builtWith }) => source ?? builtWith))
+    return open.flatMap(([index, step]) =>
+      sortOf(step, scenario) || "object" in step.action || step.action.op === "close" ? index : [],
+    );
   const question = open.map(([, step]) => sortOf(step, scenario)).findLast(Boolean);
   const lastOp = open.at(-1)?.[1].action.op;
   const asking = open.filter(([, step]) =>
@@ -58,9 +64,9 @@ export function stepThatEvades(scenario: Case, outcomes: readonly string[]): num
   const evasions = decidingSteps(scenario).flatMap((index) => {
     const step = scenario.steps[index] as Step;
     const provided = step.expect.type === "one-of" ? step.expect.provided : undefined;
-    if (!sortOf(step, scenario)) return [];
-    if (outcomes[index]?.startsWith("skipped:")) return operandsOf(step.action)[0];
-    return provided && outcomes[provided.step] !== provided.outcome ? provided.step : undefined;
+    if (!sortOf(step, scenario) || (step.expect.type === "message" && step.expect.provided)) return [];
+    if (provided && outcomes[provided.step] !== provided.outcome) return provided.step;
+    return outcomes[index]?.startsWith("skipped:") ? operandsOf(step.action)[0] : undefined;
   });
   return evasions.includes(undefined) ? undefined : evasions[0];
 }
@@ -78,3 +84,6 @@ export function isDecisive(scenario: Case, index: number, outcome: string | unde
   // Null tells nothing about what a reference is bound to, or about which of several definitions wins.
   return !action.reference && definersOf(action.symbol, scenario) <= 1;
 }
+
+/** The answer of a case whose feature the loader lacks, and says so. */
+export const REFUSED = "refused, with a message";

@@ -79,7 +79,7 @@ export function scenariosFor<Id extends string>(catalogue: readonly (Requirement
     const scenario = withSteps({ ...facts, id: name }, () => {
       const list = new StepList<Name>(fixture);
       addSteps(list);
-      return checked(name, facts.kind, list.steps);
+      return checked(name, facts.kind, list.written());
     });
     if (!alsoLazy) return [scenario];
     const twin = { ...facts, id: `${name}-lazy`, title: `${facts.title}, under RTLD_LAZY` };

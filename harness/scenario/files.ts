@@ -21,7 +21,7 @@ export class Folder {
 
   /** A bare name is taken to be looked for on the library path. */
   objectAt(path: string, isAbsolute = false): string | undefined {
-    const from = path.includes("/") || isAbsolute ? this.cwd : (this.fixture.libraryPath ?? ".");
+    const from = path.includes("/") || isAbsolute ? this.cwd : this.fixture.libraryPath || ".";
     const isThere = (folder: string): boolean => [...this.files.keys()].some((file) => file.startsWith(`${folder}/`));
     const climbed = /^(.*?[^./])\/\.\.\//.exec(path)?.[1];
     if (path.startsWith("/") || (climbed && !isThere(this.resolved(climbed, from)))) return undefined;

@@ -1,4 +1,4 @@
-import { accessorOf, definerOf, PROGRAM } from "./symbols.ts";
+import { accessorOf, definerOf, isThreadLocal, PROGRAM } from "./symbols.ts";
 import type { Action, Capability, Contents, Fixture, ObjectSpec, Scenario, Step } from "./types.ts";
 
 export function referencesOf(contents: Contents): string[] {
@@ -17,6 +17,7 @@ export function exportsOf(object: string, contents: Contents): string[] {
 /** The earlier steps whose handles or addresses a step works on. */
 export function operandsOf(action: Action): number[] {
   if (action.op === "compare") return [action.address, action.accessor];
+  if (action.op === "lookup" && typeof action.argument === "number") return [action.handle, action.argument];
   return "handle" in action ? [action.handle] : "address" in action ? [action.address] : [];
 }
 
@@ -62,7 +63,14 @@ function isInterposed({ action, expect }: Step, fixture: Fixture): boolean {
 function* impliedByFixture(fixture: Fixture): Generator<Capability> {
   const { program } = fixture;
   if (program.needs?.length) yield "startup-libraries";
-  if (program.defines?.length || referencesOf(program).length) yield "program-symbols";
+  if (program.defines?.length || referencesOf(program).length || program.helper) yield "program-symbols";
+  for (const contents of [program, ...Object.values(fixture.objects)]) {
+    yield* contents.builtWith ?? [];
+    if (contents.isTraced) yield "constructors";
+    const symbols = [...(contents.defines ?? []), ...referencesOf(contents)];
+    if (symbols.some(isThreadLocal)) yield "thread-locals";
+    if (symbols.some((symbol) => /[^ -~]/.test(symbol))) yield "utf8-symbols";
+  }
   if (program.runPath) yield "run-path";
   for (const [name, object] of Object.entries(fixture.objects)) {
     yield* impliedByFileName(object.file ?? "");
@@ -93,6 +101,7 @@ function* impliedByAction(action: Action): Generator<Capability> {
 /** Everything that a target must be able to do before a scenario can say anything about its loader. */
 export function capabilitiesOf(scenario: Scenario): Capability[] {
   const bySteps = scenario.steps.flatMap((step) => [...impliedByAction(step.action)]);
+  if (scenario.steps.some(({ thread, action }) => thread || "thread" in action)) bySteps.push("threads");
   if (scenario.steps.some((step) => isInterposed(step, scenario))) bySteps.push("interposition");
   return [...new Set([...scenario.requires, ...impliedByFixture(scenario), ...bySteps])].sort();
 }

@@ -67,7 +67,8 @@ export class StepRef<Name extends string = string> {
   /** Keeps what is expected only for a loader that gave `outcome` at an earlier step. */
   provided(earlier: StepRef<Name>, outcome: string): this {
     const { expect } = this.step;
-    return expect.type === "one-of" ? this.expects({ ...expect, provided: { step: earlier.index, outcome } }) : this;
+    if (expect.type !== "one-of" && expect.type !== "message") return this;
+    return this.expects({ ...expect, provided: { step: earlier.index, outcome } });
   }
 
   /** Keys are outcomes, or the names of objects whose definition may be found. */
@@ -82,8 +83,11 @@ export class StepRef<Name extends string = string> {
 
 /** The `t` of a case. Each method adds a step that is expected to succeed, unless the case says otherwise. */
 export class StepList<Name extends string = string> {
-  readonly steps: Step[] = [];
+  private readonly steps: Step[] = [];
   private readonly defined: Set<string>;
+  private thread?: number;
+  /** The open that a loader may have refused, which excuses every later step. */
+  private refusable?: number;
 
   constructor(private readonly fixture: Pick<Fixture, "objects" | "program">) {
     this.defined = new Set([fixture.program, ...Object.values(fixture.objects)].flatMap((each) => each.defines ?? []));
@@ -91,6 +95,7 @@ export class StepList<Name extends string = string> {
 
   private add(action: Action, outcome: string | undefined, symbol?: string): StepRef<Name> {
     const step: Step = { action, expect: { type: "one-of", outcomes: outcome === undefined ? [] : [outcome] } };
+    if (this.thread) step.thread = this.thread;
     this.steps.push(step);
     return new StepRef(this.steps.length - 1, step, symbol);
   }
@@ -122,6 +127,51 @@ export class StepList<Name extends string = string> {
     return this.add({ op: "open", path, mode, absolute: true }, "handle");
   }
 
+  /** Opens the running program's own file. */
+  openProgram(): StepRef<Name> {
+    return this.add({ op: "open", path: "argv[0]", mode: LOCAL, isProgram: true }, "handle");
+  }
+
+  /** For a feature that a loader may lack: null with a message is allowed, and then the case is only observed. */
+  openOrRefuse(object: Name, mode: Mode = LOCAL): StepRef<Name> {
+    const handle = this.open(object, mode).gives("handle", "null");
+    this.message().expects({ type: "message", provided: { step: handle.index, outcome: "null" } });
+    this.refusable = handle.index;
+    return handle;
+  }
+
+  /** The finished list. */
+  written(): Step[] {
+    const { refusable = Infinity } = this;
+    return this.steps.map((step, index) =>
+      index > refusable && step.expect.type === "one-of"
+        ? { ...step, expect: { provided: { step: refusable, outcome: "handle" }, ...step.expect } }
+        : step,
+    );
+  }
+
+  /** Has a worker perform `steps`. Workers are numbered from 1, and only one thread runs at a time. */
+  inThread<Result>(thread: number, steps: () => Result): Result {
+    this.thread = thread;
+    const result = steps();
+    this.thread = undefined;
+    return result;
+  }
+
+  /** Starts a worker now, so that it is there before what follows. */
+  startThread(thread: number): void {
+    this.add({ op: "start-thread", thread }, "done");
+  }
+
+  endThread(thread: number): StepRef<Name> {
+    return this.add({ op: "end-thread", thread }, "done");
+  }
+
+  /** The last step: calls exit(), and gives what the function at `address` passes to its callback meanwhile. */
+  exit(address: StepRef<Name>): StepRef<Name> {
+    return this.add({ op: "exit", address: address.index }, undefined);
+  }
+
   openGlobal(mode: Mode = LOCAL): StepRef<Name> {
     return this.add({ op: "open", path: null, mode }, "handle");
   }
@@ -144,8 +194,14 @@ export class StepList<Name extends string = string> {
   }
 
   /** Finds and calls a function of a written fixture, which returns a string. */
-  invoke(handle: StepRef<Name>, symbol: string): StepRef<Name> {
-    return this.add({ op: "lookup", handle: handle.index, symbol, as: "function" }, undefined, symbol);
+  invoke(handle: StepRef<Name>, symbol: string, given?: string | StepRef<Name>): StepRef<Name> {
+    const argument = given === undefined ? {} : { argument: typeof given === "string" ? given : given.index };
+    return this.add({ op: "lookup", handle: handle.index, symbol, as: "function", ...argument }, undefined, symbol);
+  }
+
+  /** Finds and reads a string that a written fixture defines. */
+  read(handle: StepRef<Name>, symbol: string): StepRef<Name> {
+    return this.add({ op: "lookup", handle: handle.index, symbol, as: "data" }, undefined, symbol);
   }
 
   /** Has `object` use its reference to `symbol`, which shows what the reference is bound to. */

@@ -9,6 +9,10 @@ export function isData(symbol: string): boolean {
   return symbol.startsWith("data");
 }
 
+export function isThreadLocal(symbol: string): boolean {
+  return symbol.startsWith("data_tls");
+}
+
 export function fileOf(name: string, object: ObjectSpec | undefined): string {
   return object?.file ?? `lib${name}.so`;
 }

@@ -17,11 +17,67 @@ export interface Requirement {
   summary: string;
   /** What a loader that breaks it does, for a failure that the steps alone cannot put into words. */
   violation?: string;
+  /** For an extension: the area in whose score it counts. */
+  area?: string;
+  /** For an extension that a loader may lack: its row in the support table. */
+  feature?: string;
   /** One entry for each edition that holds the statement. */
   sources: Partial<Record<Edition, Source>>;
 }
 
+/** A way to build an object or the program. Each is a capability too. */
+export type Variation =
+  | "sysv-hash"
+  | "gnu-hash"
+  | "pie"
+  | "no-pie"
+  | "no-plt"
+  | "bind-now"
+  | "symbolic"
+  | "unsorted-relocations"
+  | "packed-relocations"
+  | "text-relocations"
+  | "relro"
+  | "no-relro"
+  | "stripped"
+  | "no-start-files"
+  | "shared-code-segment"
+  | "far-code-segment"
+  | "huge-pages"
+  | "link-address"
+  | "executable-stack"
+  | "nodelete"
+  | "rpath"
+  | "runpath"
+  | "init-function"
+  | "global-dynamic"
+  | "local-dynamic"
+  | "initial-exec"
+  | "tls-descriptors"
+  | "c++"
+  | "c++-runtime"
+  | "unique-symbols";
+
 export type Capability =
+  | Variation
+  | "elf"
+  | "copy-relocations"
+  | "indirect-functions"
+  | "odd-symbols"
+  | "unaligned-pointers"
+  | "utf8-symbols"
+  | "large-alignment"
+  | "huge-alignment"
+  | "vectors"
+  | "wide-vectors"
+  | "init-arrays"
+  | "preinit-array"
+  | "library-path"
+  | "memory-protection"
+  | "memory-maps"
+  | "fork-handlers"
+  | "libc-modules"
+  | "phdr-counters"
   | "dependencies"
   | "cycles"
   | "interposition"
@@ -75,7 +131,7 @@ export type Damage =
   | "relocatable"
   | "program";
 
-/** What an object or the program holds. A symbol whose name starts with `data` is data; any other is a function. */
+/** What an object or the program holds. A symbol whose name starts with `data` is data, thread-local with `data_tls`; any other is a function. */
 export interface Contents<Name extends string = string> {
   needs?: readonly Name[];
   defines?: readonly string[];
@@ -87,7 +143,11 @@ export interface Contents<Name extends string = string> {
   /** A written C file under c-fixtures/. */
   source?: string;
   macros?: Readonly<Record<string, string>>;
+  /** Empty for none. A library with dependencies has `$ORIGIN` by default. */
   runPath?: string;
+  builtWith?: readonly Variation[];
+  /** Its constructor and destructor note `+name` and `-name` in the object `journal`, which it must need. */
+  isTraced?: boolean;
 }
 
 export interface ObjectSpec<Name extends string = string> extends Contents<Name> {
@@ -97,6 +157,7 @@ export interface ObjectSpec<Name extends string = string> extends Contents<Name>
   /** A separate file with the same bytes as another object. */
   copyOf?: Name;
   soname?: string;
+  lacksExecutePermission?: boolean;
   versionScript?: string;
   /** The earlier release of it that its dependents were linked against. */
   linkedAs?: ObjectSpec<Name>;
@@ -106,6 +167,8 @@ export interface ProgramSpec<Name extends string = string> extends Contents<Name
   /** Tells a written program which of its cases to perform. */
   variant?: string;
   withoutLibdl?: boolean;
+  /** A written file that is linked in beside the steps, where `source` takes their place. */
+  helper?: string;
 }
 
 export interface Link {
@@ -120,7 +183,7 @@ export interface Fixture {
   objects: Readonly<Record<string, ObjectSpec>>;
   program: ProgramSpec;
   links: readonly Link[];
-  /** The folder that the loader is told to search; the case's own by default. */
+  /** The folders that the loader is told to search: the case's own by default, and none if this is empty. */
   libraryPath?: string;
 }
 
@@ -137,9 +200,20 @@ export interface Reference {
 
 /** A handle or an address is named by the index of the step that yielded it. */
 export type Action =
-  | { op: "open"; path: string | null; mode: Mode; absolute?: boolean; object?: string }
+  | { op: "open"; path: string | null; mode: Mode; absolute?: boolean; object?: string; isProgram?: boolean }
   | { op: "forge"; value: "null" | "zeroed" | "filled" | "default" }
-  | { op: "lookup"; handle: number; symbol: string; as: "function" | "data" | "opaque"; reference?: Reference }
+  | {
+      op: "lookup";
+      handle: number;
+      symbol: string;
+      as: "function" | "data" | "opaque";
+      reference?: Reference;
+      /** For the function: a string, or the address that an earlier step yielded. */
+      argument?: string | number;
+    }
+  | { op: "start-thread" | "end-thread"; thread: number }
+  /** Ends the process through exit(). The function at that address takes a callback, whose string is the outcome. */
+  | { op: "exit"; address: number }
   | { op: "use"; address: number }
   | { op: "write"; address: number; text: string }
   | { op: "compare"; address: number; accessor: number }
@@ -156,7 +230,7 @@ export type Expectation =
   | { type: "any" }
   /** With `provided`, it binds only if an earlier step had that outcome. */
   | { type: "one-of"; outcomes: readonly string[]; provided?: { step: number; outcome: string } }
-  | { type: "message" }
+  | { type: "message"; provided?: { step: number; outcome: string } }
   | { type: "message-without-newline" }
   /** A message that bears no trace of an earlier error. `earlier` and `alone` are the steps that read each by itself. */
   | { type: "latest-message"; earlier: number; alone: number; marker: string }
@@ -166,6 +240,8 @@ export type Expectation =
 export interface Step {
   action: Action;
   expect: Expectation;
+  /** The worker that performs it while the main thread waits. Each starts at its first step, and lives on. */
+  thread?: number;
   /** Overrides the default of scenario/deciding.ts. */
   role?: "decides" | "decides-by-answer" | "set-up";
 }

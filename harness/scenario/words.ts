@@ -37,6 +37,11 @@ function describeReference({ object, symbol, form }: Reference): string {
 }
 
 export function describeStep(steps: readonly Step[], index: number): string {
+  const thread = steps[index]?.thread;
+  return `${thread ? `in thread ${thread}: ` : ""}${describeAction(steps, index)}`;
+}
+
+function describeAction(steps: readonly Step[], index: number): string {
   const action = steps[index]?.action;
   const variable = (at: number): string => variableOf(steps, at);
   switch (action?.op) {
@@ -44,13 +49,22 @@ export function describeStep(steps: readonly Step[], index: number): string {
       return "the probe's exit";
     case "open": {
       const path = action.path === null ? "NULL" : `"${action.absolute ? "<cwd>/" : ""}${shortened(action.path)}"`;
-      return `${variable(index)} = dlopen(${path}, ${modeInC(action.mode)})`;
+      return `${variable(index)} = dlopen(${action.isProgram ? action.path : path}, ${modeInC(action.mode)})`;
     }
     case "forge":
       return `${variable(index)} = ${FORGED[action.value]}`;
     case "lookup":
       if (action.reference) return `through ${variable(action.handle)}: ${describeReference(action.reference)}`;
-      return `dlsym(${variable(action.handle)}, "${shortened(action.symbol)}")`;
+      if (action.argument === undefined) return `dlsym(${variable(action.handle)}, "${shortened(action.symbol)}")`;
+      return `through ${variable(action.handle)}: ${action.symbol}(${
+        typeof action.argument === "string" ? `"${action.argument}"` : `the address from step ${action.argument + 1}`
+      })`;
+    case "start-thread":
+      return `start thread ${action.thread}`;
+    case "end-thread":
+      return `end thread ${action.thread}`;
+    case "exit":
+      return "exit(0), and the journal as its own destructor then reports it";
     case "use":
       return `use the address from step ${action.address + 1} again`;
     case "write":
@@ -109,7 +123,9 @@ export function describeAllowed(scenario: Scenario, index: number): string {
       return `${allowed}, if step ${step + 1} gave ${describeOutcome(scenario, step, outcome)}`;
     }
     case "message":
-      return "a message";
+      return expect.provided
+        ? `a message, if step ${expect.provided.step + 1} gave ${describeOutcome(scenario, expect.provided.step, expect.provided.outcome)}`
+        : "a message";
     case "message-without-newline":
       return "a message with no newline at its end";
     case "latest-message":

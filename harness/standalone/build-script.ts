@@ -29,7 +29,7 @@ export class BuildScript {
 
   private save({ name, text }: Unit): string {
     for (let copy = 1; ; copy++) {
-      const file = copy === 1 ? name : name.replace(/\.c$/, `-${copy}.c`);
+      const file = copy === 1 ? name : name.replace(/\.cc?$/, `-${copy}$&`);
       if ((this.files.get(file) ?? text) !== text) continue;
       this.files.set(file, text);
       headersIncludedBy(text, this.files);
@@ -60,7 +60,12 @@ export class BuildScript {
     this.lines.push(`${words(["ln", ...(kind === "symbolic" ? ["-s"] : []), "--", target, path])} || exit 2`);
   }
 
-  place({ path, recipe, damage }: PlannedFile): void {
+  place(planned: PlannedFile): void {
+    this.make(planned);
+    if (planned.lacksExecutePermission) this.lines.push(`chmod 644 ${quote(`./${planned.path}`)}`);
+  }
+
+  private make({ path, recipe, damage }: PlannedFile): void {
     if (damage === "missing") return;
     const file = quote(`./${path}`);
     const cut = damage && CUTS[damage];

@@ -1,39 +1,16 @@
 import { EXTENSION_MACROS } from "../scenario/editions.ts";
 import { LONG_FOLDER } from "../scenario/symbols.ts";
-import type { Capability, Fixture, Link, ObjectSpec } from "../scenario/types.ts";
+import type { Capability, Link, ObjectSpec } from "../scenario/types.ts";
+import { type CapabilityCheck, checking } from "./check.ts";
 import { DT, type ElfSymbol, PT, STB_WEAK, STV } from "./formats/elf.ts";
-import type { Built } from "./formats/inspect.ts";
+import { ELF_FEATURES } from "./formats/elf-features.ts";
+import { VARIATIONS } from "./formats/elf-variations.ts";
 import type { LinkOption } from "./target.ts";
-
-/** How a capability is found. No check calls dl*, so a loader's fault can never pass for a missing capability. */
-export interface CapabilityCheck {
-  summary: string;
-  /** The toolchain must have this link option, or be able to compile without linking. */
-  option?: LinkOption | "compile";
-  /** This must build. */
-  fixture?: Partial<Fixture>;
-  /** What was built must then show this, since a tool may accept an option and drop it. `program` is the program. */
-  effect?: (built: Record<string, Built | undefined>) => boolean | undefined;
-  /** The fixture's program must also run and answer yes. */
-  runs?: boolean;
-  /** Where the target can build this other capability's check, it must also pass it. */
-  sharesCheckOf?: Capability;
-  /** It is missing wherever this other capability is, since its check could not start. */
-  buildsOn?: Capability;
-  /** What to tell the user if the check decides nothing. */
-  advice?: string;
-  /** Tried in order. The first with which the fixture builds is put before the C of each case that needs it. */
-  preambles?: readonly string[];
-}
 
 export const IDENTIFY_SOURCE = "probe/identify.c";
 
 const SAMPLE_SYMBOLS = ["sample_function", "data_sample"];
 const LONG_NAMES = ["a", "b"].map((last) => `${"n".repeat(1100)}${last}`);
-
-function checking(macros: Record<string, string>): Partial<Fixture> {
-  return { program: { source: "probe/capabilities.c", macros } };
-}
 
 function running(summary: string, check: string, option?: LinkOption): CapabilityCheck {
   return { summary, option, fixture: checking({ [check]: "1" }), runs: true };
@@ -170,7 +147,32 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   chdir: systemStep("a probe can change its working directory", "PROBE_CHDIR"),
   getcwd: systemStep("a probe can learn its working directory", "PROBE_GETCWD"),
   permissions: systemStep("a probe can make a file unreadable to itself", "PROBE_PERMISSIONS"),
-  threads: running("a probe can start threads", "CHECK_THREADS", "threads"),
+  threads: {
+    ...running("a probe can start threads", "CHECK_THREADS", "threads"),
+    preambles: ["#define PROBE_THREADS 1\n"],
+  },
+  "library-path": {
+    summary: "the loader is told of folders through LD_LIBRARY_PATH",
+    isElfOnly: true,
+    option: "library_path",
+  },
+  "memory-protection": {
+    ...running("a probe can learn whether a page may be written", "CHECK_PROTECTION"),
+    isElfOnly: true,
+  },
+  "memory-maps": {
+    summary: "a probe can read its mappings in /proc/self/maps",
+    fixture: checking({ CHECK_FILE: '"/proc/self/maps"' }),
+    runs: true,
+    isElfOnly: true,
+  },
+  "fork-handlers": offersFunction("pthread_atfork", "<pthread.h>", "int"),
+  "libc-modules": offersFunction("iconv_open", "<iconv.h>", "iconv_t"),
+  "phdr-counters": {
+    summary: "dl_phdr_info has the counters and the thread-local members",
+    fixture: checking({ CHECK_COUNTERS: "1" }),
+    preambles: [EXTENSION_MACROS],
+  },
   cancellation: running("a thread can be cancelled", "CHECK_CANCELLATION", "threads"),
   fork: running("a probe can fork", "CHECK_FORK"),
   constructors: inLibraryToo("the compiler has constructor functions", "CHECK_CONSTRUCTORS", ({ plugin, blank }) => {
@@ -230,4 +232,6 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   RTLD_NOLOAD: offersName("RTLD_NOLOAD"),
   RTLD_NODELETE: offersName("RTLD_NODELETE"),
   RTLD_DEEPBIND: offersName("RTLD_DEEPBIND"),
+  ...ELF_FEATURES,
+  ...VARIATIONS,
 };

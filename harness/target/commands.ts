@@ -11,6 +11,7 @@ export interface Toolchain {
   target: Target;
   options: ToolOptions;
   compilesSeparately: boolean;
+  buildsElf?: boolean;
 }
 
 export interface LinkRequest {
@@ -19,6 +20,8 @@ export interface LinkRequest {
   output: string;
   /** The files of the libraries that it depends on, in order, and the folder that holds them. */
   needs?: { folder: string; files: readonly string[] };
+  /** Those of its variations. They come late, so that they win over the usual ones. */
+  flags?: Command;
   runPath?: string;
   soname?: string;
   versionScript?: string;
@@ -39,8 +42,13 @@ export function withFiles(command: Command, inputs: readonly string[], output: s
   return marksOutput || output === undefined ? filled : [...filled, "-o", output];
 }
 
-export function compileCommand({ target, options }: Toolchain, source: string, output: string): string[] {
-  return withFiles(target.compile ?? [], [...(options.quiet ?? []), source], output);
+export function compileCommand(
+  { target, options }: Toolchain,
+  source: string,
+  output: string,
+  flags: Command = [],
+): string[] {
+  return withFiles(target.compile ?? [], [...(options.quiet ?? []), source, ...flags], output);
 }
 
 export function linkCommand({ target, options }: Toolchain, request: LinkRequest): string[] {
@@ -61,6 +69,7 @@ export function linkCommand({ target, options }: Toolchain, request: LinkRequest
     ...optional(request.versionScript, "version_script", { file: request.versionScript ?? "" }),
     ...optional(files.length, "keep_dependencies"),
     ...dependencies,
+    ...(request.flags ?? []),
     ...optional(request.usesThreads, "threads"),
     ...optional(request.usesLibdl, "libdl"),
   ];

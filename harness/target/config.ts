@@ -4,6 +4,7 @@ import { z } from "zod";
 import { Refusal, suggest } from "../system/errors.ts";
 import { readToml, validate } from "../system/toml.ts";
 import { CAPABILITIES } from "./capabilities.ts";
+import { VARIATIONS } from "./formats/elf-variations.ts";
 import { PRELOAD_VARIABLE } from "./preloads.ts";
 import { presets } from "./presets.ts";
 import { extendSpec, LINK_OPTIONS, LONGEST_TIMEOUT, type TargetSpec, type Words, wordsOf } from "./target.ts";
@@ -38,6 +39,7 @@ const targetSchema = z
     timeout: z.number().positive().max(LONGEST_TIMEOUT),
     trust_wrapper: z.boolean(),
     exclude: z.union([pattern, z.array(pattern)], "expected a pattern or an array of patterns"),
+    variations: tableOf(Object.keys(VARIATIONS), words),
     capabilities: tableOf(Object.keys(CAPABILITIES), z.boolean()),
   })
   .partial();
@@ -50,7 +52,7 @@ const configSchema = z.strictObject({
 function validKeys([top, , table]: readonly PropertyKey[]): readonly string[] {
   if (top === undefined) return Object.keys(configSchema.shape);
   if (table === undefined) return Object.keys(targetSchema.shape);
-  return table === "link" ? LINK_OPTIONS : Object.keys(CAPABILITIES);
+  return table === "link" ? LINK_OPTIONS : Object.keys(table === "variations" ? VARIATIONS : CAPABILITIES);
 }
 
 const RELATIVE = /^\.\.?\//;

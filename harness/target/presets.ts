@@ -67,8 +67,8 @@ export function presets(): Record<string, Preset> {
       spec: {
         cc: [join(uclibcFolder(), "bin", "uclibc-gcc")],
         trust_wrapper: true,
-        // pthread_cancel needs a libgcc_s that was built for this libc.
-        capabilities: { cancellation: false },
+        // These need a libgcc_s and a libstdc++ that were built for this libc.
+        capabilities: { cancellation: false, "c++-runtime": false },
       },
     },
     emscripten: {

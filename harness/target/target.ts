@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import { split } from "shlex";
-import type { Capability } from "../scenario/types.ts";
+import type { Capability, Variation } from "../scenario/types.ts";
 import { messageOf, Refusal } from "../system/errors.ts";
 import type { Command } from "../system/tool.ts";
 
@@ -41,6 +41,7 @@ export interface TargetSpec {
   timeout?: number;
   trust_wrapper?: boolean;
   exclude?: string | readonly string[];
+  variations?: Partial<Record<Variation, Words>>;
   capabilities?: Partial<Record<Capability, boolean>>;
 }
 
@@ -67,6 +68,8 @@ export interface Target {
   trustsWrapper: boolean;
   /** Patterns of cases that are not to run on it. */
   exclude: readonly string[];
+  /** Flags that replace the usual spellings. */
+  variations: Partial<Record<Variation, Command>>;
   lacks: readonly Capability[];
 }
 
@@ -123,6 +126,9 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
     timeout: spec.timeout,
     trustsWrapper: spec.trust_wrapper ?? false,
     exclude: [spec.exclude ?? []].flat(),
+    variations: Object.fromEntries(
+      Object.entries(spec.variations ?? {}).map(([name, words]) => [name, wordsOf(words, `variations.${name}`)]),
+    ),
     lacks: Object.entries(spec.capabilities ?? {}).flatMap(([name, has]) => (has ? [] : [name as Capability])),
   };
 }
@@ -137,6 +143,7 @@ export function extendSpec(base: TargetSpec, over: TargetSpec): TargetSpec {
     trust_wrapper: over.trust_wrapper ?? (over.cc === undefined && base.trust_wrapper),
     link: { ...base.link, ...over.link },
     env: { ...base.env, ...over.env },
+    variations: { ...base.variations, ...over.variations },
     capabilities: { ...base.capabilities, ...over.capabilities },
   };
 }

@@ -1,10 +1,13 @@
 import type { RequirementId } from "../../cases/requirements/index.ts";
 
+import { EXTENSION_FAULTS } from "./extension-faults.ts";
+
 type Faults = Partial<Record<RequirementId, string>>;
 
 /** The switches of c-fixtures/loaders/, by the requirement that each breaks. */
 const LOADER_FAULTS: Faults = {
-  "dlopen.loads-object": "zeroed-data-not-cleared large-zeroed-data-unmapped large-segment-cut",
+  "dlopen.loads-object":
+    "zeroed-data-not-cleared large-zeroed-data-unmapped large-segment-cut short-zeroed-data-not-cleared last-zeroed-page-unmapped",
   "dlopen.loads-dependencies": `dependencies-to-depth-5 first-32-dependencies dependencies-only-once no-dependencies-under-lazy
     refuses-cycles stops-at-loaded-dependency stops-at-start-up-dependency`,
   "dlopen.returns-handle": "handle-table-wraps closed-handles-never-reused handles-mean-latest-object",
@@ -17,9 +20,10 @@ const LOADER_FAULTS: Faults = {
     global-handle-sees-local global-handle-sees-local-dependency null-gives-program-handle close-hides-start-up-object`,
   "dlopen.global-is-live": "global-handle-frozen global-handle-remembers-miss",
   "dlopen.single-copy": `identity-by-spelling identity-by-real-path identity-stops-at-symbolic-link start-up-object-loaded-again
-    dependency-loaded-again loaded-again-after-dependency copy-for-each-dependent copy-for-each-scope reopen-resets-data`,
+    dependency-loaded-again loaded-again-after-dependency copy-for-each-dependent copy-for-each-scope reopen-resets-data
+    reopen-relocates-again program-loaded-again`,
   "dlopen.relocate-before-use": `offset-dropped own-pointers-not-relocated data-not-relocated-under-lazy
-    pointers-not-relocated-in-dependency first-64-calls-relocated`,
+    pointers-not-relocated-in-dependency first-64-calls-relocated first-2048-relocations addend-is-16-bits`,
   "dlopen.lazy-window": "first-call-loses-floats lazy-sees-only-globals lazy-scope-frozen",
   "dlopen.now-relocates":
     "now-is-lazy now-is-lazy-in-dependencies now-is-lazy-below-depth-3 now-is-lazy-after-lazy now-is-lazy-with-global",
@@ -98,9 +102,6 @@ const LOADER_FAULTS: Faults = {
   "dladdr.symbol-address": "dladdr-echoes-address",
   "dladdr.no-symbol": "dladdr-leaves-symbol-unwritten dladdr-address-without-name",
   "dladdr.fails-outside": "dladdr-always-succeeds dladdr-crashes-on-highest-address",
-  "ext.link-order": "lookup-siblings-reversed",
-  "ext.promotes-dependencies": "global-skips-earlier-dependency promotion-skips-dependencies promotion-to-depth-3",
-  "ext.failed-load-undone": "failure-promotes-dependency",
   "general.thread-safe": "dlopen-races dlsym-races",
   "general.no-cancellation": "dlsym-is-cancellation-point dladdr-is-cancellation-point",
   "general.errno-not-zeroed":
@@ -140,6 +141,7 @@ function listed(faults: Faults, means: Fault["means"]): Fault[] {
 
 export const FAULTS: Fault[] = [
   ...listed(LOADER_FAULTS, "loader"),
+  ...listed(EXTENSION_FAULTS, "loader"),
   ...listed(HEADER_FAULTS, "header"),
   ...FLAG_FAULTS.map(([breaks, name, flags]): Fault => ({ name, breaks, means: "flags", flags })),
   { name: "needs-libdl", breaks: "general.links-without-libdl", means: "libdl" },

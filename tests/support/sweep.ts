@@ -8,7 +8,10 @@ export async function sweeper(cases, edition = "2024") {
   const prepared = new Map(await Promise.all(cases.map(async (each) => [each.id, await probes.prepare(each)])));
   return (switches, wanted = cases) => {
     const target = { ...probes.target, env: withLoader(switches).env };
-    const observer = new Observer(new LocalExecutor(target, probes.context.limit, probes.timeoutSeconds));
+    // These faults hang, and are not worth the whole wait.
+    const observer = new Observer(
+      new LocalExecutor(target, probes.context.limit, /lock|child/.test(switches) ? 3 : probes.timeoutSeconds),
+    );
     return Promise.all(wanted.map((each) => observer.observe(each, prepared.get(each.id))));
   };
 }

@@ -14,7 +14,7 @@ interface Props {
 const PAGE_NAMES = new Map([
   ["header", "<dlfcn.h>"],
   ["general", "General rules"],
-  ["ext", "Extensions (not scored)"],
+  ["ext", "Extensions"],
 ]);
 
 function Cells({ view, standings }: { view: View; standings: Mark[] }): JSX.Element {
@@ -95,7 +95,7 @@ export function Matrix({ view, layOut }: Props): JSX.Element {
   const isShown = ({ id, kind }: RequirementRecord): boolean =>
     kind !== "application" && (!isExploration || view.targets.some(({ byRequirement }) => byRequirement.has(id)));
   const rows = view.requirements.filter(isShown);
-  const pageOf = ({ id }: RequirementRecord): string => id.split(".")[0] ?? "";
+  const pageOf = ({ id, area }: RequirementRecord): string => (area ? `Extensions: ${area}` : (id.split(".")[0] ?? ""));
   return (
     <section id="matrix" class={view.targets.length > MOST_ROOMY_TARGETS ? "many" : "few"}>
       <h2>Requirements</h2>

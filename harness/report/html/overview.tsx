@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { ALL_AREAS, describeArea, extensionScoresOf, hasExtensions } from "../../diagnose/extensions.ts";
 import { countOf, describeRest, describeScore, requiredScoreOf } from "../../diagnose/score.ts";
 import { describeIdentity } from "../../results/identity.ts";
 import { plural } from "../../system/text.ts";
@@ -55,6 +56,17 @@ function Score({ target }: Pick<Props, "target">): JSX.Element {
   );
 }
 
+function ExtensionScore({ target, view }: Props): JSX.Element | undefined {
+  const score = hasExtensions(target) ? extensionScoresOf(view, target).get(ALL_AREAS) : undefined;
+  // Among many targets there is no room for it, and targets that share a card may differ in it.
+  if (!score || view.targets.length > MOST_ROOMY_TARGETS) return undefined;
+  return (
+    <p class="quiet">
+      <a href="#extensions">Extensions met</a>: {describeArea(score)}
+    </p>
+  );
+}
+
 function Card({ target, view, alike }: Props & { alike: readonly TargetView[] }): JSX.Element {
   const unresolved = countOf(target, "unresolved");
   return (
@@ -62,6 +74,7 @@ function Card({ target, view, alike }: Props & { alike: readonly TargetView[] })
       <div>
         <h2>{target.name}</h2> <span class="quiet">{describeIdentity(target)}</span>
         <Score target={target} />
+        <ExtensionScore target={target} view={view} />
         {alike.length > 0 && (
           <p class="quiet">{`The same score and first causes: ${alike.map(({ name }) => name).join(", ")}`}</p>
         )}

@@ -2,11 +2,13 @@
 import { createHash } from "node:crypto";
 import type { JSX } from "preact";
 import { renderToString } from "preact-render-to-string";
+import { hasExtensions } from "../../diagnose/extensions.ts";
 import type { Results } from "../../results/schema.ts";
 import { EDITION_NAMES } from "../../scenario/editions.ts";
 import { Causes } from "./causes.tsx";
 import { enhancePage } from "./client.ts";
 import { ArrowHead } from "./diagram.tsx";
+import { Extensions } from "./extensions.tsx";
 import { type LayOut, layouter } from "./layout.ts";
 import { Matrix } from "./matrix.tsx";
 import { Overview } from "./overview.tsx";
@@ -50,6 +52,7 @@ function Page({ view, layOut }: { view: View; layOut: LayOut }): JSX.Element {
           <h1>{title}</h1>
           <nav aria-label="Sections">
             <a href="#causes">Causes</a>
+            {view.targets.some(hasExtensions) && <a href="#extensions">Extensions</a>}
             <a href="#matrix">Requirements</a>
             <a href="#portability">Portability</a>
           </nav>
@@ -58,6 +61,7 @@ function Page({ view, layOut }: { view: View; layOut: LayOut }): JSX.Element {
           <ArrowHead />
           <Overview view={view} />
           <Causes view={view} />
+          <Extensions view={view} />
           <Matrix view={view} layOut={layOut} />
           <Portability view={view} />
           {Object.keys(view.fixtures).length > 0 && <WrittenFiles fixtures={view.fixtures} />}

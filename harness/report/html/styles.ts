@@ -14,7 +14,7 @@ h2{margin:2rem 0 .5rem;font-size:1.25rem}
 h3{margin:1.25rem 0 .35rem;font-size:1.05rem}
 p{margin:.4rem 0}
 header{display:flex;flex-wrap:wrap;gap:.25rem 2rem;align-items:baseline;justify-content:space-between;margin-bottom:1rem}
-nav{display:flex;gap:1rem}
+nav{display:flex;flex-wrap:wrap;gap:0 1rem}
 code,pre,.steps td{font:13px/1.45 ui-monospace,monospace}
 pre{margin:.5rem 0;padding:.6rem .75rem;border:1px solid var(--line);border-radius:6px;background:var(--page);white-space:pre-wrap}
 em{padding:0 .4rem;border:1px solid var(--line);border-radius:1rem;color:var(--quiet);font-size:.75rem;font-style:normal;font-weight:400;white-space:nowrap}
@@ -81,6 +81,9 @@ table{width:100%;border-collapse:collapse}
 th,td{padding:.3rem .6rem;border-bottom:1px solid var(--line);text-align:left;vertical-align:top}
 .steps th,.steps td{min-width:8rem;font-size:.8rem}
 .steps td:first-child{min-width:14rem}
+.by-target{width:auto;font-size:.85rem;overflow-wrap:normal}
+.by-target tbody th{font-weight:400}
+#extensions .about{margin-left:0}
 #portability tbody th{width:42%;font-weight:400}
 #portability b{font-weight:600}
 #portability td p{margin:0 0 .2rem}

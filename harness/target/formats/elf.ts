@@ -1,6 +1,8 @@
 export interface ElfSymbol {
   name: string;
   isDefined: boolean;
+  isAbsolute: boolean;
+  value: number;
   binding: number;
   type: number;
   visibility: number;
@@ -16,10 +18,25 @@ export interface Segment {
   alignment: number;
 }
 
-export const PT = { LOAD: 1, DYNAMIC: 2, TLS: 7 };
+export const PT = { LOAD: 1, DYNAMIC: 2, TLS: 7, GNU_STACK: 0x6474e551, GNU_RELRO: 0x6474e552 };
 export const DT = {
   NEEDED: 1,
+  PLTRELSZ: 2,
   HASH: 4,
+  RELA: 7,
+  RELASZ: 8,
+  SYMBOLIC: 16,
+  REL: 17,
+  RELSZ: 18,
+  PLTREL: 20,
+  TEXTREL: 22,
+  JMPREL: 23,
+  BIND_NOW: 24,
+  FLAGS: 30,
+  PREINIT_ARRAY: 32,
+  RELR: 36,
+  RELACOUNT: 0x6ffffff9,
+  RELCOUNT: 0x6ffffffa,
   STRTAB: 5,
   SYMTAB: 6,
   INIT: 12,
@@ -111,6 +128,33 @@ export class Elf {
     return this.dynamic.flatMap(([each, value]) => (each === tag ? this.string(value) : []));
   }
 
+  get isPositionIndependent(): boolean {
+    return this.int(16, 2) === 3;
+  }
+
+  get machine(): number {
+    return this.int(18, 2);
+  }
+
+  get relocations(): { type: number; symbol: number; isCall: boolean }[] {
+    const tables = [
+      [DT.RELA, DT.RELASZ, true],
+      [DT.REL, DT.RELSZ, false],
+      [DT.JMPREL, DT.PLTRELSZ, this.value(DT.PLTREL) === DT.RELA],
+    ] as const;
+    return tables.flatMap(([table, size, hasAddends]) => {
+      const [start, word] = [this.offsetOf(table), this.at(4, 8)];
+      const step = word * (hasAddends ? 3 : 2);
+      return Array.from({ length: (this.value(size) ?? 0) / step }, (_, index) => {
+        const info = start + index * step + word;
+        const isCall = table === DT.JMPREL;
+        if (!this.isWide) return { type: this.int(info, 4) & 255, symbol: this.int(info, 4) >>> 8, isCall };
+        const [low, high] = this.isLittle ? [info, info + 4] : [info + 4, info];
+        return { type: this.int(low, 4), symbol: this.int(high, 4), isCall };
+      });
+    });
+  }
+
   get forbidsOpening(): boolean {
     return ((this.value(DT.FLAGS_1) ?? 0) & DF_1_NOOPEN) !== 0;
   }
@@ -140,6 +184,8 @@ export class Elf {
       return {
         name: this.string(this.int(start, 4)),
         isDefined: this.int(info + 2, 2) !== 0,
+        isAbsolute: this.int(info + 2, 2) === 0xfff1,
+        value: this.word(start + this.at(4, 8)),
         binding: this.int(info, 1) >> 4,
         type: this.int(info, 1) & 15,
         visibility: this.int(info + 1, 1) & 3,

@@ -1,0 +1,2 @@
+/* A library that exports nothing. */
+typedef int nothing;

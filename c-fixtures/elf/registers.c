@@ -1,0 +1,58 @@
+/* Calls that use more of the calling convention than plain arguments do. A lazy binder runs in the middle of each. */
+#include <stdarg.h>
+
+#include "probe.h"
+
+#if VECTOR_BYTES == 32
+#define TARGET __attribute__((target("avx")))
+#else
+#define TARGET
+#endif
+
+typedef int vector __attribute__((vector_size(VECTOR_BYTES)));
+struct large {
+  long parts[6];
+};
+enum { LANES = VECTOR_BYTES / sizeof(int) };
+
+TARGET const char *receive_vectors(vector a, vector b, vector c, vector d, vector e, vector f, vector g, vector h);
+const char *receive_variadic(int count, ...);
+struct large make_large(long seed);
+
+#ifdef RECEIVER
+TARGET const char *receive_vectors(vector a, vector b, vector c, vector d, vector e, vector f, vector g, vector h) {
+  vector sum = a + b + c + d + e + f + g + h;
+  int lane;
+  for (lane = 0; lane < LANES; lane++)
+    if (sum[lane] != 255 * (lane + 1)) return "lanes lost";
+  return "intact";
+}
+
+const char *receive_variadic(int count, ...) {
+  va_list values;
+  int i, wrong = 0;
+  va_start(values, count);
+  for (i = 1; i <= count; i++) wrong += va_arg(values, double) != i + 0.5;
+  va_end(values);
+  return wrong || count != 3 ? "values lost" : "intact";
+}
+
+struct large make_large(long seed) {
+  struct large made = {{seed, 2, 3, 4, 5, seed}};
+  return made;
+}
+#else
+TARGET const char *send_vectors(void) {
+  vector one = {0};
+  int lane;
+  for (lane = 0; lane < LANES; lane++) one[lane] = lane + 1;
+  return receive_vectors(one, one * 2, one * 4, one * 8, one * 16, one * 32, one * 64, one * 128);
+}
+
+const char *send_variadic(void) { return receive_variadic(3, 1.5, 2.5, 3.5); }
+
+const char *fetch_large(void) {
+  struct large made = make_large(77);
+  return made.parts[0] == 77 && made.parts[5] == 77 ? "intact" : "result lost";
+}
+#endif

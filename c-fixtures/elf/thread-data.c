@@ -1,0 +1,60 @@
+/* Thread-local data of more demanding shapes. SIZE bytes of it are initialised. */
+#include <stdint.h>
+
+#include "probe.h"
+
+#ifdef POINTERS
+const char *g(void);
+
+static const char own[] = "own";
+static __thread const char *volatile own_pointer = own;
+static __thread probe_function volatile foreign_pointer = g;
+
+const char *thread_pointers(void) { return own_pointer == own && foreign_pointer == g ? "relocated" : "not relocated"; }
+
+#elif defined(ONLY_ZEROED)
+static __thread volatile char zeroed[SIZE];
+
+const char *thread_block(void) {
+  int i, is_zero = 1;
+  for (i = 0; i < SIZE; i++) is_zero &= !zeroed[i], zeroed[i] = 1;
+  return is_zero ? "initial" : "changed";
+}
+
+#else
+#ifndef ALIGNMENT
+#define ALIGNMENT 8
+#endif
+static __thread volatile char block[SIZE] __attribute__((aligned(ALIGNMENT))) = {1, [SIZE / 2] = 2, [SIZE - 1] = 3};
+
+/* Tells how it finds the block, and leaves it changed. */
+const char *thread_block(void) {
+  volatile uintptr_t address = (uintptr_t)block;
+  int was_changed = block[0] == 9;
+  if (address % ALIGNMENT) return "misaligned";
+  if ((block[0] != 1 && !was_changed) || block[1] || block[SIZE / 2] != 2 || block[SIZE - 1] != 3) return "damaged";
+  block[0] = 9;
+  return was_changed ? "changed" : "initial";
+}
+
+/* The arguments are in registers while the block's address is asked for. */
+static int floats_around_access(double a, double b, double c, double d, double e, double f, double g, double h) {
+  int touched = block[0];
+  return touched && a == 1.5 && b == 2.5 && c == 3.5 && d == 4.5 && e == 5.5 && f == 6.5 && g == 7.5 && h == 8.5;
+}
+
+static int integers_around_access(long a, long b, long c, long d, long e, long f) {
+  int touched = block[0];
+  return touched && a == 11 && b == 22 && c == 33 && d == 44 && e == 55 && f == 66;
+}
+
+const char *floats_at_first_access(void) {
+  int (*volatile access)(double, double, double, double, double, double, double, double) = floats_around_access;
+  return access(1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5, 8.5) ? "intact" : "lost";
+}
+
+const char *integers_at_first_access(void) {
+  int (*volatile access)(long, long, long, long, long, long) = integers_around_access;
+  return access(11, 22, 33, 44, 55, 66) ? "intact" : "lost";
+}
+#endif

@@ -1,0 +1,99 @@
+/* Thread-local data of opened objects. A thread's block is made at its first access. */
+#include "loader.h"
+
+/* Lower numbers are glibc's. */
+enum { FIRST_MODULE = 1000 };
+
+static struct object *modules[MOST_OBJECTS];
+
+static __thread struct block {
+  char *data;
+  int serial;
+} blocks[MOST_OBJECTS] __attribute__((tls_model("initial-exec")));
+
+void add_module(struct object *object) {
+  size_t slot = 0;
+  if (!segment_of(object, PT_TLS)) return;
+  while (modules[slot] && !(fault("one-module-for-each-load") && !modules[slot]->is_relocated)) slot++;
+  if (fault("32-modules")) slot %= 32;
+  modules[slot] = object;
+  object->module = FIRST_MODULE + slot;
+}
+
+void drop_module(struct object *object) {
+  if (object->module) modules[object->module - FIRST_MODULE] = NULL;
+}
+
+static int is_current(const struct block *block, const struct object *object) {
+  return block->data &&
+         (block->serial == object->serial || fault("blocks-outlive-their-object") || fault("one-module-for-each-load"));
+}
+
+static void make_block(struct block *block, const struct object *object) {
+  const Elf64_Phdr *image = segment_of(object, PT_TLS);
+  size_t alignment = image->p_align < 16 ? 16 : image->p_align, length = image->p_filesz;
+  if (!fault("blocks-leak") && !fault("blocks-aligned-to-256") && !fault("blocks-aligned-to-16")) free(block->data);
+  block->data = aligned_alloc(alignment, (image->p_memsz / alignment + 2) * alignment);
+  block->data += alignment > 256 && fault("blocks-aligned-to-256") ? 256
+                 : alignment > 16 && fault("blocks-aligned-to-16") ? 16
+                                                                   : 0;
+  block->serial = object->serial;
+  memset(block->data, fault("blocks-not-cleared") || (fault("empty-image-not-cleared") && !length), image->p_memsz);
+  if (fault("image-cut-at-a-page") && length > PAGE) length = PAGE;
+  memcpy(block->data, object->base + image->p_vaddr, length);
+  if (fault("image-not-relocated") && length == 2 * sizeof(void *) && object->needs.count)
+    memset(block->data, 0, length);
+}
+
+void *thread_block_if_made(const struct object *object) {
+  if (object->module < FIRST_MODULE) return object->module ? thread_address(object, 0) : NULL;
+  struct block *block = &blocks[object->module - FIRST_MODULE];
+  return is_current(block, object) ? block->data : NULL;
+}
+
+void *own_tls_get_addr(const size_t *index) {
+  static struct block shared[MOST_OBJECTS];
+  if (index[0] < FIRST_MODULE) return ((void *(*)(const size_t *))in_glibc("__tls_get_addr"))(index);
+  size_t slot = index[0] - FIRST_MODULE;
+  struct block *block = fault("threads-share-blocks") ? &shared[slot] : &blocks[slot];
+  if (!is_current(block, modules[slot])) make_block(block, modules[slot]);
+  return block->data + index[1];
+}
+
+void *thread_address(const struct object *object, size_t offset) {
+  return own_tls_get_addr((size_t[]){object->module, offset});
+}
+
+void resolve_descriptor(struct registers *saved, char *vectors) {
+  const size_t *index = ((size_t **)saved->rax)[1];
+  int is_first = index[0] >= FIRST_MODULE && !thread_block_if_made(modules[index[0] - FIRST_MODULE]);
+  saved->rax = (size_t)((char *)own_tls_get_addr(index) - (char *)__builtin_thread_pointer());
+  if (is_first && fault("descriptor-loses-floats")) memset(vectors + XMM0, 0, 16);
+  if (is_first && fault("descriptor-loses-integers")) saved->rsi = saved->rdx = saved->rcx = 0;
+}
+
+int relocate_thread_local(struct object *object, const Elf64_Rela *relocation, struct object *definer, size_t offset) {
+  size_t *place = (size_t *)(object->base + relocation->r_offset), *index;
+  switch (ELF64_R_TYPE(relocation->r_info)) {
+  case R_X86_64_DTPMOD64:
+    if (fault("no-module-without-symbol") && !ELF64_R_SYM(relocation->r_info)) return 1;
+    *place = fault("own-module-for-all") && object->module ? object->module : definer->module;
+    if (fault("start-up-module-is-the-first") && definer->is_startup) *place = 1;
+    return 1;
+  case R_X86_64_DTPOFF64:
+    *place = fault("thread-local-offset-dropped") ? 0 : offset;
+    return 1;
+  case R_X86_64_TPOFF64:
+    /* Only start-up objects lie at one distance from every thread's pointer. */
+    if (!definer->is_startup && !fault("initial-exec-for-one-thread"))
+      return fail("unsupported", "initial-exec data") != NULL;
+    *place = (size_t)((char *)thread_address(definer, offset) - (char *)__builtin_thread_pointer());
+    return 1;
+  default:
+    if (choice("refuses-descriptors")) return fail("unsupported", "TLS descriptors") != NULL;
+    index = malloc(2 * sizeof *index);
+    index[0] = definer->module, index[1] = fault("descriptor-offset-dropped") ? 0 : offset;
+    place[0] = (size_t)descriptor_stub, place[1] = (size_t)index;
+    return 1;
+  }
+}

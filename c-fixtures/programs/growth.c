@@ -1,0 +1,46 @@
+/* Opens `top` again and again, closing it if it opens, and tells whether the process has grown. */
+#include <dlfcn.h>
+#include <stdio.h>
+
+#include "progress.h"
+
+/* A loader may keep some things for later. One that keeps a page, or half a kilobyte, in each round is leaking. */
+enum { WARM_UP = 50, ROUNDS = 500, SPARE_MAPPINGS = 10, SPARE_KIB = 256 };
+
+struct size {
+  long mappings, kibibytes;
+};
+
+static struct size measure(void) {
+  struct size size = {0, 0};
+  unsigned long start, end;
+  char line[5000];
+  FILE *maps = fopen("/proc/self/maps", "r");
+  if (!maps) probe_lacks("memory-maps");
+  while (fgets(line, sizeof line, maps))
+    if (sscanf(line, "%lx-%lx", &start, &end) == 2) size.mappings++, size.kibibytes += (long)((end - start) / 1024);
+  fclose(maps);
+  return size;
+}
+
+static int round_opens(void) {
+  void *top = dlopen(PROBE_LIBRARY("top"), RTLD_NOW | RTLD_LOCAL);
+  if (!top) return !dlerror();
+  probe_call(dlsym(top, "thread_block"));
+  return dlclose(top) == 0;
+}
+
+void probe_run(const char *variant) {
+  int round, opens = round_opens();
+  struct size before = {0, 0}, after;
+  (void)variant;
+  probe_report(opens ? "handle" : "null");
+  for (round = -WARM_UP; round < ROUNDS; round++) {
+    probe_progress(round);
+    if (round == 0) before = measure();
+    if (round_opens() != opens) probe_set_up_failed("a later round went otherwise");
+  }
+  after = measure();
+  if (after.mappings > before.mappings + SPARE_MAPPINGS) probe_report("more mappings");
+  else probe_report(after.kibibytes > before.kibibytes + SPARE_KIB ? "more memory" : "level");
+}

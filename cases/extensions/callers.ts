@@ -1,0 +1,198 @@
+// The special handles and modes, from every kind of caller.
+import { below, binds, DEFINES, GLOBAL, scenario, topic, WITH_OWN_PROVIDER, written } from "./vocabulary.ts";
+
+const asking = (handle: "DEFAULT" | "NEXT", macros = {}) =>
+  written("objects/asker.c", { HANDLE: `RTLD_${handle}`, ...macros });
+const next = { ...asking("NEXT"), defines: ["f"] };
+const wrapper = (name: string) => asking("NEXT", { WRAPS: `"${name}"` });
+const byNext = { cites: ["ext.rtld-next"], requires: ["RTLD_NEXT"] } as const;
+const byDefault = { cites: ["ext.rtld-default"], requires: ["RTLD_DEFAULT"] } as const;
+const PROGRAM_ASKS_NEXT = { helper: "objects/asker.c", macros: { HANDLE: "RTLD_NEXT" }, defines: ["f"] };
+const DEEPBIND = ["NOW", "LOCAL", "DEEPBIND"] as const;
+
+export const nextFromEachCaller = topic(
+  "ext/rtld-next",
+  scenario("from-the-program", {
+    ...byNext,
+    title: "From the program, RTLD_NEXT finds a start-up object's definition",
+    program: { ...PROGRAM_ASKS_NEXT, needs: ["startup"] },
+    objects: { startup: DEFINES },
+    steps: (t) => t.invoke(t.openGlobal(), "ask_for_f").yields("startup:f"),
+  }),
+  scenario("from-the-program-to-a-global-object", {
+    ...byNext,
+    title: "From the program, RTLD_NEXT passes over a LOCAL object, and finds a GLOBAL one",
+    program: PROGRAM_ASKS_NEXT,
+    objects: { plugin: DEFINES, provider: DEFINES },
+    steps(t) {
+      t.open("plugin");
+      t.open("provider", GLOBAL);
+      t.invoke(t.openGlobal(), "ask_for_f").yields("provider:f");
+    },
+  }),
+  scenario("from-a-start-up-object-to-a-global-one", {
+    ...byNext,
+    title: "From a start-up object, RTLD_NEXT finds an object that was opened GLOBAL",
+    program: { needs: ["asker"] },
+    objects: { asker: next, provider: DEFINES },
+    steps(t) {
+      t.open("provider", GLOBAL);
+      t.invoke(t.openGlobal(), "ask_for_f").yields("provider:f");
+    },
+  }),
+  scenario("from-a-dependency", {
+    ...byNext,
+    title: "From a dependency, RTLD_NEXT passes over its parent, and finds a deeper object of the same load",
+    objects: {
+      top: { ...DEFINES, needs: ["asker", "left"] },
+      asker: next,
+      left: { needs: ["provider"] },
+      provider: DEFINES,
+    },
+    steps: (t) => t.invoke(below(t, "top", "asker"), "ask_for_f").yields("provider:f"),
+  }),
+  scenario("not-an-earlier-global", {
+    ...byNext,
+    title: "From a plugin, RTLD_NEXT passes over an earlier GLOBAL definition, and finds its dependency's",
+    objects: { plugin: DEFINES, asker: { ...next, needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      t.open("plugin", GLOBAL);
+      t.invoke(t.open("asker", GLOBAL), "ask_for_f").yields("provider:f");
+    },
+  }),
+  scenario("dependency-loaded-earlier", {
+    ...byNext,
+    title: "From a plugin, RTLD_NEXT finds its dependency, which was opened LOCAL earlier",
+    violation: "From a plugin, RTLD_NEXT misses a dependency that was loaded before it",
+    objects: { asker: { ...next, needs: ["provider"] }, provider: DEFINES },
+    steps(t) {
+      t.open("provider");
+      t.invoke(t.open("asker"), "ask_for_f").yields("provider:f");
+    },
+  }),
+  scenario("dependency-loaded-at-start-up", {
+    ...byNext,
+    title: "Whether RTLD_NEXT in a plugin finds a dependency that came at start-up, and so also stands before it",
+    program: { needs: ["provider"] },
+    objects: { asker: { ...next, needs: ["provider"] }, provider: DEFINES },
+    steps: (t) =>
+      t.invoke(t.open("asker"), "ask_for_f").records({ "text:provider:f": "found", "text:nothing": "not found" }),
+  }),
+  scenario("chain-of-wrappers", {
+    ...byNext,
+    title: "Two wrappers in a chain of dependencies each reach the next with RTLD_NEXT",
+    objects: {
+      top: { ...wrapper("top"), needs: ["left"] },
+      left: { ...wrapper("left"), needs: ["provider"] },
+      provider: DEFINES,
+    },
+    steps: (t) => t.invoke(t.open("top"), "f").yields("top left provider:f"),
+  }),
+  scenario("data", {
+    ...byNext,
+    title: "RTLD_NEXT finds data too",
+    objects: { asker: { ...asking("NEXT"), ...DEFINES, needs: ["provider"] }, provider: DEFINES },
+    steps: (t) => t.invoke(t.open("asker"), "ask_for_data", "data").yields("provider:data"),
+  }),
+);
+
+export const defaultFromEachCaller = topic(
+  "ext/rtld-default",
+  scenario("from-a-start-up-object", {
+    ...byDefault,
+    title: "In a start-up object, RTLD_DEFAULT finds the program's definition before its own",
+    program: { ...DEFINES, needs: ["asker"] },
+    objects: { asker: { ...asking("DEFAULT"), defines: ["f"] } },
+    steps: (t) => t.invoke(t.openGlobal(), "ask_for_f").yields("program:f"),
+  }),
+  scenario("from-a-dependency", {
+    ...byDefault,
+    title: "In the dependency of a LOCAL plugin, RTLD_DEFAULT finds the plugin's function, as a direct call would",
+    objects: { top: { ...DEFINES, needs: ["asker"] }, asker: asking("DEFAULT") },
+    steps: (t) => t.invoke(below(t, "top", "asker"), "ask_for_f").yields("top:f"),
+  }),
+  scenario("not-a-local-stranger", {
+    ...byDefault,
+    title: "In a plugin, RTLD_DEFAULT does not find a LOCAL stranger",
+    objects: { plugin: DEFINES, asker: asking("DEFAULT") },
+    steps(t) {
+      t.open("plugin");
+      t.invoke(t.open("asker"), "ask_for_f").yields("nothing");
+    },
+  }),
+  scenario("later-global", {
+    ...byDefault,
+    title: "In a plugin, RTLD_DEFAULT finds a GLOBAL object that came after it",
+    objects: { plugin: DEFINES, asker: asking("DEFAULT") },
+    steps(t) {
+      const asker = t.open("asker");
+      t.open("plugin", GLOBAL);
+      t.invoke(asker, "ask_for_f").yields("plugin:f");
+    },
+  }),
+  scenario("thread-local", {
+    ...byDefault,
+    title: "RTLD_DEFAULT gives the calling thread's copy of thread-local data",
+    restsOn: ["ext.thread-locals"],
+    objects: { provider: { defines: ["data_tls"] } },
+    steps(t) {
+      t.open("provider", GLOBAL);
+      const handle = t.forge("default");
+      t.write(t.lookup(handle, "data_tls").comesFrom("provider"), "marked");
+      t.inThread(1, () => t.lookup(handle, "data_tls").comesFrom("provider"));
+    },
+  }),
+  scenario("from-a-deep-bound-plugin", {
+    ...byDefault,
+    title:
+      "In a RTLD_DEEPBIND plugin, RTLD_DEFAULT finds its dependency's function before the program's, as a direct call would",
+    restsOn: ["ext.rtld-deepbind"],
+    program: DEFINES,
+    objects: { asker: { ...asking("DEFAULT"), needs: ["provider"] }, provider: DEFINES },
+    steps: (t) => t.invoke(t.open("asker", DEEPBIND), "ask_for_f").yields("provider:f"),
+  }),
+);
+
+const deep = { cites: ["ext.rtld-deepbind"], program: DEFINES } as const;
+
+export const deepBinding = topic(
+  "ext/rtld-deepbind",
+  scenario("in-a-dependency", {
+    ...deep,
+    title: "RTLD_DEEPBIND holds for the dependencies that come with the object",
+    objects: { top: { needs: ["user"] }, ...WITH_OWN_PROVIDER },
+    alsoLazy: true,
+    steps(t) {
+      t.open("top", DEEPBIND);
+      binds(t, t.open("user"), "user", "provider");
+    },
+  }),
+  scenario("dependency-loaded-earlier", {
+    ...deep,
+    title: "With RTLD_DEEPBIND, a dependency that was opened earlier wins over the program",
+    objects: WITH_OWN_PROVIDER,
+    steps(t) {
+      t.open("provider");
+      binds(t, t.open("user", DEEPBIND), "user", "provider");
+    },
+  }),
+  scenario("not-for-later-loads", {
+    ...deep,
+    title: "RTLD_DEEPBIND does not carry over to the next dlopen",
+    objects: { plugin: DEFINES, ...WITH_OWN_PROVIDER },
+    steps(t) {
+      t.open("plugin", DEEPBIND);
+      binds(t, t.open("user"), "user", "program");
+    },
+  }),
+  scenario("not-for-earlier-bindings", {
+    ...deep,
+    title: "RTLD_DEEPBIND does not move the bindings of a dependency that was opened earlier",
+    objects: { top: { needs: ["user"] }, ...WITH_OWN_PROVIDER },
+    steps(t) {
+      const user = t.open("user");
+      t.open("top", DEEPBIND);
+      binds(t, user, "user", "program");
+    },
+  }),
+);

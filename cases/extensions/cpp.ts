@@ -1,0 +1,201 @@
+import { DEFINES, elfScenario, GLOBAL, JOURNAL, openJournal, topic, written } from "./vocabulary.ts";
+
+const statics = { ...written("elf/static-objects.cc", {}, "c++"), needs: ["journal"] } as const;
+const living = {
+  cites: ["ext.cxx-static-objects"],
+  restsOn: ["ext.constructors", "ext.destructors", "ext.atexit"],
+  requires: ["exit-handlers"],
+} as const;
+
+export const staticObjects = topic(
+  "ext/cpp-statics",
+  elfScenario("built", {
+    ...living,
+    title: "A plugin's static objects are built in order when it is opened, and a local one at its first use",
+    objects: { top: statics, ...JOURNAL },
+    steps(t) {
+      const journal = openJournal(t);
+      const top = t.open("top");
+      journal.reads("+first +second");
+      for (let round = 0; round < 2; round++) t.invoke(top, "touch").yields("touched");
+      journal.reads("+first +second +local");
+    },
+  }),
+  ...[true, false].map((isClosed) =>
+    elfScenario(isClosed ? "destroyed-after-close" : "destroyed-at-exit", {
+      ...living,
+      title: `A plugin's static objects are destroyed once, in reverse, ${isClosed ? "after it is closed" : "at exit"}`,
+      objects: { top: statics, ...JOURNAL },
+      steps(t) {
+        const journal = openJournal(t);
+        const top = t.open("top");
+        t.invoke(top, "touch").yields("touched");
+        if (isClosed) t.close(top);
+        journal.endsAs("+first +second +local -local -second -first");
+      },
+    }),
+  ),
+);
+
+const thrower = written("elf/exceptions.cc", {}, "c++-runtime");
+const TWO = { plugin: thrower, copy: { copyOf: "plugin" } } as const;
+const IN_CPP = { helper: "elf/exceptions.cc", builtWith: ["c++-runtime"] } as const;
+const throwing = { cites: ["ext.cxx-exceptions"] } as const;
+
+export const exceptions = topic(
+  "ext/cpp-exceptions",
+  elfScenario("inside-a-plugin", {
+    ...throwing,
+    title: "The plugin of a C program catches its own exception",
+    objects: { plugin: thrower },
+    alsoLazy: true,
+    steps: (t) => t.invoke(t.open("plugin"), "catches_its_own").yields("caught"),
+  }),
+  elfScenario("plugin-to-program", {
+    ...throwing,
+    title: "The program catches a plugin's exception by its base class",
+    program: IN_CPP,
+    objects: { plugin: thrower },
+    steps: (t) => t.invoke(t.openGlobal(), "catches", t.find(t.open("plugin"), "throws")).yields("caught"),
+  }),
+  elfScenario("through-a-plugin", {
+    ...throwing,
+    title: "An exception passes from the program through a plugin's frame, which is cleaned up, and back",
+    program: IN_CPP,
+    objects: { plugin: thrower },
+    steps(t) {
+      const [global, plugin] = [t.openGlobal(), t.open("plugin")];
+      t.invoke(plugin, "keeps_callback", t.find(global, "throws")).yields("kept").isSetUp();
+      t.invoke(global, "catches", t.find(plugin, "calls_back")).yields("caught");
+      t.invoke(plugin, "cleaned_up").yields("cleaned up");
+    },
+  }),
+  elfScenario("plugin-to-plugin", {
+    ...throwing,
+    title: "A plugin catches the exception of a GLOBAL one",
+    objects: TWO,
+    steps(t) {
+      const throws = t.find(t.open("plugin", GLOBAL), "throws");
+      t.invoke(t.open("copy"), "catches", throws).yields("caught");
+    },
+  }),
+  elfScenario("after-a-close", {
+    ...throwing,
+    title: "An exception passes through an object that may lie where a closed one did",
+    violation: "The unwinder goes by a closed object's tables",
+    program: IN_CPP,
+    objects: { plugin: thrower, other: written("elf/exceptions.cc", { AT_START: 1 }, "c++-runtime") },
+    steps(t) {
+      const global = t.openGlobal();
+      for (const name of ["plugin", "other", "plugin"] as const) {
+        const handle = t.open(name);
+        t.invoke(global, "catches", t.find(handle, "throws")).yields("caught");
+        t.close(handle);
+      }
+    },
+  }),
+  elfScenario("during-construction", {
+    ...throwing,
+    title: "An exception can be thrown and caught while a plugin's static objects are built",
+    objects: { plugin: written("elf/exceptions.cc", { AT_START: 1 }, "c++-runtime") },
+    steps: (t) => t.invoke(t.open("plugin"), "caught_at_start").yields("caught"),
+  }),
+  elfScenario("in-an-older-thread", {
+    ...throwing,
+    title: "A thread that is older than the C++ library catches an exception in a plugin",
+    objects: { plugin: thrower },
+    steps(t) {
+      t.startThread(1);
+      const plugin = t.open("plugin");
+      t.inThread(1, () => t.invoke(plugin, "catches_its_own").yields("caught"));
+    },
+  }),
+);
+
+const merging = { cites: ["ext.cxx-vague-linkage"], requires: ["interposition"] } as const;
+const counter = written("elf/inline-statics.cc", {}, "c++");
+const unique = written("elf/inline-statics.cc", {}, "unique-symbols");
+
+export const vagueLinkage = topic(
+  "ext/cpp-linkage",
+  elfScenario("cast-in-the-program", {
+    ...merging,
+    title: "dynamic_cast works in the program on a plugin's object, and in the plugin on the program's",
+    program: IN_CPP,
+    objects: { plugin: thrower },
+    steps(t) {
+      const [global, plugin] = [t.openGlobal(), t.open("plugin")];
+      t.invoke(global, "casts", t.find(plugin, "makes")).yields("cast");
+      t.invoke(plugin, "casts", t.find(global, "makes")).yields("cast");
+    },
+  }),
+  elfScenario("cast-between-local-plugins", {
+    ...merging,
+    title: "Whether dynamic_cast works in one LOCAL plugin on another's object",
+    objects: TWO,
+    steps(t) {
+      const makes = t.find(t.open("plugin"), "makes");
+      t.invoke(t.open("copy"), "casts", makes).records({ "text:cast": "it works", "text:not cast": "it gives null" });
+    },
+  }),
+  ...(["inline", "template"] as const).map((sort) =>
+    elfScenario(`${sort}-shared-with-a-global-object`, {
+      ...merging,
+      title: `A plugin shares ${sort === "inline" ? "an inline function's" : "a template's"} static variable with a GLOBAL object`,
+      objects: { plugin: counter, copy: { copyOf: "plugin" } },
+      steps(t) {
+        t.invoke(t.open("plugin", GLOBAL), `count_${sort}`).yields("first");
+        t.invoke(t.open("copy"), `count_${sort}`).yields("second");
+      },
+    }),
+  ),
+  elfScenario("inline-shared-with-the-program", {
+    ...merging,
+    title: "A plugin shares an inline function's static variable with the program",
+    program: { helper: "elf/inline-statics.cc", builtWith: ["c++"] },
+    objects: { plugin: counter },
+    steps(t) {
+      t.invoke(t.openGlobal(), "count_inline").yields("first");
+      t.invoke(t.open("plugin"), "count_inline").yields("second");
+    },
+  }),
+  elfScenario("unique-in-two-local-plugins", {
+    ...merging,
+    title: "Whether two LOCAL plugins share a unique symbol",
+    objects: { plugin: unique, copy: { copyOf: "plugin" } },
+    steps(t) {
+      t.invoke(t.open("plugin"), "count_inline").yields("first");
+      t.invoke(t.open("copy"), "count_inline").records({
+        "text:second": "they share it",
+        "text:first": "each has its own",
+      });
+    },
+  }),
+  elfScenario("unique-after-close", {
+    ...merging,
+    title: "Whether a plugin with a unique symbol is ever unloaded",
+    objects: { plugin: unique },
+    steps(t) {
+      const plugin = t.open("plugin");
+      t.invoke(plugin, "count_inline").yields("first");
+      t.close(plugin);
+      t.invoke(t.open("plugin"), "count_inline").records({
+        "text:second": "it is never unloaded",
+        "text:first": "it is unloaded",
+      });
+    },
+  }),
+  elfScenario("unique-outlives-its-first-owner", {
+    ...merging,
+    title:
+      "A plugin can still use a unique symbol after the LOCAL plugin that had it first is closed, unless both are refused",
+    objects: { plugin: unique, copy: { copyOf: "plugin" }, other: DEFINES },
+    steps(t) {
+      const [plugin, copy] = [t.openOrRefuse("plugin"), t.open("copy")];
+      t.invoke(copy, "count_inline").yields("first");
+      t.close(plugin);
+      t.open("other");
+      t.invoke(copy, "count_inline").yields("second");
+    },
+  }),
+);

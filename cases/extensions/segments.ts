@@ -1,0 +1,155 @@
+import {
+  below,
+  binds,
+  copiesOf,
+  DEFINES,
+  elfScenario,
+  GLOBAL,
+  LAZY_LOCAL,
+  type StepList,
+  type StepRef,
+  topic,
+  USES,
+  type Variation,
+  written,
+} from "./vocabulary.ts";
+
+function aligned(bytes: number, words: string, capability?: "large-alignment" | "huge-alignment") {
+  const copies = copiesOf("plugin", bytes > 4096 ? 7 : 1);
+  return elfScenario<string>(words.toLowerCase().replace(" ", "-"), {
+    title: `Data that asks to be aligned to ${words} is, in each of several objects`,
+    violation: `Data is not aligned as its segment asks, at ${words}`,
+    cites: ["ext.segment-alignment"],
+    requires: capability ? [capability] : [],
+    objects: { plugin: written("elf/aligned.c", { ALIGNMENT: bytes }), ...copies.objects },
+    steps(t) {
+      t.invoke(capability ? t.openOrRefuse("plugin") : t.open("plugin"), "alignment").yields("aligned");
+      for (const name of copies.names) t.invoke(t.open(name), "alignment").yields("aligned");
+    },
+  });
+}
+
+const inDependencies = copiesOf("plugin", 4);
+
+export const alignment = topic(
+  "ext/alignment",
+  aligned(16, "16 bytes"),
+  aligned(4096, "4 KiB"),
+  aligned(0x2000, "8 KiB", "large-alignment"),
+  aligned(0x10000, "64 KiB", "large-alignment"),
+  aligned(0x200000, "2 MiB", "huge-alignment"),
+  elfScenario<string>("in-dependencies", {
+    title: "Data that asks to be aligned to 64 KiB is, in each of several dependencies",
+    cites: ["ext.segment-alignment"],
+    requires: ["large-alignment"],
+    objects: {
+      top: { needs: inDependencies.names },
+      plugin: written("elf/aligned.c", { ALIGNMENT: 0x10000 }),
+      ...inDependencies.objects,
+    },
+    steps(t) {
+      t.openOrRefuse("top");
+      for (const name of inDependencies.names) t.invoke(t.open(name), "alignment").yields("aligned");
+    },
+  }),
+);
+
+function zeroed(name: string, title: string, macros: Record<string, string | number>, ...builtWith: Variation[]) {
+  return elfScenario(name, {
+    title,
+    cites: ["ext.zeroed-segments"],
+    restsOn: ["dlopen.loads-object", "ext.segment-layouts"],
+    objects: { plugin: written("objects/zeroed.c", macros, ...builtWith) },
+    steps: (t) => t.invoke(t.open("plugin"), "zeroed_data").yields("zeroed"),
+  });
+}
+
+const ON_A_PAGE = "__attribute__((aligned(4096)))";
+
+export const zeroedData = topic(
+  "ext/zeroed",
+  zeroed("after-a-whole-page", "Zeroed data that starts just at a page boundary is zero", {
+    ZEROED: 5000,
+    INITIALISED: 4096,
+    PLACE: ON_A_PAGE,
+  }),
+  zeroed("after-nearly-a-page", "Zeroed data that starts just before a page boundary is zero", {
+    ZEROED: 100,
+    INITIALISED: 4032,
+    PLACE: ON_A_PAGE,
+  }),
+  zeroed("huge", "64 MiB of zeroed data is all there", { ZEROED: 0x4000000 }),
+  zeroed(
+    "at-a-link-address",
+    "Zeroed data of many pages is zero in an object that was linked at another address",
+    { ZEROED: 20000 },
+    "link-address",
+  ),
+);
+
+const guarded = written("elf/protections.c", {}, "relro");
+
+function protection(name: string, what: string, call: string, allowed: string) {
+  return elfScenario(name, {
+    title: `${what} of an opened object, and of its dependency, ${allowed === "writable" ? "can" : "cannot"} be written`,
+    violation: `${what} of an opened object ${allowed === "writable" ? "cannot" : "can"} be written`,
+    cites: ["ext.segment-protections"],
+    requires: ["memory-protection"],
+    objects: { plugin: guarded, top: { needs: ["copy"] }, copy: { copyOf: "plugin" } },
+    steps(t) {
+      t.invoke(t.open("plugin"), call).yields(allowed);
+      t.invoke(below(t, "top", "copy"), call).yields(allowed);
+    },
+  });
+}
+
+/** Its document only permits RELRO, so a loader is held to what it does at start-up. */
+function relro(name: string, what: string, open: (t: StepList) => StepRef) {
+  return elfScenario<string>(name, {
+    title: `If relocated constants are read-only at start-up, they are in ${what}`,
+    violation: `Relocated constants are read-only at start-up, but not in ${what}`,
+    cites: ["ext.relro"],
+    restsOn: ["ext.segment-protections"],
+    requires: ["memory-protection"],
+    program: { needs: ["startup"] },
+    objects: { startup: guarded, plugin: { copyOf: "startup" }, top: { needs: ["plugin"] } },
+    steps(t) {
+      const atStartUp = t.invoke(t.open("startup").isSetUp(), "of_relocated_constants").givesAnything();
+      t.invoke(open(t), "of_relocated_constants").yields("read-only").provided(atStartUp, "text:read-only");
+    },
+  });
+}
+
+export const protections = topic(
+  "ext/protections",
+  protection("code", "The code", "of_code", "read-only"),
+  protection("constants", "The constant data", "of_constants", "read-only"),
+  protection("data", "The initialised data", "of_data", "writable"),
+  protection("zeroed-data", "The zeroed data", "of_zeroed_data", "writable"),
+  elfScenario("code-after-text-relocations", {
+    title: "Code is read-only again once its relocations are applied, unless its object is refused",
+    violation: "Code stays writable after its text relocations",
+    cites: ["ext.text-relocations"],
+    restsOn: ["ext.segment-protections"],
+    requires: ["memory-protection"],
+    objects: { plugin: written("elf/protections.c", {}, "text-relocations") },
+    steps: (t) => t.invoke(t.openOrRefuse("plugin"), "of_code").yields("read-only"),
+  }),
+  relro("relro", "an opened object", (t) => t.open("plugin")),
+  relro("relro-lazy", "an object that is opened with RTLD_LAZY", (t) => t.open("plugin", LAZY_LOCAL)),
+  relro("relro-in-a-dependency", "a dependency", (t) => below(t, "top", "plugin")),
+  relro("relro-after-promotion", "an object that has been opened again", (t) => {
+    t.open("plugin", LAZY_LOCAL);
+    return t.open("plugin", GLOBAL);
+  }),
+  elfScenario("no-execute-permission", {
+    title: "A library and its dependency need only be readable",
+    violation: "A library is refused for want of execute permission",
+    cites: ["ext.segment-layouts"],
+    objects: {
+      user: { ...USES, needs: ["provider"], lacksExecutePermission: true },
+      provider: { ...DEFINES, lacksExecutePermission: true },
+    },
+    steps: (t) => t.deciding(() => binds(t, t.open("user"), "user", "provider")),
+  }),
+);

@@ -1,0 +1,152 @@
+import {
+  binds,
+  copiesOf,
+  DEFINES,
+  type Definition,
+  elfScenario,
+  finds,
+  GLOBAL,
+  inspector,
+  LOCAL,
+  MARKED,
+  type ObjectSpec,
+  type StepList,
+  type StepRef,
+  scenario,
+  topic,
+  USES,
+  written,
+} from "./vocabulary.ts";
+
+function level(
+  name: string,
+  what: string,
+  outcome: "handle" | "null",
+  objects: Record<string, ObjectSpec>,
+  requires: Definition<never, never>["requires"] = [],
+) {
+  return elfScenario<string>(name, {
+    title: `Five hundred rounds of ${what} leave the process no larger`,
+    violation: `The process grows with each round of ${what}`,
+    cites: ["ext.no-memory-leak"],
+    requires: ["memory-maps", ...requires],
+    program: { source: "programs/growth.c" },
+    objects,
+    steps(t) {
+      t.reported("the first dlopen")
+        .gives(outcome, ...(requires.includes("large-alignment") ? ["null"] : []))
+        .isSetUp();
+      t.reported("the mappings and their size, after five hundred more rounds", "level");
+    },
+  });
+}
+
+export const growth = topic(
+  "ext/growth",
+  level("open-and-close", "opening and closing", "handle", { top: { needs: ["provider"] }, provider: DEFINES }),
+  level("zeroed-data", "opening and closing an object with zeroed pages", "handle", {
+    top: written("objects/zeroed.c", { ZEROED: 20000 }),
+  }),
+  level(
+    "aligned-data",
+    "opening and closing an object with aligned data",
+    "handle",
+    { top: written("elf/aligned.c", { ALIGNMENT: 0x10000 }) },
+    ["large-alignment"],
+  ),
+  level(
+    "thread-local-data",
+    "using and closing thread-local data",
+    "handle",
+    { top: written("elf/thread-data.c", { SIZE: 20000 }) },
+    ["thread-locals"],
+  ),
+  level("text-file", "failing on a text file", "null", { top: { damage: "text" } }),
+  level("missing-dependency", "failing on a missing dependency", "null", {
+    top: { needs: ["low", "provider"] },
+    low: MARKED,
+    provider: { damage: "missing" },
+  }),
+  level("unresolved-data", "failing in relocation", "null", { top: { uses: ["data"], needs: ["low"] }, low: MARKED }),
+);
+
+const hundreds = copiesOf("low", 300);
+const crowd = { cites: ["ext.many-objects"] } as const;
+const CROWD = { low: MARKED, ...hundreds.objects };
+
+/** Past a dozen objects a loader may have a limit. Only a last one that opens shows that it has none here. */
+function fill(t: StepList, mode: typeof LOCAL): StepRef[] {
+  return hundreds.names.map((name) => t.open(name, mode).gives("handle", "null").decides());
+}
+
+export const manyObjects = topic(
+  "ext/many",
+  scenario<string>("local-objects", {
+    ...crowd,
+    title: "An object that is opened after three hundred others works, unless it is refused",
+    objects: { ...CROWD, plugin: DEFINES },
+    steps(t) {
+      fill(t, LOCAL);
+      t.deciding(() => finds(t, t.openOrRefuse("plugin"), "plugin"));
+    },
+  }),
+  scenario<string>("in-one-scope", {
+    ...crowd,
+    title: "The last of three hundred GLOBAL objects is found and bound to, unless it is refused",
+    objects: { ...CROWD, provider: DEFINES, user: { uses: ["f"] } },
+    steps(t) {
+      fill(t, GLOBAL);
+      t.deciding(() => {
+        t.openOrRefuse("provider", GLOBAL);
+        t.lookup(t.openGlobal().gives("handle", "null"), "f").comesFrom("provider").ifOpened();
+        t.binding(t.open("user").gives("handle", "null"), "user", "f").comesFrom("provider").ifOpened();
+      });
+    },
+  }),
+  scenario<string>("direct-dependencies", {
+    ...crowd,
+    title: "An object with three hundred dependencies binds to the last, unless it is refused",
+    objects: { ...CROWD, user: { ...USES, needs: [...hundreds.names, "provider"] }, provider: DEFINES },
+    steps: (t) => t.deciding(() => binds(t, t.openOrRefuse("user"), "user", "provider")),
+  }),
+  scenario<string>("closed-from-the-middle", {
+    ...crowd,
+    title: "After three hundred objects have come, and gone out of order, the first still works ",
+    objects: { ...CROWD, plugin: DEFINES, provider: DEFINES },
+    steps(t) {
+      const first = t.open("plugin", GLOBAL);
+      const handles = fill(t, GLOBAL);
+      t.deciding(() => {
+        for (const parity of [1, 0])
+          for (const handle of handles.filter((_, index) => index % 2 === parity)) t.close(handle).ifOpened();
+        finds(t, first, "plugin");
+        t.lookup(t.open("provider").gives("handle", "null"), "f").comesFrom("provider").ifOpened();
+      });
+    },
+  }),
+);
+
+const quiet = {
+  cites: ["ext.quiet-libc"],
+  requires: ["libc-modules"],
+  objects: { inspector: inspector("LIBC_MODULES") },
+} as const;
+
+export const libcModules = topic(
+  "ext/libc-modules",
+  elfScenario("no-message", {
+    ...quiet,
+    title: "Character sets and locales, known or not, leave no message for dlerror",
+    steps(t) {
+      t.invoke(t.open("inspector").isSetUp(), "use_libc").yields("done").isSetUp();
+      t.noMessage();
+    },
+  }),
+  elfScenario("message-stays", {
+    ...quiet,
+    title: "An unread error is still there after the libc has loaded a character set",
+    steps(t) {
+      t.invoke(t.open("inspector").isSetUp(), "message_across_libc").yields("a message");
+    },
+  }),
+);

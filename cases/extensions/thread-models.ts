@@ -1,0 +1,122 @@
+import { type Definition, elfScenario, LOCAL, type StepList, topic, written } from "./vocabulary.ts";
+
+const restsOn = ["ext.thread-locals"] as const;
+const PROVIDER = { defines: ["data_tls_before", "data_tls"] } as const;
+
+const MODELS = [
+  ["global-dynamic", "the general dynamic model", "ext.tls-models"],
+  ["local-dynamic", "the local dynamic model", "ext.tls-models"],
+  ["tls-descriptors", "TLS descriptors", "ext.tls-descriptors"],
+  ["initial-exec", "the initial-exec model", "ext.tls-initial-exec"],
+] as const;
+
+function underModel([model, words, requirement]: (typeof MODELS)[number]) {
+  const isOptional = requirement !== "ext.tls-models";
+  const facts = { cites: [requirement], restsOn, requires: ["thread-locals"] } as const;
+  const open = (t: StepList, object: string, mode = LOCAL) =>
+    isOptional ? t.openOrRefuse(object, mode) : t.open(object, mode);
+  const plugin = written("elf/thread-data.c", { SIZE: 16 }, model);
+  const user = { uses: ["data_tls"], builtWith: [model] };
+  const reaches = (
+    name: string,
+    whose: string,
+    source: string,
+    fixture: Pick<Definition<never, string>, "program" | "objects">,
+  ) =>
+    elfScenario<string>(name, {
+      ...facts,
+      ...fixture,
+      title: `With ${words}, a plugin reaches each thread's own copy of ${whose} variable`,
+      steps(t) {
+        const handle = open(t, "user");
+        const owner = source === "provider" ? handle : t.openGlobal();
+        t.write(t.lookup(owner, "data_tls").comesFrom(source), "marked");
+        t.binding(handle, "user", "data_tls").yields("marked");
+        t.inThread(1, () => t.binding(handle, "user", "data_tls").comesFrom(source));
+      },
+    });
+  const own = [
+    elfScenario<string>("own-data", {
+      ...facts,
+      title: `With ${words}, threads from before and after the load each get a fresh copy of a plugin's data`,
+      objects: { plugin },
+      alsoLazy: model !== "initial-exec",
+      steps(t) {
+        t.startThread(1);
+        const handle = open(t, "plugin");
+        for (const thread of [0, 1, 2]) t.inThread(thread, () => t.invoke(handle, "thread_block").yields("initial"));
+        for (const thread of [0, 1, 2]) t.inThread(thread, () => t.invoke(handle, "thread_block").yields("changed"));
+      },
+    }),
+    elfScenario<string>("two-plugins", {
+      ...facts,
+      title: `With ${words}, two objects of one load keep their data apart`,
+      objects: { top: { needs: ["plugin", "copy"] }, plugin, copy: { copyOf: "plugin" } },
+      steps(t) {
+        open(t, "top");
+        for (const name of ["plugin", "copy"]) t.invoke(t.open(name), "thread_block").yields("initial");
+      },
+    }),
+  ];
+  const foreign = [
+    elfScenario<string>("beside-its-own", {
+      ...facts,
+      title: `With ${words}, a plugin that has thread-local data of its own reaches its dependency's too`,
+      objects: { user: { ...user, defines: ["data_tls_own"], needs: ["provider"] }, provider: PROVIDER },
+      steps: (t) => t.binding(open(t, "user"), "user", "data_tls").comesFrom("provider"),
+    }),
+    reaches("of-a-dependency", "its dependency's", "provider", {
+      objects: { user: { ...user, needs: ["provider"] }, provider: PROVIDER },
+    }),
+    reaches("of-a-start-up-object", "a start-up object's", "startup", {
+      program: { needs: ["startup"] },
+      objects: { user, startup: PROVIDER },
+    }),
+    reaches("of-the-program", "the program's", "program", { program: PROVIDER, objects: { user } }),
+  ];
+  return topic(
+    `ext/${model.startsWith("tls") ? "" : "tls-"}${model}`,
+    ...own,
+    ...(model === "local-dynamic" ? [] : foreign),
+  );
+}
+
+export const models = MODELS.flatMap(underModel);
+
+export const largeInitialExec = topic(
+  "ext/tls-initial-exec",
+  elfScenario("4-kib", {
+    title: "A plugin with 4 KiB of initial-exec data works in each thread, unless it is refused",
+    cites: ["ext.tls-initial-exec"],
+    restsOn,
+    requires: ["thread-locals"],
+    objects: { plugin: written("elf/thread-data.c", { SIZE: 4096 }, "initial-exec") },
+    steps(t) {
+      t.startThread(1);
+      const plugin = t.openOrRefuse("plugin");
+      for (const thread of [0, 1]) t.inThread(thread, () => t.invoke(plugin, "thread_block").yields("initial"));
+    },
+  }),
+);
+
+export const registers = topic(
+  "ext/tls-descriptors",
+  ...(["floats", "integers"] as const).map((sort) => {
+    const values = sort === "floats" ? "floating-point values" : "integers";
+    return elfScenario(`keeps-${sort}`, {
+      title: `A thread's first access through a TLS descriptor keeps the ${values} that are in registers`,
+      violation: `A thread's first access through a TLS descriptor loses the ${values} that are in registers`,
+      cites: ["ext.tls-descriptors"],
+      restsOn,
+      requires: ["thread-locals"],
+      // Too large for any room that a loader may have set aside, so that the access must allocate.
+      objects: { plugin: written("elf/thread-data.c", { SIZE: 20000 }, "tls-descriptors") },
+      steps(t) {
+        t.startThread(1);
+        const plugin = t.openOrRefuse("plugin");
+        for (const thread of [0, 1, 2])
+          t.inThread(thread, () => t.invoke(plugin, `${sort}_at_first_access`).yields("intact"));
+      },
+    });
+  }),
+);

@@ -1,0 +1,169 @@
+import { elfScenario, GLOBAL, LAZY_LOCAL, scenario, topic, written } from "./vocabulary.ts";
+
+const provider = {
+  source: "objects/versions.c",
+  versionScript: "OLD { global: versioned; local: *; }; NEW { global: versioned; } OLD;",
+};
+
+const retiring = {
+  source: "elf/versions.c",
+  versionScript: "OLD { global: data_versioned; retired; local: *; }; NEW { global: data_versioned; } OLD;",
+};
+const versionedUser = { uses: ["versioned"], needs: ["provider"] } as const;
+/** A libc without dlvsym, such as musl, offers the default version only. */
+const versioning = { cites: ["ext.symbol-versions"], requires: ["dlvsym"] } as const;
+
+function linkedAgainst(version: string) {
+  return { ...provider, linkedAs: { defines: ["versioned"], versionScript: `${version} { global: versioned; };` } };
+}
+
+export const versions = topic(
+  "ext/versions",
+  scenario("default", {
+    title: "dlsym finds the default version",
+    cites: ["ext.symbol-versions"],
+    objects: { provider },
+    steps: (t) => t.invoke(t.open("provider"), "versioned").yields("new"),
+  }),
+  ...["NEW", "OLD"].map((version) =>
+    scenario(`bound-to-${version.toLowerCase()}`, {
+      title: `A reference that was linked against the ${version === "NEW" ? "default" : "older"} version binds to it`,
+      cites: ["ext.symbol-versions"],
+      // A libc without dlvsym, such as musl, offers the default version only.
+      requires: version === "OLD" ? ["dlvsym"] : [],
+      objects: {
+        user: { uses: ["versioned"], needs: ["provider"] },
+        provider: linkedAgainst(version),
+      },
+      steps: (t) => t.binding(t.open("user"), "user", "versioned").yields(version.toLowerCase()),
+    }),
+  ),
+  scenario("dlvsym", {
+    title: "dlvsym finds each version, and gives null with a message for an unknown one",
+    cites: ["ext.dlvsym"],
+    requires: ["dlvsym"],
+    program: { source: "programs/dlvsym.c" },
+    objects: { provider },
+    steps(t) {
+      t.reported("dlopen", "handle");
+      t.reported("dlvsym for the older version, then a call").yields("old");
+      t.reported("dlvsym for the default version, then a call").yields("new");
+      t.reported("dlvsym for an unknown version", "null");
+      t.reported("dlerror gives a message");
+    },
+  }),
+  elfScenario("older-version-lazily", {
+    ...versioning,
+    title: "A LAZY call binds to the older version that it was linked against",
+    objects: { user: versionedUser, provider: linkedAgainst("OLD") },
+    steps: (t) => t.binding(t.open("user", LAZY_LOCAL), "user", "versioned").yields("old"),
+  }),
+  elfScenario("default-after-older", {
+    ...versioning,
+    title: "dlsym finds the default version after a reference has been bound to an older one",
+    objects: { user: versionedUser, provider: linkedAgainst("OLD") },
+    steps(t) {
+      t.binding(t.open("user"), "user", "versioned").yields("old");
+      t.invoke(t.open("provider"), "versioned").yields("new");
+    },
+  }),
+  elfScenario("sysv-hash", {
+    ...versioning,
+    restsOn: ["ext.sysv-hash"],
+    title: "Versions are told apart through a System V hash table too",
+    objects: { user: versionedUser, provider: { ...linkedAgainst("OLD"), builtWith: ["sysv-hash"] } },
+    steps(t) {
+      t.binding(t.open("user"), "user", "versioned").yields("old");
+      t.invoke(t.open("provider"), "versioned").yields("new");
+    },
+  }),
+  elfScenario("default-data", {
+    cites: ["ext.symbol-versions"],
+    title: "dlsym finds the default version of data",
+    objects: { provider: retiring },
+    steps: (t) => t.read(t.open("provider"), "data_versioned").yields("new data"),
+  }),
+  elfScenario("no-default", {
+    cites: ["ext.symbol-versions"],
+    title: "dlsym does not find a function that has only a version which is not the default",
+    objects: { provider: retiring },
+    steps: (t) => t.find(t.open("provider"), "retired").givesNull(),
+  }),
+  elfScenario("global-handle", {
+    cites: ["ext.symbol-versions"],
+    title: "The global handle finds the default version",
+    objects: { provider },
+    steps(t) {
+      t.open("provider", GLOBAL);
+      t.invoke(t.openGlobal(), "versioned").yields("new");
+    },
+  }),
+  elfScenario("missing-version", {
+    ...versioning,
+    title: "An object that needs a version which its dependency lacks is refused, with a message",
+    violation: "An object is accepted though its dependency lacks the version that it needs",
+    objects: { user: versionedUser, provider: linkedAgainst("FUTURE") },
+    steps(t) {
+      t.open("user").givesNull();
+      t.message();
+    },
+  }),
+  elfScenario("other-version-is-no-rival", {
+    ...versioning,
+    title: "An earlier GLOBAL definition of another version does not take a reference",
+    objects: {
+      user: versionedUser,
+      provider: linkedAgainst("NEW"),
+      rival: { defines: ["versioned"], versionScript: "OTHER { global: versioned; };" },
+    },
+    steps(t) {
+      t.open("rival", GLOBAL);
+      t.binding(t.open("user"), "user", "versioned").yields("new");
+    },
+  }),
+  elfScenario("unversioned-rival", {
+    cites: ["ext.symbol-versions"],
+    title: "Whether an earlier GLOBAL definition with no version takes a reference that has one",
+    objects: { user: versionedUser, provider: linkedAgainst("NEW"), rival: { defines: ["versioned"] } },
+    steps(t) {
+      t.open("rival", GLOBAL);
+      t.binding(t.open("user"), "user", "versioned").records({ "text:new": "it does not" }, { rival: "it does" });
+    },
+  }),
+  elfScenario("unversioned-reference", {
+    cites: ["ext.symbol-versions"],
+    title: "Which version a reference that has none is bound to",
+    objects: { user: versionedUser, provider: { ...provider, linkedAs: { defines: ["versioned"] } } },
+    steps: (t) =>
+      t.binding(t.open("user"), "user", "versioned").records({ "text:old": "the oldest", "text:new": "the default" }),
+  }),
+  ...(["DEFAULT", "NEXT"] as const).flatMap((handle) => {
+    const asker = (macros = {}) => ({
+      ...written("objects/asker.c", { HANDLE: `RTLD_${handle}`, ...macros }),
+      needs: ["provider" as const],
+    });
+    const restsOn = [handle === "NEXT" ? "ext.rtld-next" : "ext.rtld-default"] as const;
+    return [
+      elfScenario(`dlsym-with-${handle.toLowerCase()}`, {
+        title: `dlsym with RTLD_${handle} finds the default version`,
+        cites: ["ext.symbol-versions"],
+        restsOn,
+        requires: [`RTLD_${handle}`],
+        objects: { asker: asker(), provider },
+        steps: (t) => t.invoke(t.open("asker", GLOBAL), "ask_for", "versioned").yields("new"),
+      }),
+      elfScenario(`dlvsym-with-${handle.toLowerCase()}`, {
+        title: `dlvsym with RTLD_${handle} finds each version in a dependency, and no other`,
+        cites: ["ext.dlvsym"],
+        restsOn,
+        requires: [`RTLD_${handle}`, "dlvsym"],
+        objects: { asker: asker({ WITH_VERSIONS: 1 }), provider },
+        steps(t) {
+          const asking = t.open("asker", GLOBAL);
+          for (const [version, answer] of Object.entries({ OLD: "old", NEW: "new", OL: "nothing" }))
+            t.invoke(asking, "ask_for_version", version).yields(answer);
+        },
+      }),
+    ];
+  }),
+);

@@ -1,0 +1,59 @@
+// The documents that extensions cite.
+import type { Requirement } from "../../harness/scenario/types.ts";
+import { inDocument, row } from "./sources.ts";
+
+export const manual = (page: string, section: number, part: string) =>
+  inDocument(
+    `Linux manual, ${page}(${section}), ${part}`,
+    `https://man7.org/linux/man-pages/man${section}/${page}.${section}.html`,
+  );
+export const gabi = (part: string, page: string) =>
+  inDocument(`ELF gABI, ${part}`, `https://gabi.xinuos.com/elf/${page}`);
+export const psAbi = (part: string) =>
+  inDocument(
+    `x86-64 processor ABI, ${part}; other processors' have the like`,
+    "https://gitlab.com/x86-psABIs/x86-64-ABI",
+  );
+export const lsb = (part: string, page: string) =>
+  inDocument(
+    `LSB Core 5.0, ${part}`,
+    `https://refspecs.linuxfoundation.org/LSB_5.0.0/LSB-Core-generic/LSB-Core-generic/${page}.html`,
+  );
+export const gcc = (part: string, page: string) =>
+  inDocument(`GCC manual, ${part}`, `https://gcc.gnu.org/onlinedocs/gcc/${page}`);
+export const linker = (option: string) =>
+  inDocument(`GNU ld manual, ${option}`, "https://sourceware.org/binutils/docs/ld/Options.html");
+export const cxxAbi = (part: string, anchor: string) =>
+  inDocument(`Itanium C++ ABI, ${part}`, `https://itanium-cxx-abi.github.io/cxx-abi/abi.html#${anchor}`);
+export const tlsPaper = (part: string) =>
+  inDocument(`ELF Handling For Thread-Local Storage, ${part}`, "https://www.akkadia.org/drepper/tls.pdf");
+
+export const cxxExceptions = inDocument(
+  "Itanium C++ ABI, Exception Handling",
+  "https://itanium-cxx-abi.github.io/cxx-abi/abi-eh.html",
+);
+export const descriptorsPaper = inDocument(
+  "Thread-Local Storage Descriptors for IA32 and AMD64/EM64T",
+  "https://www.fsfla.org/~lxoliva/writeups/TLS/RFC-TLSDESC-x86.txt",
+);
+export const initAndFini = gabi(
+  "Initialization and Termination Functions",
+  "08-dynamic.html#initialization-and-termination-functions",
+);
+export const threadLocals = gabi("Thread-Local Storage", "07-pheader.html#thread-local-storage");
+export const symbolTable = gabi("Symbol Table", "05-symtab.html");
+
+/** `feature` names its row in the support table, for something that a loader may lack. */
+export function extension<const Id extends string>(
+  id: Id,
+  sources: Requirement["sources"],
+  summary: string,
+  violation: string,
+  feature?: string,
+) {
+  return { ...row(id, "extension", sources, summary, violation), feature };
+}
+
+export function area<const Rows extends readonly Requirement[]>(name: string, ...rows: Rows): Rows[number][] {
+  return rows.map((each) => ({ ...each, area: name }));
+}

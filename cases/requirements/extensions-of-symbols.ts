@@ -1,0 +1,195 @@
+import { area, extension, gabi, linker, lsb, manual, symbolTable } from "./documents.ts";
+import { inDocument } from "./sources.ts";
+
+export const SYMBOLS_EXTENSIONS = [
+  ...area(
+    "Symbol tables",
+    extension(
+      "ext.sysv-hash",
+      gabi("Hash Table", "08-dynamic.html#hash-table"),
+      "The symbols of an object that has only a System V hash table can be found and bound to.",
+      "An object with only a System V hash table does not work",
+    ),
+    extension(
+      "ext.gnu-hash",
+      linker("--hash-style"),
+      "An object that has only a GNU hash table works, or is refused.",
+      "An object with only a GNU hash table is accepted, and then does not work",
+      "GNU hash tables",
+    ),
+    extension(
+      "ext.undefined-symbols",
+      symbolTable,
+      "An undefined entry of a symbol table is no definition.",
+      "An undefined symbol is taken for a definition",
+    ),
+    extension(
+      "ext.symbol-types",
+      symbolTable,
+      "A global symbol can be found and bound to whatever its type, size and section, and an absolute one keeps its value.",
+      "A symbol of an unusual type is missed, or gets a wrong address",
+    ),
+    extension(
+      "ext.symbol-names",
+      gabi("Hash Table", "08-dynamic.html#hash-table"),
+      "A name is a string of unsigned bytes, for either hash function.",
+      "A name with bytes above 127 is not found",
+    ),
+    extension(
+      "ext.weak-symbols",
+      symbolTable,
+      "A weak reference may stay unresolved, and a weak definition can be found and bound to.",
+      "Weak symbols are not bound as they should be",
+    ),
+    extension(
+      "ext.hidden-symbols",
+      symbolTable,
+      "A hidden symbol is invisible outside its object.",
+      "A hidden symbol can be seen from outside its object",
+    ),
+    extension(
+      "ext.protected-symbols",
+      symbolTable,
+      "A protected symbol is visible outside its object, but its own object always binds to it.",
+      "A protected symbol cannot be found",
+    ),
+    extension(
+      "ext.symbol-versions",
+      lsb("Symbol Versioning", "symversion"),
+      "A reference binds to the version that it was linked against, and a plain lookup finds the default one.",
+      "A reference or a lookup gets the wrong version of a symbol",
+      "Symbol versions",
+    ),
+    extension(
+      "ext.dlvsym",
+      manual("dlsym", 3, "dlvsym"),
+      "dlvsym finds the named version of a symbol.",
+      "dlvsym does not find the version that it is asked for",
+      "dlvsym",
+    ),
+    extension(
+      "ext.dladdr-exports",
+      manual("dladdr", 3, "DESCRIPTION"),
+      "dladdr names every exported function and variable of any object, and no symbol that has no address there.",
+      "dladdr does not name an export of some sort of object",
+    ),
+  ),
+  ...area(
+    "Searching",
+    extension(
+      "ext.link-order",
+      gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
+      "Dependencies of equal depth are searched in the order in which they were linked.",
+      "Dependencies of equal depth are not searched in link order",
+    ),
+    extension(
+      "ext.sonames",
+      gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
+      "A dependency is named by its soname.",
+      "A dependency is not loaded once under its soname",
+    ),
+    extension(
+      "ext.run-paths",
+      gabi("Substitution Sequences", "08-dynamic.html#substitution-sequences"),
+      "An object's run path is searched for its dependencies, and $ORIGIN in it means the object's folder.",
+      "Dependencies are not found along a run path with $ORIGIN",
+    ),
+    extension(
+      "ext.search-order",
+      gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
+      "DT_RPATH is searched before the library path, and DT_RUNPATH after it; each list from its first entry on.",
+      "Folders are not searched in the order DT_RPATH, library path, DT_RUNPATH",
+    ),
+    extension(
+      "ext.search-inheritance",
+      manual("ld.so", 8, "DESCRIPTION"),
+      "DT_RPATH serves the dependencies of dependencies too; DT_RUNPATH only an object's own.",
+      "A run path serves other objects than it should",
+    ),
+    extension(
+      "ext.search-entries",
+      gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
+      "A search passes over entries and files that are of no use, takes an empty entry for the working directory, and needs no library path.",
+      "The search for a dependency stumbles over an unusual entry or file",
+    ),
+    extension(
+      "ext.search-environment",
+      manual("dlopen", 3, "DESCRIPTION"),
+      "The library path is the one with which the program started.",
+      "A change to LD_LIBRARY_PATH after start-up changes the search",
+    ),
+  ),
+  ...area(
+    "Special handles and modes",
+    extension(
+      "ext.promotes-dependencies",
+      inDocument(
+        "Solaris Linker and Libraries Guide, Defining a Global Object",
+        "https://docs.oracle.com/cd/E19082-01/819-0690/chapter3-21/index.html",
+      ),
+      "RTLD_GLOBAL also reaches the dependencies that were loaded before.",
+      "RTLD_GLOBAL does not reach dependencies that were loaded before",
+    ),
+    extension(
+      "ext.rtld-default",
+      inDocument(
+        "POSIX.1-2001, dlsym, APPLICATION USAGE (informative)",
+        "https://pubs.opengroup.org/onlinepubs/009695399/functions/dlsym.html",
+      ),
+      "RTLD_DEFAULT finds the definition that a direct use of the name would.",
+      "RTLD_DEFAULT does not find what a direct use of the name would",
+      "RTLD_DEFAULT",
+    ),
+    extension(
+      "ext.rtld-next",
+      manual("dlsym", 3, "RTLD_NEXT"),
+      "RTLD_NEXT finds the next definition after the calling object.",
+      "RTLD_NEXT does not find the next definition",
+      "RTLD_NEXT",
+    ),
+    extension(
+      "ext.rtld-noload",
+      manual("dlopen", 3, "RTLD_NOLOAD"),
+      "RTLD_NOLOAD gives a handle only for an object that is loaded already, and can promote it.",
+      "RTLD_NOLOAD loads an object, or does not act on a loaded one",
+      "RTLD_NOLOAD",
+    ),
+    extension(
+      "ext.rtld-nodelete",
+      manual("dlopen", 3, "RTLD_NODELETE"),
+      "An object opened with RTLD_NODELETE keeps its data across a close.",
+      "An object is unloaded in spite of RTLD_NODELETE",
+      "RTLD_NODELETE",
+    ),
+    extension(
+      "ext.rtld-deepbind",
+      manual("dlopen", 3, "RTLD_DEEPBIND"),
+      "With RTLD_DEEPBIND, an object's own group comes before the global scope in its relocations.",
+      "RTLD_DEEPBIND does not put an object's own group first and the global scope second",
+      "RTLD_DEEPBIND",
+    ),
+  ),
+  ...area(
+    "Introspection",
+    extension(
+      "ext.dl-iterate-phdr",
+      manual("dl_iterate_phdr", 3, "DESCRIPTION"),
+      "dl_iterate_phdr shows each loaded object with its segments, and stops when the callback says so.",
+      "dl_iterate_phdr does not show each object once, or does not stop when told",
+      "dl_iterate_phdr",
+    ),
+    extension(
+      "ext.phdr-fields",
+      manual("dl_iterate_phdr", 3, "DESCRIPTION"),
+      "Each field that dl_iterate_phdr gives is true of its object, before and after loads.",
+      "A field that dl_iterate_phdr gives is wrong",
+    ),
+    extension(
+      "ext.dlinfo",
+      manual("dlinfo", 3, "RTLD_DI_LINKMAP"),
+      "dlinfo gives a handle's link map.",
+      "dlinfo does not give a handle's link map",
+      "dlinfo",
+    ),
+  ),
+];

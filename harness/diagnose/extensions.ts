@@ -1,0 +1,52 @@
+import type { CaseResult, RequirementRecord, Results, TargetResults } from "../results/schema.ts";
+import { REFUSED } from "../scenario/deciding.ts";
+import { resultsByRequirement, standingOf } from "./diagnosis.ts";
+import { type Score, scoreOf } from "./score.ts";
+
+type Requirements = Pick<Results, "requirements">;
+
+export function hasExtensions({ results, explored }: TargetResults): boolean {
+  return !explored && results.some(({ kind }) => kind === "extension");
+}
+
+/** A requirement whose cases only record can be neither met nor failed. */
+function scored({ requirements }: Requirements): RequirementRecord[] {
+  return requirements.filter(({ kind, cases }) => kind === "extension" && cases.length > 0);
+}
+
+export const ALL_AREAS = "All extensions";
+
+/** The areas in the catalogue's order, and then all of them together. */
+export function extensionScoresOf(results: Requirements, target: TargetResults): Map<string, Score> {
+  const citing = resultsByRequirement(target);
+  const rows = scored(results).map((each) => ({
+    area: each.area,
+    standing: standingOf(each, target.causes ?? [], citing.get(each.id)),
+  }));
+  const areas = [...new Set(rows.flatMap(({ area }) => area ?? [])), ALL_AREAS];
+  const scoreIn = (area: string): Score =>
+    scoreOf(rows.flatMap((row) => (row.area === area || area === ALL_AREAS ? row.standing : [])));
+  return new Map(areas.map((area) => [area, scoreIn(area)]));
+}
+
+export function describeArea({ met, total, failed, blocked }: Score): string {
+  const rest = Object.entries({ failed, blocked }).flatMap(([word, count]) => (count > 0 ? `${count} ${word}` : []));
+  return [`${met} of ${total}`, ...rest].join(", ");
+}
+
+export type Support = "works" | "partly refused" | "refused" | "goes wrong" | "not offered" | "not known";
+
+/** What a plugin that uses a feature can count on, from the cases that cite its requirement. */
+export function supportOf(
+  requirement: RequirementRecord,
+  target: TargetResults,
+  citing: readonly CaseResult[] = [],
+): Support {
+  const standing = standingOf(requirement, target.causes ?? [], citing);
+  const deciding = citing.filter((each) => requirement.cases.includes(each.case));
+  const has = (verdict: string): boolean => deciding.some((each) => each.verdict === verdict);
+  if (standing === "failed") return "goes wrong";
+  if (standing === "blocked" || has("unresolved") || deciding.length < requirement.cases.length) return "not known";
+  if (deciding.some(({ summary }) => summary === REFUSED)) return has("pass") ? "partly refused" : "refused";
+  return has("pass") ? "works" : "not offered";
+}

@@ -1,0 +1,24 @@
+// The extensions' score and the support table as rows of text, for the formats that show tables.
+import { resultsByRequirement } from "../diagnose/diagnosis.ts";
+import { describeArea, extensionScoresOf, supportOf } from "../diagnose/extensions.ts";
+import type { Results, TargetResults } from "../results/schema.ts";
+
+/** The heading, and a row for each area. */
+export function areaRows(results: Results, targets: readonly TargetResults[]): string[][] {
+  const scores = targets.map((target) => extensionScoresOf(results, target));
+  const rows = [...(scores[0]?.keys() ?? [])].map((area) => [
+    area,
+    ...scores.flatMap((each) => [each.get(area) ?? []].flat().map(describeArea)),
+  ]);
+  return [["extensions met", ...targets.map(({ name }) => name)], ...rows];
+}
+
+/** The heading, and a row for each feature of which something is known. */
+export function supportRows({ requirements }: Results, targets: readonly TargetResults[]): string[][] {
+  const citing = targets.map(resultsByRequirement);
+  const rows = requirements.flatMap((requirement) => {
+    const cells = targets.map((target, index) => supportOf(requirement, target, citing[index]?.get(requirement.id)));
+    return requirement.feature && cells.some((cell) => cell !== "not known") ? [[requirement.feature, ...cells]] : [];
+  });
+  return rows.length > 0 ? [["feature", ...targets.map(({ name }) => name)], ...rows] : [];
+}
