@@ -58,8 +58,8 @@ test("ids are unique and safe in a link, a pattern and a shell", () => {
 });
 
 test("no two cases do the same thing", () => {
-  const bodies = CASES.map(({ objects, program, links, libraryPath, requires, steps }) =>
-    JSON.stringify([objects, program, links, libraryPath, requires, steps]),
+  const bodies = CASES.map(({ objects, program, links, libraryPath, environment, requires, steps }) =>
+    JSON.stringify([objects, program, links, libraryPath, environment, requires, steps]),
   );
   expect(CASES.filter((_, index) => bodies.indexOf(bodies[index]) !== index).map(({ id }) => id)).toEqual([]);
 });

@@ -2,6 +2,7 @@
 #include "loader.h"
 
 void unload(struct object *object) {
+  if (fault("global-objects-leak") && contains(&globals, object)) object->size = 0;
   drop(&loaded, object);
   drop(&globals, object);
   FOR_EACH(other, loaded) {

@@ -138,6 +138,7 @@ int relocate(struct object *object, int is_lazy) {
   if (has_flag(object, DF_BIND_NOW) && !(fault("bind-now-ignored-in-dependencies") && object->depth > 0) &&
       !fault("bind-now-ignored"))
     is_lazy = 0;
+  if (getenv("LD_BIND_NOW") && *getenv("LD_BIND_NOW") && !fault("bind-now-variable-ignored")) is_lazy = 0;
   object->is_lazy = is_lazy;
   object->globals_at_load = globals.count;
   allow_relocation(object);

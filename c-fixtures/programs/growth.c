@@ -1,6 +1,7 @@
 /* Opens `top` again and again, closing it if it opens, and tells whether the process has grown. */
 #include <dlfcn.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "progress.h"
 
@@ -23,22 +24,22 @@ static struct size measure(void) {
   return size;
 }
 
-static int round_opens(void) {
-  void *top = dlopen(PROBE_LIBRARY("top"), RTLD_NOW | RTLD_LOCAL);
+static int round_opens(int scope) {
+  void *top = dlopen(PROBE_LIBRARY("top"), RTLD_NOW | scope);
   if (!top) return !dlerror();
   probe_call(dlsym(top, "thread_block"));
   return dlclose(top) == 0;
 }
 
 void probe_run(const char *variant) {
-  int round, opens = round_opens();
+  int scope = strcmp(variant, "global") == 0 ? RTLD_GLOBAL : RTLD_LOCAL;
+  int round, opens = round_opens(scope);
   struct size before = {0, 0}, after;
-  (void)variant;
   probe_report(opens ? "handle" : "null");
   for (round = -WARM_UP; round < ROUNDS; round++) {
     probe_progress(round);
     if (round == 0) before = measure();
-    if (round_opens() != opens) probe_set_up_failed("a later round went otherwise");
+    if (round_opens(scope) != opens) probe_set_up_failed("a later round went otherwise");
   }
   after = measure();
   if (after.mappings > before.mappings + SPARE_MAPPINGS) probe_report("more mappings");

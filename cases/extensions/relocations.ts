@@ -164,6 +164,17 @@ export const flags = topic(
     objects: { top: { needs: ["user"] }, user: unresolvable },
     steps: (t) => t.open("top", LAZY_LOCAL).givesNull(),
   }),
+  elfScenario("bind-now-variable", {
+    title: "With LD_BIND_NOW set, RTLD_LAZY refuses an object if a function is missing",
+    cites: ["ext.bind-now-variable"],
+    requires: ["library-path"],
+    environment: { LD_BIND_NOW: "1" },
+    objects: { user: { uses: ["f"] }, provider: { defines: ["f"] } },
+    steps(t) {
+      t.open("provider", LAZY_LOCAL).isSetUp();
+      t.open("user", LAZY_LOCAL).givesNull();
+    },
+  }),
   elfScenario("no-plt-refuses", {
     title: "Under RTLD_NOW, an object that was built with -fno-plt is refused if a function is missing",
     cites: ["ext.no-plt"],

@@ -24,13 +24,14 @@ function level(
   outcome: "handle" | "null",
   objects: Record<string, ObjectSpec>,
   requires: Definition<never, never>["requires"] = [],
+  variant?: "global",
 ) {
   return elfScenario<string>(name, {
     title: `Five hundred rounds of ${what} leave the process no larger`,
     violation: `The process grows with each round of ${what}`,
     cites: ["ext.no-memory-leak"],
     requires: ["memory-maps", ...requires],
-    program: { source: "programs/growth.c" },
+    program: { source: "programs/growth.c", variant },
     objects,
     steps(t) {
       t.reported("the first dlopen")
@@ -44,6 +45,14 @@ function level(
 export const growth = topic(
   "ext/growth",
   level("open-and-close", "opening and closing", "handle", { top: { needs: ["provider"] }, provider: DEFINES }),
+  level(
+    "global",
+    "opening GLOBAL and closing",
+    "handle",
+    { top: { needs: ["provider"] }, provider: DEFINES },
+    [],
+    "global",
+  ),
   level("zeroed-data", "opening and closing an object with zeroed pages", "handle", {
     top: written("objects/zeroed.c", { ZEROED: 20000 }),
   }),
@@ -111,7 +120,7 @@ export const manyObjects = topic(
   }),
   scenario<string>("closed-from-the-middle", {
     ...crowd,
-    title: "After three hundred objects have come, and gone out of order, the first still works ",
+    title: "After three hundred objects have come, and gone out of order, the first still works",
     objects: { ...CROWD, plugin: DEFINES, provider: DEFINES },
     steps(t) {
       const first = t.open("plugin", GLOBAL);

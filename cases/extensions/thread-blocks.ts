@@ -61,6 +61,24 @@ export const images = topic(
       for (const thread of [0, 1]) t.inThread(thread, () => t.invoke(startup, "thread_pointers").yields("relocated"));
     },
   }),
+  elfScenario("alignments-at-start-up", {
+    ...imaging,
+    title: "Start-up objects with thread-local data of mixed sizes and alignments keep it apart, and aligned",
+    program: { needs: ["plugin", "page", "odd", "wide", "last"] },
+    objects: {
+      plugin: written("elf/thread-data.c", { SIZE: 16 }),
+      page: written("elf/thread-data.c", { SIZE: 24, ALIGNMENT: 4096 }),
+      odd: written("elf/thread-data.c", { SIZE: 101, ALIGNMENT: 1 }),
+      wide: written("elf/thread-data.c", { SIZE: 300, ALIGNMENT: 256 }),
+      last: { copyOf: "plugin" },
+    },
+    steps(t) {
+      const handles = (["plugin", "page", "odd", "wide", "last"] as const).map((name) => t.open(name));
+      for (const thread of [0, 1])
+        for (const state of ["initial", "changed"])
+          t.inThread(thread, () => handles.map((handle) => t.invoke(handle, "thread_block").yields(state)));
+    },
+  }),
   elfScenario("after-an-ended-thread", {
     ...imaging,
     title: "A new thread gets a fresh copy, though it may have the place of one that changed its own and ended",

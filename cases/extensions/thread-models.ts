@@ -1,4 +1,4 @@
-import { type Definition, elfScenario, LOCAL, type StepList, topic, written } from "./vocabulary.ts";
+import { copiesOf, type Definition, elfScenario, LOCAL, type StepList, topic, written } from "./vocabulary.ts";
 
 const restsOn = ["ext.thread-locals"] as const;
 const PROVIDER = { defines: ["data_tls_before", "data_tls"] } as const;
@@ -83,8 +83,28 @@ function underModel([model, words, requirement]: (typeof MODELS)[number]) {
 
 export const models = MODELS.flatMap(underModel);
 
-export const largeInitialExec = topic(
+export const initialExec = topic(
   "ext/tls-initial-exec",
+  elfScenario<string>("room-is-reused", {
+    title: "Plugins with initial-exec data that come after a close take no room from one that is still open",
+    cites: ["ext.tls-initial-exec"],
+    restsOn,
+    requires: ["thread-locals"],
+    objects: {
+      plugin: { defines: ["data_tls"], uses: ["data_tls"], builtWith: ["initial-exec"] },
+      ...copiesOf("plugin", 6).objects,
+      top: { needs: ["copy1", "copy2", "copy3"] },
+    },
+    steps(t) {
+      const top = t.openOrRefuse("top");
+      const middle = t.open("copy2");
+      t.write(t.lookup(middle, "data_tls").comesFrom("plugin"), "marked");
+      t.close(top);
+      for (const name of ["copy4", "copy5", "copy6"])
+        t.binding(t.open(name).gives("handle", "null"), "plugin", "data_tls").comesFrom("plugin").ifOpened();
+      t.lookup(middle, "data_tls").yields("marked");
+    },
+  }),
   elfScenario("4-kib", {
     title: "A plugin with 4 KiB of initial-exec data works in each thread, unless it is refused",
     cites: ["ext.tls-initial-exec"],

@@ -1,4 +1,4 @@
-import { area, extension, gabi, gcc, lsb, psAbi } from "./documents.ts";
+import { area, extension, gabi, gcc, lsb, manual, psAbi } from "./documents.ts";
 
 export const LOADING_EXTENSIONS = [
   ...area(
@@ -74,6 +74,12 @@ export const LOADING_EXTENSIONS = [
       gabi("Dynamic Section", "08-dynamic.html#dynamic-section"),
       "An object with DF_BIND_NOW is bound in full when it is loaded, even under RTLD_LAZY.",
       "An object that was linked with -z now is not bound at once",
+    ),
+    extension(
+      "ext.bind-now-variable",
+      manual("dlopen", 3, "RTLD_NOW"),
+      "While LD_BIND_NOW is set, RTLD_LAZY binds everything before dlopen returns, as RTLD_NOW does.",
+      "LD_BIND_NOW is ignored",
     ),
     extension(
       "ext.lazy-registers",

@@ -207,7 +207,7 @@ export class ProbeBuilder {
       const { source, variant = "default" } = scenario.program;
       const performs = source ? { variant } : { script: scriptOf(scenario, plan, settings.librarySuffix) };
       const isExclusive = scenario.steps.some(({ action }) => action.op === "move" || action.op === "deny-read");
-      return { checks, source: await stage.add({ plan, performs, libraryPath: scenario.libraryPath, isExclusive }) };
+      return { checks, source: await stage.add({ plan, performs, surroundings: scenario, isExclusive }) };
     } catch (error) {
       return { checks, source: { observation: observationOfFailure(error) } };
     }

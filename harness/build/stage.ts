@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { chmodSync, linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import type { Link } from "../scenario/types.ts";
+import type { Link, Surroundings } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
 import { stagePath } from "../system/scratch.ts";
 import { type Artifact, type Builder, bytesOf } from "./builder.ts";
@@ -18,7 +18,7 @@ export interface StagedProbe {
   /** From the working directory. */
   program: string;
   variant: string;
-  libraryPath: string;
+  surroundings: Surroundings;
 }
 
 export const COMMONJS_PACKAGE = '{ "type": "commonjs" }\n';
@@ -27,7 +27,7 @@ export interface StageRequest {
   plan: Plan;
   /** The steps for the generated probe, or the variant that a written program is to perform. */
   performs: { script: string } | { variant: string };
-  libraryPath?: string;
+  surroundings?: Surroundings;
   /** The probe changes its files, so no other case may share them. */
   isExclusive: boolean;
 }
@@ -50,7 +50,7 @@ export class Stage {
       writeFileSync(join(this.root, "programs", "package.json"), COMMONJS_PACKAGE);
   }
 
-  async add({ plan, performs, libraryPath = ".", isExclusive }: StageRequest): Promise<StagedProbe> {
+  async add({ plan, performs, surroundings = {}, isExclusive }: StageRequest): Promise<StagedProbe> {
     const number = this.probes++;
     const [program, ...artifacts] = await Promise.all([
       this.builder.build(plan.program),
@@ -74,7 +74,7 @@ export class Stage {
       folder,
       program: `../../${this.install(program)}`,
       variant,
-      libraryPath,
+      surroundings,
     };
   }
 

@@ -21,7 +21,7 @@ export class LocalExecutor implements Executor {
       runProcess({
         command: [...this.target.runner, ...argumentsOf(probe)],
         cwd,
-        env: environmentOf(this.target, probe.libraryPath, cwd),
+        env: environmentOf(this.target, probe.surroundings, cwd),
         timeoutSeconds: this.timeoutSeconds,
         progress: progressOf(probe.key),
       }),

@@ -37,6 +37,11 @@ function notesOf(object: ObjectSpec & ProgramSpec): string[] {
   ];
 }
 
+function surroundingsInWords({ libraryPath, environment = {} }: Scenario): string[] {
+  const path = libraryPath === "" ? "no library path" : libraryPath && `library path ${libraryPath.slice(0, 24)}`;
+  return [...(path ? [path] : []), ...Object.entries(environment).map((pair) => pair.join("="))];
+}
+
 function sourcesOf(scenario: Scenario, parts: [string, ObjectSpec][], librarySuffix: string): CaseRecord["sources"] {
   if (isCompileOnly(scenario)) {
     return scenario.steps.flatMap(({ action }, index) =>
@@ -51,7 +56,11 @@ function sourcesOf(scenario: Scenario, parts: [string, ObjectSpec][], librarySuf
 export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseRecord {
   const scenario = withFileNamesOf(written, librarySuffix);
   const parts: [string, ObjectSpec][] = [[PROGRAM, scenario.program], ...Object.entries(scenario.objects)];
-  const objects = parts.map(([name, object]) => ({ name, needs: [...(object.needs ?? [])], notes: notesOf(object) }));
+  const objects = parts.map(([name, object]) => ({
+    name,
+    needs: [...(object.needs ?? [])],
+    notes: [...notesOf(object), ...(name === PROGRAM ? surroundingsInWords(scenario) : [])],
+  }));
   return {
     id: scenario.id,
     title: scenario.title,

@@ -12,6 +12,7 @@ export interface Definition<Id extends string, Name extends string> {
   program?: ProgramSpec<NoInfer<Name>>;
   links?: readonly Link[];
   libraryPath?: string;
+  environment?: Readonly<Record<string, string>>;
   requires?: readonly Capability[];
   readings?: readonly string[];
   note?: string;

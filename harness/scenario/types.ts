@@ -185,7 +185,11 @@ export interface Fixture {
   links: readonly Link[];
   /** The folders that the loader is told to search: the case's own by default, and none if this is empty. */
   libraryPath?: string;
+  /** Variables that the probe is started with. */
+  environment?: Readonly<Record<string, string>>;
 }
+
+export type Surroundings = Pick<Fixture, "libraryPath" | "environment">;
 
 export type ModeFlag = "NOW" | "LAZY" | "LOCAL" | "GLOBAL" | "NOLOAD" | "NODELETE" | "DEEPBIND";
 export type Mode = readonly ModeFlag[];

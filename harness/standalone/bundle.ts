@@ -50,9 +50,9 @@ export async function exportBundle(
   const { id } = stage;
   const listed = new Map<string, BundledProbe>();
   const list = (name: string, probe: StagedProbe): string => {
-    const { key, folder: cwd, libraryPath } = probe;
+    const { key, folder: cwd, surroundings } = probe;
     if (!listed.has(key))
-      listed.set(key, { name, key, cwd, argv: argumentsOf(probe), env: environmentOf(target, libraryPath) });
+      listed.set(key, { name, key, cwd, argv: argumentsOf(probe), env: environmentOf(target, surroundings) });
     return key;
   };
 

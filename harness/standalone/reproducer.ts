@@ -119,7 +119,7 @@ ${CLEAN_ENVIRONMENT}
 
 start() {
   clean_environment
-  ${exportsOf(environmentOf(target, scenario.libraryPath ?? "."))}
+  ${exportsOf(environmentOf(target, scenario))}
   exec ${words(target.runner)} "$1"
 }
 

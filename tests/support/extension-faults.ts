@@ -17,6 +17,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.no-plt": "unresolved-got-function-is-null",
   "ext.symbolic": "symbolic-sees-only-its-group",
   "ext.bind-now": "bind-now-ignored bind-now-ignored-in-dependencies",
+  "ext.bind-now-variable": "bind-now-variable-ignored",
   "ext.lazy-registers": `first-call-keeps-only-doubles first-call-loses-wide-lanes first-call-loses-vector-count`,
   "ext.segment-alignment": "aligned-to-a-page dependencies-aligned-to-a-page aligned-to-64-kib",
   "ext.segment-layouts": `one-code-segment file-offset-is-address first-segment-is-not-code
@@ -90,7 +91,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.cxx-vague-linkage": "weak-definitions-bind-to-themselves",
   "ext.no-descriptor-leak": "descriptor-leaks descriptor-leaks-on-failure",
   "ext.no-memory-leak": `mappings-leak failed-mappings-leak zeroed-pages-leak alignment-slack-leaks
-    text-file-leaks-a-page records-leak blocks-leak`,
+    text-file-leaks-a-page records-leak blocks-leak global-objects-leak`,
   "ext.many-objects": "object-table-overflows",
   "ext.quiet-libc": "libc-leaves-a-message libc-takes-the-message",
 };
