@@ -34,7 +34,7 @@ apt_here() {
 use_release() {
   command -v apt-get >/dev/null || fail "This needs Debian's apt-get."
   architecture=${2:-$(dpkg --print-architecture)}
-  mirror=${DLCONFORM_MIRROR:-$(apt-get indextargets --no-release-info --format '$(REPO_URI)' | grep -v security | head -n 1)}
+  mirror=${DLCONFORM_MIRROR:-$(apt-get indextargets --no-release-info --format '$(REPO_URI)' | grep '/debian/$' | head -n 1)}
   [ -n "$mirror" ] || fail "apt names no mirror. Set DLCONFORM_MIRROR to the address of a Debian mirror."
   echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main" >"$work/sources.list"
   mkdir -p "$work/lists/partial" "$work/cache/archives/partial"

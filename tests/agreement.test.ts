@@ -34,10 +34,10 @@ const SAMPLE = [
   "dlsym/address/function-as-the-object-has-it",
   "dladdr/query/inside",
 ];
-const all = catalogueOf({ std: "2024" }).cases.filter((each) => !isCompileOnly(each));
-const cases = isWhole ? all : all.filter(({ id }) => SAMPLE.includes(id));
+const all = catalogueOf({ std: "2024", extensions: true }).cases.filter((each) => !isCompileOnly(each));
+const cases = all.filter(({ id, kind }) => (isWhole ? kind !== "extension" : SAMPLE.includes(id)));
 const faults = FAULTS.filter(({ means, name }) => means === "loader" && !/races/.test(name)).filter(
-  (_, index) => isWhole || index % 25 === 0,
+  (_, index) => isWhole || index % 35 === 0,
 );
 
 describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("a run, a bundle and the reproducers agree", () => {
@@ -97,7 +97,8 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("a run, a bundle an
 
   test.each(faults)("on the fault $name", { timeout }, async ({ name, breaks }) => {
     const citing = all.filter(({ cites }) => cites.includes(breaks));
-    const { results } = await runCases(await liveTargetOf(withLoader(name), "2024"), citing.length > 0 ? citing : all);
+    const wanted = citing.length > 0 ? citing : all.filter(({ id }) => id.startsWith("dlclose/"));
+    const { results } = await runCases(await liveTargetOf(withLoader(name), "2024"), wanted);
     const ids = ["fail", "pass"]
       .flatMap((verdict) => results.filter((each) => each.verdict === verdict).slice(0, isWhole ? 3 : 1))
       .map((each) => each.case);

@@ -111,6 +111,21 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
     );
   });
 
+  test("the support table tells a feature that works from one that is refused or goes wrong", async () => {
+    const switches = { whole: "", lacking: "refuses-packed-relocations", broken: "packed-relocations-ignored" };
+    const files = [];
+    for (const [name, each] of Object.entries(switches))
+      files.push(
+        join((await dlconform(["ext.packed-relocations", ...loaderFlags(each), "--name", name])).out, "results.json"),
+      );
+    const page = await open((await dlconform(["report", ...files])).out);
+    const cellsOf = (row) => page.locator("#extensions tr", { hasText: row }).locator("td").allInnerTexts();
+    expect(await cellsOf(/packed/i)).toEqual(["✓ works", "◆ refused", "✗ goes wrong"]);
+    expect(await cellsOf("All extensions")).toEqual(
+      [/^1 of/, /^0 of \d+$/, /1 failed/].map((each) => expect.stringMatching(each)),
+    );
+  });
+
   test("with no JavaScript, the keyboard opens a requirement and its case", async () => {
     const page = await open(report, { javaScriptEnabled: false });
     expect(await page.locator("#filters").isVisible()).toBe(false);

@@ -9,6 +9,23 @@ import { needs, needsTools, temporaryFolder } from "./support/machine.ts";
 /** The baselines are those of Debian 12. Elsewhere, only the run's soundness can be checked. */
 const BASELINE_VERSIONS = { glibc: "2.36", musl: "1.2.3" };
 
+/** What those releases are known to do, from their bug trackers and manuals: on glibc, and on musl. */
+const KNOWN = {
+  "ext/tls-descriptors/keeps-floats": [/^fail/, /^pass/],
+  "ext/packed-relocations/dense": [/^pass/, /^fail.*crashed/],
+  "ext/indirect-functions/through-dlsym": [/^pass/, /^fail/],
+  "ext/alignment/64-kib": [/^pass/, /^fail.*misaligned/],
+  "dlopen/single-copy/own-program": [/^observed.*gave null/, /^fail/],
+  "dlopen/path/same-last-component-local-then-global": [/^pass/, /^pass/],
+  "ext/tls-initial-exec/own-data": [/^pass/, /^observed refused/],
+  "ext/tls-initial-exec/4-kib": [/^observed refused/, /^observed refused/],
+  "ext/during-construction/dlsym": [/^observed it hangs/, /^observed the thread gets on/],
+  "ext/cpp-linkage/unique-in-two-local-plugins": [/^observed they share/, /^observed each has its own/],
+  "ext/cpp-linkage/unique-after-close": [/^observed it is never unloaded/, /^observed it is never unloaded/],
+  "ext/copied-data/deep-bound-environ": [/^observed null/, /^unsupported/],
+  "ext/search/callers-run-path": [/^observed it finds/, /^observed it does not/],
+};
+
 describe.each([
   ["glibc", "gcc"],
   ["musl", "musl-gcc"],
@@ -31,12 +48,16 @@ describe.each([
     expect(new Ajv().validate(JSON.parse(readFileSync("schema/results.schema.json", "utf8")), results)).toBe(true);
   });
 
-  test.skipIf(!needsTools(compiler))("the failures are those of the baseline", ({ skip }) => {
+  test.skipIf(!needsTools(compiler))("the failures are those of the baseline, and the known ones", ({ skip }) => {
     const [{ identity, stale, results: all }] = results.targets;
     const wanted = `${target} ${BASELINE_VERSIONS[target]}, whose baseline this is, and not ${identity.version}`;
     skip(!needs(identity.version === BASELINE_VERSIONS[target], wanted), `needs ${wanted}`);
     expect(all.filter(({ verdict, expected }) => verdict === "fail" && !expected)).toEqual([]);
     expect(stale).toBeUndefined();
+    for (const [id, outcomes] of Object.entries(KNOWN)) {
+      const { verdict, summary } = all.find((each) => each.case === id);
+      expect(`${verdict} ${summary}`, id).toMatch(outcomes[target === "glibc" ? 0 : 1]);
+    }
   });
 });
 

@@ -1,15 +1,17 @@
 // The extensions' score and the support table as rows of text, for the formats that show tables.
 import { resultsByRequirement } from "../diagnose/diagnosis.ts";
-import { describeArea, extensionScoresOf, supportOf } from "../diagnose/extensions.ts";
+import { ALL_AREAS, describeArea, extensionScoresOf, supportOf } from "../diagnose/extensions.ts";
 import type { Results, TargetResults } from "../results/schema.ts";
 
-/** The heading, and a row for each area. */
+/** The heading, and a row for each area in which a case ran. */
 export function areaRows(results: Results, targets: readonly TargetResults[]): string[][] {
   const scores = targets.map((target) => extensionScoresOf(results, target));
-  const rows = [...(scores[0]?.keys() ?? [])].map((area) => [
-    area,
-    ...scores.flatMap((each) => [each.get(area) ?? []].flat().map(describeArea)),
-  ]);
+  const cited = new Set(targets.flatMap((target) => target.results.flatMap((each) => each.requirements)));
+  const hasRun = (area: string): boolean =>
+    results.requirements.some((each) => each.area === area && cited.has(each.id));
+  const rows = [...(scores[0]?.keys() ?? [])]
+    .filter((area) => area === ALL_AREAS || hasRun(area))
+    .map((area) => [area, ...scores.flatMap((each) => [each.get(area) ?? []].flat().map(describeArea))]);
   return [["extensions met", ...targets.map(({ name }) => name)], ...rows];
 }
 

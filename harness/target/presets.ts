@@ -62,7 +62,7 @@ export function presets(): Record<string, Preset> {
     "glibc-i386": underQemu("i386", "i686-linux-gnu", "i386"),
     "uclibc-ng": {
       summary: "uClibc-ng, built from Debian's source package",
-      packages: ["uclibc-source"],
+      packages: ["make", "gcc", "linux-libc-dev", "xz-utils"],
       advice: "run `npm run uclibc` in a clone of dlconform",
       spec: {
         cc: [join(uclibcFolder(), "bin", "uclibc-gcc")],
