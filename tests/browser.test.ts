@@ -116,7 +116,10 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
     const files = [];
     for (const [name, each] of Object.entries(switches))
       files.push(
-        join((await dlconform(["ext.packed-relocations", ...loaderFlags(each), "--name", name])).out, "results.json"),
+        join(
+          (await dlconform(["ext.packed-relocations", "--extensions", ...loaderFlags(each), "--name", name])).out,
+          "results.json",
+        ),
       );
     const page = await open((await dlconform(["report", ...files])).out);
     const cellsOf = (row) => page.locator("#extensions tr", { hasText: row }).locator("td").allInnerTexts();
