@@ -1,18 +1,19 @@
 // Holds the C files to .clang-format:  tsx scripts/format-c.ts [--write]
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { format } from "@wasm-fmt/clang-format";
+import { $ } from "zx";
+import { findExecutable } from "../harness/system/files.ts";
 
-const style = `{${readFileSync(".clang-format", "utf8").trim().replaceAll("\n", ", ")}}`;
-const names = readdirSync("c-fixtures", { recursive: true, encoding: "utf8" });
-for (const name of names.filter((each) => /\.(c|h|cc)$/.test(each))) {
-  const path = join("c-fixtures", name);
-  const text = readFileSync(path, "utf8");
-  const formatted = format(text, path, style);
-  if (formatted === text) continue;
-  if (process.argv.includes("--write")) writeFileSync(path, formatted);
-  else {
-    console.error(`${path} is not formatted. Run: npm run format`);
-    process.exitCode = 1;
-  }
-}
+// Releases differ in how they format, so one is named. Debian 12 and 13 both have it.
+const FORMATTER = "clang-format-19";
+
+const paths = readdirSync("c-fixtures", { recursive: true, encoding: "utf8" })
+  .filter((name) => /\.(c|h|cc)$/.test(name))
+  .map((name) => join("c-fixtures", name));
+
+if (findExecutable(FORMATTER) || process.env.CI) {
+  const mode = process.argv.includes("--write") ? ["-i"] : ["--dry-run", "--Werror"];
+  const { ok } = await $({ stdio: "inherit", nothrow: true })`${FORMATTER} ${mode} ${paths}`;
+  if (!ok) console.error("The C files are not formatted. Run: npm run format");
+  process.exitCode = ok ? 0 : 1;
+} else console.warn(`Skipping the format of the C files, which needs ${FORMATTER}.`);

@@ -3,4 +3,4 @@ import { presets } from "../harness/target/presets.ts";
 import { ensurePackages } from "./debian.ts";
 
 const forPresets = ["musl", "glibc-aarch64"].flatMap((name) => presets()[name]?.packages ?? []);
-await ensurePackages([...forPresets, "chromium", "g++"]);
+await ensurePackages([...forPresets, "chromium", "g++", "clang-format-19"]);

@@ -85,7 +85,7 @@ EXPORTED char *dlerror(void) {
 
 /* A libc that loads its own modules through the public calls would do this. */
 EXPORTED iconv_t iconv_open(const char *to, const char *from) {
-  iconv_t converter = ((iconv_t (*)(const char *, const char *))in_glibc("iconv_open"))(to, from);
+  iconv_t converter = ((iconv_t(*)(const char *, const char *))in_glibc("iconv_open"))(to, from);
   if (converter == (iconv_t)-1 && fault("libc-leaves-a-message")) fail("missing-file", to);
   if (fault("libc-takes-the-message")) state()->unread = 0;
   return converter;
