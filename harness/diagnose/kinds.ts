@@ -134,7 +134,10 @@ export const KINDS = {
   "bad-relocation": () => "A reference leads to a wrong address",
   "bad-address": ({ all }) =>
     all("unequal") ? "dlsym gives another address than the one that code uses" : "dlsym gives a wrong address",
-  "second-copy": () => "A loaded object is loaded again, or has its data reset",
+  "second-copy": ({ all }) =>
+    all("program") && all("start-up")
+      ? "A program that opens its own file gets a second copy of itself"
+      : "A loaded object is loaded again, or has its data reset",
   "unloaded-early": ({ all, some }) => {
     const why = all("by-binding")
       ? "another is bound to it"

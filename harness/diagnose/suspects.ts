@@ -27,6 +27,7 @@ function markLost(search: Search, target: string): Suspect[] {
     new Set(opens.map(({ path }) => path)).size > 1 && "other-pathname",
     ...opens.flatMap((open) => pathTraits(history, open)),
     life?.loadedAt === -1 && "start-up",
+    target === PROGRAM && "program",
   );
   const markedAt = history.actions.findLastIndex(({ op }) => op === "write");
   return [...unloaded(search, target, markedAt), second, suspect("bad-address", "by-lookup", "data")];
@@ -184,21 +185,31 @@ function speaksThroughStatement(
   return (kind === "extension" || isWritten) && (decides ?? true);
 }
 
+/** A fine point of an extension is a fault by itself, and explains no other, unless the whole requirement fails. */
+function statementsOf({ id, kind, title, cites, violation, isFinePoint }: Scenario): Suspect[] {
+  const summary = violation ?? `It is not so that: ${title}`;
+  const statement = { kind: cites[0] ?? id, traits: [], summary };
+  if (!isFinePoint || kind !== "extension") return [statement];
+  return [
+    { ...statement, kind: `${statement.kind}: ${summary}` },
+    { kind: statement.kind, traits: [] },
+  ];
+}
+
 /** The kinds of fault that would explain a failure, likeliest first. */
 export function suspectsOf(scenario: Scenario, failure: Failure, seen: readonly string[] = []): Suspect[] {
   const index = failure.step - 1;
   const step = scenario.steps[index];
-  const summary = scenario.violation ?? `It is not so that: ${scenario.title}`;
-  const statement = { kind: scenario.cites[0] ?? scenario.id, traits: [], summary };
-  if (index < 0) return [statement];
-  if (!step) return [suspect("exit"), statement];
+  const statements = statementsOf(scenario);
+  if (index < 0) return statements;
+  if (!step) return [suspect("exit"), ...statements];
   const all = suspectsOfStep(new History(scenario, seen, index), step, failure);
   const hasSpecialMode = scenario.steps.some(({ action }) => action.op === "open" && action.mode.length > 2);
   const suspects = all.filter(({ kind }) => !(hasSpecialMode && failure.decides) || kind.endsWith("-unseen"));
   const granted = (scenario.restsOn ?? []).map((kind) => ({ kind, traits: [] }));
   const ranked = speaksThroughStatement(scenario, step, failure)
-    ? [statement, ...granted, ...suspects]
-    : [...suspects, statement, ...granted];
+    ? [...statements, ...granted, ...suspects]
+    : [...suspects, ...statements, ...granted];
   const keyOf = ({ kind, traits }: Suspect): string => [kind, ...traits].join();
   return ranked.filter((each, at) => ranked.findIndex((other) => keyOf(other) === keyOf(each)) === at);
 }

@@ -71,6 +71,7 @@ export function scenariosFor<Id extends string>(catalogue: readonly (Requirement
     const facts = {
       kind: main.kind,
       violation: main.violation,
+      isFinePoint: definition.violation !== undefined,
       editions,
       links: [],
       requires: [],

@@ -265,6 +265,8 @@ export interface Scenario extends Fixture {
   note?: string;
   /** What a loader that fails it does; by default, the violation of its first requirement. */
   violation?: string;
+  /** Its violation is its own: a loader can get just this wrong, and the rest of the requirement right. */
+  isFinePoint?: boolean;
   /** Statements that it takes for granted. Where one of them fails too, this case is counted under that cause. */
   restsOn?: readonly string[];
   /** The case is about the header or the link, so a program that does not build fails it. */
