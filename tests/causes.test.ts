@@ -16,12 +16,37 @@ import { sweeper } from "./support/sweep.ts";
 const isWhole = Boolean(process.env.CAUSES_ALL);
 const timeout = 7_200_000;
 const catalogue = catalogueOf({ std: "2024" });
-const suite = describeSuite(
-  catalogue,
-  catalogue.cases.map((each) => caseRecordOf(each)),
-);
+const widest = catalogueOf({ std: "2024", extensions: true });
 const running = catalogue.cases.filter((each) => !isCompileOnly(each));
-const diagnosisOf = (results) => diagnosed({ ...suite, targets: [{ name: "faulty", results }] }).targets[0];
+
+function diagnoser(within) {
+  const suite = describeSuite(
+    within,
+    within.cases.map((each) => caseRecordOf(each)),
+  );
+  return (results) => diagnosed({ ...suite, targets: [{ name: "faulty", results }] }).targets[0];
+}
+
+const diagnosisOf = diagnoser(catalogue);
+
+async function figuresOf(faults, resultsOf, diagnose = diagnosisOf) {
+  const measures = [];
+  for (const fault of faults) {
+    const { causes } = diagnose(await resultsOf(fault));
+    const failed = new Set(causes.flatMap(({ fails }) => fails));
+    measures.push({ name: fault.name, causes: causes.length, failed: failed.size, isNamed: failed.has(fault.breaks) });
+  }
+  const share = (isSo) => measures.filter(isSo).length / measures.length;
+  const figures = {
+    faults: measures.length,
+    oneCause: share(({ causes }) => causes === 1),
+    atMostThree: share(({ causes }) => causes >= 1 && causes <= 3),
+    failedOnAverage: measures.reduce((sum, { failed }) => sum + failed, 0) / measures.length,
+    failsItsOwnStatement: share(({ isNamed }) => isNamed),
+  };
+  console.log(figures, measures.flatMap(({ name, causes }) => (causes === 1 ? [] : `${name}: ${causes}`)).join(", "));
+  return figures;
+}
 
 describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader", () => {
   let observe;
@@ -48,30 +73,24 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
 
   test("a fault shows as one cause, and fails few statements", { timeout }, async () => {
     const faults = FAULTS.filter(({ breaks }, index) => !breaks.startsWith("ext.") && (isWhole || index % 40 === 7));
-    const measures = [];
-    for (const fault of faults) {
-      const { causes } = diagnosisOf(await resultsOf(fault));
-      const failed = new Set(causes.flatMap(({ fails }) => fails));
-      measures.push({
-        name: fault.name,
-        causes: causes.length,
-        failed: failed.size,
-        isNamed: failed.has(fault.breaks),
-      });
-    }
-    const share = (isSo) => measures.filter(isSo).length / measures.length;
-    const figures = {
-      faults: measures.length,
-      oneCause: share(({ causes }) => causes === 1),
-      atMostThree: share(({ causes }) => causes >= 1 && causes <= 3),
-      failedOnAverage: measures.reduce((sum, { failed }) => sum + failed, 0) / measures.length,
-      failsItsOwnStatement: share(({ isNamed }) => isNamed),
-    };
-    console.log(figures, measures.flatMap(({ name, causes }) => (causes === 1 ? [] : `${name}: ${causes}`)).join(", "));
+    const figures = await figuresOf(faults, resultsOf);
     expect(figures.oneCause).toBeGreaterThanOrEqual(0.8);
     expect(figures.atMostThree).toBeGreaterThanOrEqual(0.95);
     expect(figures.failedOnAverage).toBeLessThanOrEqual(2);
     expect(figures.failsItsOwnStatement).toBeGreaterThanOrEqual(0.95);
+  });
+
+  test.runIf(isWhole)("so does a fault of an extension", { timeout }, async () => {
+    const cases = widest.cases.filter((each) => each.kind === "extension" && !isCompileOnly(each));
+    const observeExtensions = await sweeper(cases);
+    const figures = await figuresOf(
+      FAULTS.filter(({ breaks, means }) => breaks.startsWith("ext.") && means === "loader"),
+      async ({ name }) => (await observeExtensions(name)).map((seen, index) => resultOf(cases[index], seen)),
+      diagnoser(widest),
+    );
+    expect(figures.oneCause).toBeGreaterThanOrEqual(0.8);
+    expect(figures.atMostThree).toBeGreaterThanOrEqual(0.95);
+    expect(figures.failedOnAverage).toBeLessThanOrEqual(2);
   });
 
   const PAIRS = [

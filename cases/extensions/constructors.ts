@@ -17,7 +17,7 @@ import {
 } from "./vocabulary.ts";
 
 const constructing = { cites: ["ext.constructors"] } as const;
-const destroying = { cites: ["ext.destructors"] } as const;
+const destroying = { cites: ["ext.destructors"], restsOn: ["ext.constructors"] } as const;
 const PAIR = { top: traced("low"), low: traced(), ...JOURNAL };
 const DIAMOND = { top: traced("left", "right"), left: traced("low"), right: traced("low"), low: traced(), ...JOURNAL };
 /** Only the partial order is fixed: siblings may come either way round. */

@@ -40,7 +40,7 @@ export const staticObjects = topic(
 const thrower = written("elf/exceptions.cc", {}, "c++-runtime");
 const TWO = { plugin: thrower, copy: { copyOf: "plugin" } } as const;
 const IN_CPP = { helper: "elf/exceptions.cc", builtWith: ["c++-runtime"] } as const;
-const throwing = { cites: ["ext.cxx-exceptions"] } as const;
+const throwing = { cites: ["ext.cxx-exceptions"], restsOn: ["ext.weak-symbols"] } as const;
 
 export const exceptions = topic(
   "ext/cpp-exceptions",
@@ -112,7 +112,11 @@ export const exceptions = topic(
   }),
 );
 
-const merging = { cites: ["ext.cxx-vague-linkage"], requires: ["interposition"] } as const;
+const merging = {
+  cites: ["ext.cxx-vague-linkage"],
+  restsOn: ["ext.weak-symbols"],
+  requires: ["interposition"],
+} as const;
 const counter = written("elf/inline-statics.cc", {}, "c++");
 const unique = written("elf/inline-statics.cc", {}, "unique-symbols");
 

@@ -115,7 +115,11 @@ export const images = topic(
   }),
 );
 
-const coming = { ...imaging, cites: ["ext.tls-modules"] } as const;
+const coming = {
+  ...imaging,
+  cites: ["ext.tls-modules"],
+  restsOn: ["ext.thread-locals", "ext.tls-images", "ext.tls-models"],
+} as const;
 const small = written("elf/thread-data.c", { SIZE: 16 });
 const many = copiesOf("plugin", 70);
 

@@ -1,6 +1,6 @@
 import { copiesOf, type Definition, elfScenario, LOCAL, type StepList, topic, written } from "./vocabulary.ts";
 
-const restsOn = ["ext.thread-locals"] as const;
+const restsOn = ["ext.thread-locals", "ext.tls-models", "ext.tls-images"] as const;
 const PROVIDER = { defines: ["data_tls_before", "data_tls"] } as const;
 
 const MODELS = [
