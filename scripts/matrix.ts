@@ -45,15 +45,17 @@ async function confirmFailures(name: string): Promise<void> {
 async function compareWithVirtualMachine(): Promise<void> {
   await gradeInVirtualMachine(folderOf("musl-vm"));
   const [{ results: direct }, { results: booted }] = await Promise.all([targetOf("musl"), targetOf("musl-vm")]);
-  const verdicts = new Map(booted.map((result) => [result.case, result.verdict]));
-  const differing = direct.filter((result) => verdicts.get(result.case) !== result.verdict);
+  // The guest's processor is not the host's.
+  const comparable = booted.filter(({ capability }) => capability !== "wide-vectors");
+  const verdicts = new Map(direct.map((result) => [result.case, result.verdict]));
+  const differing = comparable.filter((result) => verdicts.get(result.case) !== result.verdict);
   problems.push(
     ...differing.map(
-      (result) => `musl: ${result.case} is ${result.verdict}, but ${verdicts.get(result.case)} in the virtual machine`,
+      (result) => `musl: ${result.case} is ${verdicts.get(result.case)}, but ${result.verdict} in the virtual machine`,
     ),
   );
   console.log(
-    `Virtual machine: ${direct.length - differing.length} of ${direct.length} verdicts equal the direct run's`,
+    `Virtual machine: ${comparable.length - differing.length} of ${comparable.length} verdicts equal the direct run's`,
   );
 }
 

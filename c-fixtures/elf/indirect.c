@@ -13,7 +13,7 @@ const char *indirect(void) __attribute__((ifunc("resolve")));
 #ifndef ONLY_EXPORTED
 static const char *private_indirect(void) __attribute__((ifunc("resolve")));
 
-static probe_function volatile stored = private_indirect;
+probe_function volatile stored = private_indirect;
 
 const char *calls_private(void) { return private_indirect(); }
 

@@ -10,10 +10,16 @@ import {
   written,
 } from "./vocabulary.ts";
 
-function stored(name: string, title: string, call: string, requirement: RequirementId = "ext.relocation-addends") {
+function stored(
+  name: string,
+  title: string,
+  call: string,
+  facts: { cites?: [RequirementId]; violation?: string } = {},
+) {
   return elfScenario(name, {
     title,
-    cites: [requirement],
+    cites: ["ext.relocation-addends"],
+    ...facts,
     requires: ["weak-symbols"],
     objects: { user: { ...written("elf/relocations.c"), needs: ["provider"] }, provider: DEFINES },
     steps: (t) => t.invoke(t.open("user"), call).yields("right"),
@@ -30,18 +36,13 @@ export const addends = topic(
     "Relocations in a row against one symbol each keep their own addend",
     "one_symbol_four_times",
   ),
-  stored(
-    "weak-undefined-in-data",
-    "A stored address of an undefined weak symbol is null",
-    "weak_pointers",
-    "ext.weak-symbols",
-  ),
-  stored(
-    "weak-undefined-with-addend",
-    "A stored address past an undefined weak symbol is its addend",
-    "weak_addend",
-    "ext.weak-symbols",
-  ),
+  stored("weak-undefined-in-data", "A stored address of an undefined weak symbol is null", "weak_pointers", {
+    cites: ["ext.weak-symbols"],
+  }),
+  stored("weak-undefined-with-addend", "A stored address past an undefined weak symbol is its addend", "weak_addend", {
+    cites: ["ext.weak-symbols"],
+    violation: "A reference to an undefined weak symbol loses its addend",
+  }),
   elfScenario("unaligned-place", {
     title: "An address can be stored at an odd offset, and its neighbours stay as they were",
     cites: ["ext.relocation-addends"],
@@ -114,6 +115,7 @@ function indirect(name: string, what: string, call: string) {
   return elfScenario(name, {
     ...resolving,
     title: `${what} reaches what the resolver chose, unless the object is refused`,
+    requires: call.startsWith("calls") ? resolving.requires : [...resolving.requires, "indirect-pointers"],
     objects: { plugin },
     alsoLazy: call.startsWith("calls"),
     steps: (t) => t.invoke(t.openOrRefuse("plugin"), call).yields("chosen"),

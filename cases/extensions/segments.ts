@@ -37,7 +37,8 @@ export const alignment = topic(
   aligned(4096, "4 KiB"),
   aligned(0x2000, "8 KiB", "large-alignment"),
   aligned(0x10000, "64 KiB", "large-alignment"),
-  aligned(0x200000, "2 MiB", "huge-alignment"),
+  // Linux puts a large mapping at a multiple of 2 MiB unasked, which would hide the fault.
+  aligned(0x400000, "4 MiB", "huge-alignment"),
   elfScenario<string>("in-dependencies", {
     title: "Data that asks to be aligned to 64 KiB is, in each of several dependencies",
     cites: ["ext.segment-alignment"],

@@ -63,6 +63,7 @@ export type Capability =
   | "elf"
   | "copy-relocations"
   | "indirect-functions"
+  | "indirect-pointers"
   | "odd-symbols"
   | "unaligned-pointers"
   | "utf8-symbols"

@@ -43,6 +43,13 @@ export const ELF_FEATURES = {
   "indirect-functions": inLibrary("a library can have indirect functions", { source: "elf/indirect.c" }, (elf) =>
     elf.symbols.some(({ type }) => type === STT.GNU_IFUNC),
   ),
+  // GNU ld for s390 leaves the place without a relocation.
+  "indirect-pointers": inLibrary(
+    "the address of a static indirect function can be stored",
+    { source: "elf/indirect.c" },
+    ({ symbols, relocations }) =>
+      symbols.some(({ name, value }) => name === "stored" && relocations.some(({ place }) => place === value)),
+  ),
   "odd-symbols": inLibrary(
     "the assembler can define absolute and untyped symbols",
     { source: "elf/odd-symbols.c" },
@@ -64,7 +71,7 @@ export const ELF_FEATURES = {
     symbols.some(({ name }) => name === "größe"),
   ),
   "large-alignment": aligning(0x10000, "64 KiB"),
-  "huge-alignment": aligning(0x200000, "2 MiB"),
+  "huge-alignment": aligning(0x400000, "4 MiB"),
   vectors: inLibrary("a function can take 16-byte vectors", vectors(16), () => true),
   "wide-vectors": {
     summary: "the processor has 32-byte vector registers",

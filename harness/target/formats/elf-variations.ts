@@ -10,6 +10,7 @@ const DF = { SYMBOLIC: 2, TEXTREL: 4, BIND_NOW: 8 };
 const DF_1_NODELETE = 8;
 const STB_GNU_UNIQUE = 10;
 const EXECUTABLE = 1;
+const RISC_V = 243;
 
 /** By machine: x86-64, i386, AArch64, RISC-V, ARM, s390 and PowerPC. */
 const TLS_DESCRIPTORS: Record<number, number[]> = { 62: [36], 3: [41], 183: [1031], 243: [12], 40: [13] };
@@ -157,10 +158,13 @@ const WAYS: Record<Exclude<Variation, "pie" | "no-pie" | "c++-runtime">, Way> = 
     shows: (elf) => has(elf, DT.RUNPATH),
   },
   "init-function": {
-    summary: "functions of its own as DT_INIT and DT_FINI",
+    summary: "functions of its own as DT_INIT and DT_FINI, where the psABI has them",
     spellings: ["-Wl,-init=on_init -Wl,-fini=on_fini"],
     object: { source: "probe/library-checks.c", macros: { CHECK_INIT_FUNCTION: "1" } },
-    shows: (elf) => elf.symbols.some(({ name, value }) => name === "on_init" && value === elf.value(DT.INIT)),
+    // RISC-V's psABI lets a loader ignore both entries.
+    shows: (elf) =>
+      elf.machine !== RISC_V &&
+      elf.symbols.some(({ name, value }) => name === "on_init" && value === elf.value(DT.INIT)),
   },
   "global-dynamic": {
     summary: "thread-local data of the general dynamic model",

@@ -136,7 +136,7 @@ export class Elf {
     return this.int(18, 2);
   }
 
-  get relocations(): { type: number; symbol: number; isCall: boolean }[] {
+  get relocations(): { place: number; type: number; symbol: number; isCall: boolean }[] {
     const tables = [
       [DT.RELA, DT.RELASZ, true],
       [DT.REL, DT.RELSZ, false],
@@ -147,10 +147,10 @@ export class Elf {
       const step = word * (hasAddends ? 3 : 2);
       return Array.from({ length: (this.value(size) ?? 0) / step }, (_, index) => {
         const info = start + index * step + word;
-        const isCall = table === DT.JMPREL;
-        if (!this.isWide) return { type: this.int(info, 4) & 255, symbol: this.int(info, 4) >>> 8, isCall };
+        const entry = { place: this.word(info - word), isCall: table === DT.JMPREL };
+        if (!this.isWide) return { ...entry, type: this.int(info, 4) & 255, symbol: this.int(info, 4) >>> 8 };
         const [low, high] = this.isLittle ? [info, info + 4] : [info + 4, info];
-        return { type: this.int(low, 4), symbol: this.int(high, 4), isCall };
+        return { ...entry, type: this.int(low, 4), symbol: this.int(high, 4) };
       });
     });
   }
