@@ -18,7 +18,6 @@ function aligned(bytes: number, words: string, capability?: "large-alignment" | 
   const copies = copiesOf("plugin", bytes > 4096 ? 7 : 1);
   return elfScenario<string>(words.toLowerCase().replace(" ", "-"), {
     title: `Data that asks to be aligned to ${words} is, in each of several objects`,
-    violation: `Data is not aligned as its segment asks, at ${words}`,
     cites: ["ext.segment-alignment"],
     requires: capability ? [capability] : [],
     objects: { plugin: written("elf/aligned.c", { ALIGNMENT: bytes }), ...copies.objects },
@@ -108,7 +107,6 @@ function protection(name: string, what: string, call: string, allowed: string) {
 function relro(name: string, what: string, open: (t: StepList) => StepRef) {
   return elfScenario<string>(name, {
     title: `If relocated constants are read-only at start-up, they are in ${what}`,
-    violation: `Relocated constants are read-only at start-up, but not in ${what}`,
     cites: ["ext.relro"],
     restsOn: ["ext.segment-protections"],
     requires: ["memory-protection"],

@@ -28,7 +28,6 @@ function level(
 ) {
   return elfScenario<string>(name, {
     title: `Five hundred rounds of ${what} leave the process no larger`,
-    violation: `The process grows with each round of ${outcome === "null" ? "a dlopen that fails" : what}`,
     cites: ["ext.no-memory-leak"],
     requires: ["memory-maps", ...requires],
     program: { source: "programs/growth.c", variant },
