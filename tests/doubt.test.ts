@@ -85,7 +85,7 @@ test("a loader that hangs at exit never passes, wherever the log is cut and what
 test("a destructor that never runs is a failure that says so, in a run, a bundle and a reproducer", async () => {
   const args = ["ext/destructors/at-exit", ...(await shimFlags("void exit(int status) { _exit(status); }"))];
   for (const run of [await dlconform(args), await (await bundled(args)).grade()]) {
-    expect(resultOf(run).summary).toMatch(/destructor runs.*exited with status 0 without reporting/);
+    expect(resultOf(run).summary).toMatch(/its own destructor.*exited with status 0 without reporting/);
     expect(run.stdout).not.toMatch(/crash|hang/);
   }
   expect((await reproduced(args)).exitCode).toBe(1);

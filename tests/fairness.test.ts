@@ -106,7 +106,8 @@ test("a reproducer repeats its run, so a fault that shows now and then is seen",
     `int d = open("${count}", 02101, 0644); write(d, "x", 1); if (lseek(d, 0, 2) % 5 == 0) return 0;`,
   );
   const { exitCode, all } = await reproduced([PASSING, ...(await shimFlags(everyFifth))]);
-  expect([exitCode, all]).toEqual([1, expect.stringContaining("in run 5 of")]);
+  // The first run was that of the command, for its bug report.
+  expect([exitCode, all]).toEqual([1, expect.stringContaining("in run 4 of")]);
 });
 
 test("a loader that exits with 2 is at fault, and is not taken for a failed set-up", async () => {

@@ -59,7 +59,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))(
       ["dladdr/query/inside", "dladdr-rounds-up"],
       ["ext/tls-descriptors/keeps-floats", "descriptor-loses-floats"],
       ["ext/cpp-statics/destroyed-after-close", "handlers-outlive-their-object"],
-      ["ext/copied-data/plugin", "copies-unseen"],
+      ["ext/copied-data/global-handle", "copies-unseen"],
     ])("%s, with %s", async (id, fault) => {
       const [faulty, sound] = [await reproduce(id, loaderFlags(fault)), await reproduce(id, loaderFlags())];
       expect([faulty.exitCode, sound.exitCode], faulty.all + sound.all).toEqual([1, 0]);

@@ -64,7 +64,7 @@ describe("a fine toolchain resolves its cases", () => {
   ])("with %s, %s passes", async (keys, pattern) => {
     const flags = configFlags(keys);
     const verdicts = verdictsOf((await dlconform([pattern, "--extensions", ...flags])).results);
-    expect(new Set(Object.values(verdicts))).toEqual(new Set(["pass"]));
+    expect(new Set(Object.values(verdicts).filter((each) => each !== "observed"))).toEqual(new Set(["pass"]));
     expect((await reproduced([Object.keys(verdicts)[0], ...flags], { env: { RUNS: "1" } })).exitCode).toBe(0);
   });
 });

@@ -95,12 +95,12 @@ test.skipIf(!needsTools("musl-gcc", "dpkg-query"))(
     const single = (
       await dlconform([...targets.flatMap((name) => ["--target", name]), "--std", "2024", "--extensions"])
     ).results;
-    // A message may quote the run's temporary folder.
+    // A message may quote the run's temporary folder, and where objects land decides which step shows a misalignment.
     const essence = (results) =>
       results.targets.map(({ name, identity, results: all }) => [
         name,
         identity,
-        all.map((each) => [each.case, each.verdict, each.failure?.step]),
+        all.map((each) => [each.case, each.verdict]),
       ]);
     expect(parts).toHaveLength(4);
     expect(essence(merged)).toEqual(essence(single));

@@ -45,7 +45,7 @@ const copying = {
 } as const;
 const SELF_USER = { ...DEFINES, ...USES };
 
-/** The program's own reference leads to its copy, so what is stored there shows who shares it. */
+/** Marks what the global handle gives, which must be the program's copy, to show who shares it. */
 function markCopy(t: StepList): void {
   t.setUp(() => t.write(t.lookup(t.openGlobal(), "data").comesFrom("startup"), "marked"));
 }
