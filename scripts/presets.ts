@@ -15,5 +15,6 @@ export function stop(message: string): never {
 export async function installPresets(names: readonly string[]): Promise<void> {
   const packages = names.flatMap((name) => presets()[name]?.packages ?? stop(`There is no preset "${name}".`));
   if ((await ensurePackages([...new Set(packages)])).length > 0) process.exit(2);
-  if (names.includes("uclibc-ng")) await $({ stdio: "inherit" })`npm run --silent uclibc`;
+  for (const name of names.filter((each) => presets()[each]?.setUp))
+    await $({ stdio: "inherit" })`${DLCONFORM} setup ${name}`;
 }

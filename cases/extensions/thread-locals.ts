@@ -8,7 +8,7 @@ function inTwoThreads(variant: string, title: string) {
   return scenario(variant, {
     title,
     cites,
-    requires: ["thread-locals", "threads"],
+    requires: ["thread-locals", "threads", ...(variant === "dlsym" ? (["thread-local-symbols"] as const) : [])],
     program: { source: "programs/thread-locals.c", variant },
     objects:
       variant === "after-failure"

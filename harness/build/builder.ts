@@ -2,7 +2,8 @@ import { join } from "node:path";
 import type { Files } from "../system/cache.ts";
 import { digest } from "../system/hash.ts";
 import type { Command } from "../system/tool.ts";
-import { compileCommand, linkCommand, type Toolchain } from "../target/commands.ts";
+import { compileCommand, importLibraryOf, linkCommand, type Toolchain } from "../target/commands.ts";
+import type { Target } from "../target/target.ts";
 import type { Compiler } from "./compiler.ts";
 import { headersIncludedBy } from "./fixtures.ts";
 import { type Recipe, standInsOf, type Unit } from "./plan.ts";
@@ -48,6 +49,12 @@ function namedApart(inputs: readonly Input[]): Input[] {
   ]);
 }
 
+/** A name that a compiler might misread is given to the file only afterwards. */
+export function outputNameOf({ kind, file = "" }: Recipe, { librarySuffix, programSuffix }: Target): string {
+  if (kind !== "library") return kind === "object" ? "unit.o" : `probe${programSuffix}`;
+  return /^\w[\w.-]{0,99}$/.test(file) && file.includes(librarySuffix) ? file : `libfixture${librarySuffix}`;
+}
+
 /** Turns each distinct recipe into one job for the compiler. */
 export class Builder {
   private readonly builds = new Map<string, Promise<Artifact>>();
@@ -74,11 +81,18 @@ export class Builder {
     return [`${unit.name}.o`, bytesOf(await this.build({ kind: "object", units: [unit] }))];
   }
 
+  private async importLibrariesOf({ needs = [] }: Recipe): Promise<Input[]> {
+    if (!this.toolchain.options.import_library) return [];
+    return Promise.all(
+      needs.map(async ({ file, recipe }, position): Promise<Input> => {
+        const { files, main } = await this.build(recipe);
+        return [importLibraryOf(file, position), files.get(importLibraryOf(main)) ?? ""];
+      }),
+    );
+  }
+
   private async make(key: string, recipe: Recipe): Promise<Artifact> {
-    const { librarySuffix, programSuffix } = this.toolchain.target;
-    const main = { object: "unit.o", library: `libfixture${librarySuffix}`, program: `probe${programSuffix}` }[
-      recipe.kind
-    ];
+    const main = outputNameOf(recipe, this.toolchain.target);
     const [units, standIns] = await Promise.all([
       Promise.all(recipe.units.map((unit) => this.inputOf(unit, recipe))).then(namedApart),
       Promise.all(
@@ -89,7 +103,7 @@ export class Builder {
     const headers = sources.flatMap(([, text]) => [...headersIncludedBy(String(text))]);
     const script: Input[] = recipe.versionScript ? [["versions.map", recipe.versionScript]] : [];
     const files = await this.compiler.run({
-      inputs: new Map([...units, ...standIns, ...headers, ...script]),
+      inputs: new Map([...units, ...standIns, ...(await this.importLibrariesOf(recipe)), ...headers, ...script]),
       sources: sources.map(([name]) => name),
       links: recipe.kind !== "object" || !this.toolchain.compilesSeparately,
       main,

@@ -36,6 +36,15 @@ export function failureOf(wasRefused: boolean, printed: string, command: Command
   return new BuildFailure(wasRefused, transcript.replaceAll(`${folder}/`, ""));
 }
 
+/** Tells of a compiler that added a suffix to the name that it was given. */
+export function misnaming(main: string, written: readonly string[]): string {
+  const other = written.find((name) => name.startsWith(`${main}.`));
+  const key = main.startsWith("probe") ? "program_suffix" : "library_suffix";
+  return other
+    ? `It wrote ${other}, not ${main}. Set ${key} = "${other.slice(main.length)}" in the config file.\n`
+    : "";
+}
+
 export interface Compilation {
   files: Files;
   printed: string;
@@ -61,9 +70,10 @@ export class LocalCompiler implements Compiler {
         const command = [...job.command(folder, join(outputFolder, job.main)), ...extraFlags(notePath)];
         const { status, output } = await runTool(command);
         const written = readdirSync(outputFolder, { withFileTypes: true }).filter((entry) => entry.isFile());
-        if (status !== "ok" || !written.some((entry) => entry.name === job.main))
-          throw failureOf(status === "refused", output, command, folder);
-        const files = new Map(written.map(({ name }) => [name, readFileSync(join(outputFolder, name))]));
+        const names = written.map(({ name }) => name);
+        if (status !== "ok" || !names.includes(job.main))
+          throw failureOf(status === "refused", misnaming(job.main, names) + output, command, folder);
+        const files = new Map(names.map((name) => [name, readFileSync(join(outputFolder, name))]));
         return { files, printed: output, note: existsSync(notePath) ? readFileSync(notePath, "utf8") : undefined };
       } finally {
         rmSync(folder, { recursive: true, force: true });

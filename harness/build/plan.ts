@@ -14,6 +14,7 @@ import type {
   Variation,
 } from "../scenario/types.ts";
 import type { Command } from "../system/tool.ts";
+import { anchorUnit, rolesOf } from "./anchors.ts";
 import { fixtureText } from "./fixtures.ts";
 import { generateObject, stringInC } from "./generate.ts";
 
@@ -30,6 +31,8 @@ export interface Unit {
 export interface Recipe {
   kind: "object" | "library" | "program";
   units: readonly Unit[];
+  /** A library's final name, which many toolchains record in it and in what is linked against it. */
+  file?: string;
   /** What it is linked against, each under the file name that the loader will look for. */
   needs?: readonly { file: string; recipe: Recipe }[];
   flags?: Command;
@@ -62,6 +65,7 @@ export interface PlanSettings {
   /** What the capabilities that the case needs put before its C. */
   preamble: string;
   usesThreads: boolean;
+  anchorsDependencies?: boolean;
   /** How this toolchain spells each variation that the case needs. */
   spellings?: Partial<Record<Variation, Spelling>>;
 }
@@ -73,7 +77,6 @@ export interface Spelling {
 }
 
 const PLACEHOLDER: Unit = { name: "placeholder.c", text: "int placeholder = 1;\n", isShared: true };
-const BLANK: Recipe = { kind: "library", units: [PLACEHOLDER] };
 /** Enough data that a cut in the middle of the file takes part of it, in any object format. */
 const PADDING: Unit = { name: "padding.c", text: "char padding[262144] = {1, [131072] = 1, [262143] = 1};\n" };
 const PLAIN_MAIN: Unit = { name: "main.c", text: "int main(void) { return 0; }\n" };
@@ -121,6 +124,10 @@ function unitsOf(name: string, contents: ProgramSpec, settings: PlanSettings): U
   return [...written.map((unit) => (flags ? { ...unit, flags } : unit)), ...generateObject(name, contents)];
 }
 
+function fileNameOf(name: string, { objects }: Fixture, settings: PlanSettings): string {
+  return localPath(basename(fileOf(name, objects[name])), settings.librarySuffix);
+}
+
 /**
  * The libraries to link against. A blank one does for a dependency whose symbols go unused, and a generated one
  * has only its definitions: so cycles can be linked, and few builds wait for a chain of others. Written C may refer
@@ -150,8 +157,8 @@ function needsOf(
           versionScript: needed.versionScript,
           soname: object.linkedAs?.soname,
         };
-    const recipe = isUsed ? libraryRecipe(name, face, fixture, settings, above) : BLANK;
-    return { file: localPath(basename(fileOf(name, object)), settings.librarySuffix), recipe };
+    const recipe = libraryRecipe(name, isUsed ? face : {}, fixture, settings, above);
+    return { file: fileNameOf(name, fixture, settings), recipe };
   });
 }
 
@@ -159,7 +166,8 @@ function needsOf(
 export function standInsOf(recipe: Recipe): NonNullable<Recipe["needs"]> {
   const all = (recipe.needs ?? []).flatMap((need) => [need, ...standInsOf(need.recipe)]);
   const best = (file: string): unknown =>
-    all.find((each) => each.file === file && each.recipe !== BLANK) ?? all.find((each) => each.file === file);
+    all.find((each) => each.file === file && each.recipe.units[0] !== PLACEHOLDER) ??
+    all.find((each) => each.file === file);
   return all.filter((each) => best(each.file) === each);
 }
 
@@ -172,9 +180,12 @@ function libraryRecipe(
 ): Recipe {
   const units = unitsOf(name, object, settings);
   const needs = needsOf(object, fixture, settings, [...above, name]);
+  const roles = object === fixture.objects[name] ? rolesOf(name, fixture) : [name];
+  const anchors = settings.anchorsDependencies ? anchorUnit(roles, object.needs ?? [], fixture) : [];
   return {
     kind: "library",
-    units: units.length > 0 ? units : [PLACEHOLDER],
+    file: fileNameOf(name, fixture, settings),
+    units: [...(units.length > 0 ? units : [PLACEHOLDER]), ...anchors],
     needs,
     flags: flagsOf(object, settings),
     runPath: object.runPath ?? (needs && "$ORIGIN"),
@@ -196,7 +207,7 @@ function fileRecipe(name: string, object: ObjectSpec, fixture: Fixture, settings
     case "cut-in-data":
       return { ...whole, units: [...whole.units, PADDING] };
     case "relocatable":
-      return { kind: "object", units: whole.units };
+      return { kind: "object", units: whole.units.slice(0, 1) };
     case "program":
       return { kind: "program", units: [...whole.units, PLAIN_MAIN], exportsSymbols: true };
     default:
@@ -209,6 +220,7 @@ export function planFixture(fixture: Fixture, settings: PlanSettings, driver: re
   const { program } = fixture;
   const local = (path: string): string => localPath(path, settings.librarySuffix);
   const needs = needsOf(program, fixture, settings);
+  const anchors = settings.anchorsDependencies ? anchorUnit([], program.needs ?? [], fixture) : [];
   const hasSymbols = Boolean(program.defines?.length || referencesOf(program).length || program.helper);
   return {
     files: Object.entries(fixture.objects).map(([name, object]) => ({
@@ -221,7 +233,7 @@ export function planFixture(fixture: Fixture, settings: PlanSettings, driver: re
     links: fixture.links.map((link) => ({ ...link, path: local(link.path), target: local(link.target) })),
     program: {
       kind: "program",
-      units: [...driver, ...unitsOf(PROGRAM, program, settings)],
+      units: [...driver, ...unitsOf(PROGRAM, program, settings), ...anchors],
       needs,
       flags: flagsOf(program, settings),
       // The program is shared between cases, so its libraries are in the working directory, not beside it.

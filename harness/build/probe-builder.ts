@@ -5,9 +5,11 @@ import { PROGRAM } from "../scenario/symbols.ts";
 import type { Capability, Edition, Fixture, Scenario, Variation } from "../scenario/types.ts";
 import type { Cache } from "../system/cache.ts";
 import { codeOf, Refusal } from "../system/errors.ts";
+import { ShellPool } from "../system/shell/pool.ts";
 import { CAPABILITIES, IDENTIFY_SOURCE } from "../target/capabilities.ts";
 import type { Toolchain } from "../target/commands.ts";
 import { inspect } from "../target/formats/inspect.ts";
+import { linkingOf } from "../target/formats/links.ts";
 import type { Target } from "../target/target.ts";
 import { Builder } from "./builder.ts";
 import { CachingCompiler } from "./caching-compiler.ts";
@@ -15,7 +17,8 @@ import { BuildFailure, type Compiler, LocalCompiler } from "./compiler.ts";
 import type { Spelling } from "./plan.ts";
 import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "./plan.ts";
 import { scriptOf } from "./script.ts";
-import { Stage, type StagedProbe } from "./stage.ts";
+import { ShellCompiler } from "./shell-compiler.ts";
+import { CHECK_VARIANT, Stage, type StagedProbe } from "./stage.ts";
 import { detectToolchain } from "./toolchain.ts";
 
 /** What all targets of one command share. */
@@ -43,6 +46,10 @@ const DEFAULT_TIMEOUT = 10;
 const NO_FIXTURE: Fixture = { objects: {}, program: {}, links: [] };
 const FILE_REFUSED = ["EPERM", "ENOTSUP", "ENOSYS", "EINVAL", "EILSEQ", "ENAMETOOLONG"];
 
+function timeoutOf(target: Target, context: Context): number {
+  return context.timeout ?? target.timeout ?? DEFAULT_TIMEOUT;
+}
+
 export function observationOfFailure(error: unknown): Observation {
   if (!(error instanceof BuildFailure)) throw error;
   if (error.wasRefused) return { type: "rejected", output: error.output };
@@ -63,14 +70,19 @@ export class ProbeBuilder {
     readonly toolchain: Toolchain,
     readonly context: Context,
     compiler: Compiler,
+    readonly shell?: ShellPool,
   ) {
     this.builder = new Builder(toolchain, compiler);
     this.stage = new Stage(this.builder);
   }
 
   static async open(target: Target, context: Context): Promise<ProbeBuilder> {
-    const compiler = new CachingCompiler(new LocalCompiler(context.limit), context.cache, target.trustsWrapper);
-    return new ProbeBuilder(await detectToolchain(target, compiler), context, compiler);
+    const shell = target.shell && new ShellPool(target.shell, context.limit.concurrency, timeoutOf(target, context));
+    const compiler =
+      shell && target.buildsOnTarget
+        ? new ShellCompiler(shell)
+        : new CachingCompiler(new LocalCompiler(context.limit), context.cache, target.trustsWrapper);
+    return new ProbeBuilder(await detectToolchain(target, compiler), context, compiler, shell);
   }
 
   get target(): Target {
@@ -78,7 +90,7 @@ export class ProbeBuilder {
   }
 
   get timeoutSeconds(): number {
-    return this.context.timeout ?? this.target.timeout ?? DEFAULT_TIMEOUT;
+    return timeoutOf(this.target, this.context);
   }
 
   private settings(changes: Partial<PlanSettings> = {}): PlanSettings {
@@ -89,16 +101,17 @@ export class ProbeBuilder {
       librarySuffix,
       preamble: "",
       usesThreads: false,
+      anchorsDependencies: linkingOf(this.toolchain.format).dropsUnusedDependencies,
       ...changes,
     };
   }
 
-  /** Stages the program that makes no dl* call and tells what the target is. */
-  async prepareIdentification(): Promise<StagedProbe> {
+  /** Stages the program that makes no dl* call and tells what the target is, or seeks a version that no macro tells. */
+  async prepareIdentification(variant: "identify" | "version" = "identify"): Promise<StagedProbe> {
     const fixture = { ...NO_FIXTURE, program: { source: IDENTIFY_SOURCE } };
     const plan = planFixture(fixture, this.settings(), probeDriver(fixture, this.settings()));
     try {
-      return await this.stage.add({ plan, performs: { variant: "identify" }, isExclusive: false });
+      return await this.stage.add({ plan, performs: { variant }, isExclusive: false });
     } catch (error) {
       if (!(error instanceof BuildFailure)) throw error;
       throw new Refusal(`The compiler cannot build a program that makes no dl* call.\n${error.output}`);
@@ -120,7 +133,7 @@ export class ProbeBuilder {
     };
     const isRuledOut =
       this.target.lacks.includes(name) ||
-      (check.isElfOnly && !this.toolchain.buildsElf) ||
+      (check.isElfOnly && this.toolchain.format !== "elf") ||
       (check.buildsOn && !(await this.capability(check.buildsOn)).builds);
     if (isRuledOut || (check.option && !offered[check.option])) return { builds: false };
     const stated = this.target.variations[name as Variation];
@@ -171,7 +184,7 @@ export class ProbeBuilder {
         builds: true,
         preamble,
         spelling,
-        check: await this.stage.add({ plan, performs: { variant: "check" }, isExclusive: true }),
+        check: await this.stage.add({ plan, performs: { variant: CHECK_VARIANT }, isExclusive: true }),
       };
     }
     const other = check.sharesCheckOf && (await this.capability(check.sharesCheckOf));

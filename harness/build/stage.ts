@@ -23,6 +23,13 @@ export interface StagedProbe {
 
 export const COMMONJS_PACKAGE = '{ "type": "commonjs" }\n';
 
+/** The variant of a program that checks a capability. */
+export const CHECK_VARIANT = "check";
+
+export function isScript(fileName: string): boolean {
+  return /^steps-\d+\.txt$/.test(fileName);
+}
+
 export interface StageRequest {
   plan: Plan;
   /** The steps for the generated probe, or the variant that a written program is to perform. */

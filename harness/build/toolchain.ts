@@ -1,23 +1,12 @@
 import { Refusal } from "../system/errors.ts";
 import type { Command } from "../system/tool.ts";
-import type { Toolchain, ToolOption, ToolOptions } from "../target/commands.ts";
+import type { Toolchain, ToolOptions } from "../target/commands.ts";
 import { inspect } from "../target/formats/inspect.ts";
+import { type Format, linkingOf } from "../target/formats/links.ts";
 import type { Target } from "../target/target.ts";
 import { Builder } from "./builder.ts";
 import { BuildFailure, type Compiler } from "./compiler.ts";
 import type { Recipe } from "./plan.ts";
-
-/** The usual spellings of each option that a target need not have, best first. */
-const USUAL_FLAGS: Partial<Record<ToolOption, Command[]>> = {
-  // Linkers that default to --as-needed drop a dependency that is never called.
-  keep_dependencies: [["-Wl,--no-as-needed"]],
-  lazy: [["-Wl,-z,lazy"]],
-  run_path: [["-Wl,-rpath,{path}"], ["-Wl,-rpath={path}"]],
-  export_symbols: [["-rdynamic"], ["-Wl,--export-dynamic"]],
-  threads: [["-pthread"], ["-lpthread"], []],
-  libdl: [["-ldl"]],
-  quiet: [["-w"]],
-};
 
 const SYMBOLS = ["sample_function", "sample_data"];
 const SAMPLE = "int sample_data = 1;\nint sample_function(void);\nint sample_function(void) { return 1; }\n";
@@ -30,22 +19,16 @@ function sampleOf(kind: "library" | "program"): Recipe {
 }
 
 /** The options that the target states, and those whose capability checks will try them later. */
-function givenOptions(target: Target): ToolOptions {
-  const all = {
-    dependency: ["-L{folder}", target.librarySuffix === ".so" ? "-l{name}" : "-l:{file}"],
-    soname: ["-Wl,-soname,{name}"],
-    // -Wl would split a pathname at its commas.
-    version_script: ["-Xlinker", "--version-script={file}"],
-    ...target.link,
-  };
+function givenOptions(target: Target, format?: Format): ToolOptions {
+  const all = { ...linkingOf(format).assumed(target.librarySuffix), ...target.link };
   return Object.fromEntries(Object.entries(all).filter(([, words]) => words !== false));
 }
 
-function unstatedOptions(target: Target): [string, Command[]][] {
-  return Object.entries(USUAL_FLAGS).filter(([option]) => !Object.hasOwn(target.link, option));
+function unstatedOptions(target: Target, format?: Format): [string, Command[]][] {
+  return Object.entries(linkingOf(format).usual).filter(([option]) => !Object.hasOwn(target.link, option));
 }
 
-type Trial = { failure: string } | { programExports: boolean; buildsElf: boolean; libraryFlaw?: string };
+type Trial = { failure: string } | { programExports: boolean; format?: Format; libraryFlaw?: string };
 
 async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> {
   // A sample has no dependencies, so this option would not be used otherwise.
@@ -61,7 +44,7 @@ async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> 
     ];
     return {
       programExports: SYMBOLS.every(program.exports),
-      buildsElf: Boolean(library.elf),
+      format: library.format,
       libraryFlaw: flaws.find(Boolean) || undefined,
     };
   } catch (error) {
@@ -72,7 +55,7 @@ async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> 
 
 async function withOptionsThatWork(plain: Toolchain, compiler: Compiler): Promise<Toolchain> {
   let toolchain = plain;
-  for (const [option, spellings] of unstatedOptions(plain.target)) {
+  for (const [option, spellings] of unstatedOptions(plain.target, plain.format)) {
     for (const words of spellings) {
       const wider = { ...toolchain, options: { ...toolchain.options, [option]: words } };
       const trial = await tryOut(wider, compiler);
@@ -86,24 +69,34 @@ async function withOptionsThatWork(plain: Toolchain, compiler: Compiler): Promis
   return plain.target.compile && !("failure" in (await tryOut(split, compiler))) ? split : toolchain;
 }
 
+/** The toolchain with the first spelling of every option, if that works, as it mostly does. */
+async function withUsualOptions(target: Target, compiler: Compiler, format?: Format): Promise<Toolchain | undefined> {
+  const usual = Object.fromEntries(unstatedOptions(target, format).map(([option, [first]]) => [option, first]));
+  const options = { ...usual, ...givenOptions(target, format) };
+  const hoped = { target, options, compilesSeparately: !!target.compile, format };
+  const trial = await tryOut(hoped, compiler);
+  if ("failure" in trial || trial.libraryFlaw || linkingOf(trial.format) !== linkingOf(format)) return undefined;
+  return trial.programExports || !usual.export_symbols ? { ...hoped, format: trial.format } : undefined;
+}
+
 /** Finds out which options a target's compiler takes. Refuses one with which no case could be built fairly. */
 export async function detectToolchain(target: Target, compiler: Compiler): Promise<Toolchain> {
   const who = target.name === undefined ? "The compiler" : `Target ${target.name}`;
-  const usual = Object.fromEntries(unstatedOptions(target).map(([option, spellings]) => [option, spellings[0]]));
-  const hoped = { target, options: { ...usual, ...givenOptions(target) }, compilesSeparately: !!target.compile };
-  const first = await tryOut(hoped, compiler);
-  if (!("failure" in first) && !first.libraryFlaw && (first.programExports || !usual.export_symbols))
-    return { ...hoped, buildsElf: first.buildsElf };
+  const likeElf = await withUsualOptions(target, compiler);
+  if (likeElf) return likeElf;
 
-  const plain = { target, options: givenOptions(target), compilesSeparately: false };
-  const second = await tryOut(plain, compiler);
-  if ("failure" in second) {
+  const bare = await tryOut({ target, options: givenOptions(target), compilesSeparately: false }, compiler);
+  if ("failure" in bare) {
     const advice = target.advice ? `\nTo get this target: ${target.advice}` : "";
-    throw new Refusal(`${who} cannot build a one-line program and library.\n${second.failure}${advice}`);
+    throw new Refusal(`${who} cannot build a one-line program and library.\n${bare.failure}${advice}`);
   }
+  const { format } = bare;
+  const usual = linkingOf(format) !== linkingOf(undefined) && (await withUsualOptions(target, compiler, format));
+  if (usual) return usual;
+  const plain = { target, options: givenOptions(target, format), compilesSeparately: false, format };
   const toolchain = await withOptionsThatWork(plain, compiler);
   const last = await tryOut(toolchain, compiler);
   if ("libraryFlaw" in last && last.libraryFlaw)
     throw new Refusal(`${who} builds libraries that ${last.libraryFlaw}: no loader could pass with them.`);
-  return { ...toolchain, buildsElf: "buildsElf" in last && last.buildsElf };
+  return toolchain;
 }

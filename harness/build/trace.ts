@@ -6,7 +6,7 @@ export type Dialect = "gnu" | "tcc";
 
 export function dialectOf(program: string): Dialect | undefined {
   if (/(^|-)tcc$/.test(program)) return "tcc";
-  return /(^|-)(gcc|g\+\+|clang|clang\+\+)(-[\d.]+)?$/.test(program) ? "gnu" : undefined;
+  return /(^|-)(gcc|g\+\+|clang|clang\+\+)(-[\d.]+)?(-win32|-posix)?$/.test(program) ? "gnu" : undefined;
 }
 
 export function traceFlags(dialect: Dialect, headersFile: string | undefined, links: boolean): Command {

@@ -5,6 +5,7 @@ import { describeIdentity } from "../results/identity.ts";
 import type { Capability } from "../scenario/types.ts";
 import { Refusal } from "../system/errors.ts";
 import { findExecutable } from "../system/files.ts";
+import { isSetUp } from "../system/folders.ts";
 import { printable } from "../system/text.ts";
 import { commandLine } from "../system/tool.ts";
 import { CAPABILITIES } from "../target/capabilities.ts";
@@ -22,10 +23,11 @@ async function describe(live: LiveTarget): Promise<boolean> {
   const names = Object.keys(CAPABILITIES) as Capability[];
   const checked = await Promise.all(names.map(async (name) => ({ name, obstacle: await live.obstacle(name) })));
   const doubts = checked.flatMap(({ name, obstacle }) => (obstacle?.type === "undecided" ? { name, ...obstacle } : []));
-  const { program, runner } = live.probes.target;
+  const { program, runner, shell, buildsOnTarget } = live.probes.target;
   say(
     `${live.name}: ${describeIdentity(live)}`,
-    `  builds with  ${commandLine(program)}`,
+    `  builds with  ${commandLine(program)}${buildsOnTarget ? " (on the target)" : ""}`,
+    ...(shell ? [`  reached by   ${commandLine(shell)}`] : []),
     ...(runner.length > 0 ? [`  runs with    ${commandLine(runner)}`] : []),
     `  has          ${checked.flatMap(({ name, obstacle }) => (obstacle ? [] : name)).join(", ")}`,
     ...checked
@@ -56,9 +58,8 @@ function listOtherPresets(): void {
   for (const [name, preset] of Object.entries(presets()).filter(([, { native }]) => !native)) {
     const [target] = presetChoice(name, preset).candidates;
     const tools = [target?.program[0], target?.runner[0], preset.linker].filter((tool) => tool !== undefined);
-    say(
-      `  ${name.padEnd(14)} ${tools.every((tool) => findExecutable(tool)) ? `found: ${preset.summary}` : `missing: ${adviceFor(preset)}`}`,
-    );
+    const isFound = tools.every((tool) => findExecutable(tool)) && (!preset.setUp || isSetUp(preset.setUp));
+    say(`  ${name.padEnd(20)} ${isFound ? `found: ${preset.summary}` : `missing: ${adviceFor(name, preset)}`}`);
   }
 }
 

@@ -1,4 +1,5 @@
 import { constants } from "node:os";
+import { closeShells, openPools } from "../system/shell/open-pools.ts";
 
 let keepWork: ((status: number) => void) | undefined;
 
@@ -10,12 +11,21 @@ export function interruption(): Promise<number> {
 }
 
 /** Ends the process, though probes are still running, without losing what was written to a pipe. */
-export function exitWhenFlushed(status: number): Promise<never> {
+export async function exitWhenFlushed(status: number): Promise<never> {
+  await closeShells();
   return new Promise(() => process.stdout.write("", () => process.exit(status)));
 }
 
+let isLeaving = false;
+
+function leave(status: number): void {
+  if (isLeaving || openPools.size === 0) process.exit(status);
+  isLeaving = true;
+  void closeShells().finally(() => process.exit(status));
+}
+
 function onSignal(signal: NodeJS.Signals): void {
-  const handler = keepWork ?? process.exit;
+  const handler = keepWork ?? leave;
   keepWork = undefined;
   handler(128 + constants.signals[signal]);
 }

@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { codeOf, messageOf, Refusal } from "../system/errors.ts";
+import { closeShells } from "../system/shell/open-pools.ts";
 import { printable } from "../system/text.ts";
 import {
   acceptSharedFlags,
@@ -39,7 +40,11 @@ function command(
   const added = program.command(usage, { isDefault: usage.startsWith("run ") }).description(description);
   for (const addOptions of optionGroups) addOptions(added);
   return added.action(async (...args: unknown[]) => {
-    process.exitCode = await (await load()).default(...(args as never[]));
+    try {
+      process.exitCode = await (await load()).default(...(args as never[]));
+    } finally {
+      await closeShells();
+    }
   });
 }
 
@@ -68,6 +73,7 @@ command(
   () => import("./doctor.ts"),
   withTargets,
 );
+command("setup <preset>", "fetch or build what a preset needs, into the cache folder", () => import("./setup.ts"));
 command(
   "repro <case>",
   "write standalone C and a script for one case",

@@ -89,6 +89,12 @@ export function withTargets(command: Command): Command {
     .option("--target <name>", "a preset, or a target of the config file; repeatable", repeated)
     .option("--cc <command>", "a C compiler with its arguments, in place of --target", nonEmpty)
     .option("--runner <command>", "what starts each probe; the probe and its arguments are appended")
+    .option(
+      "--shell <command>",
+      "starts a POSIX shell on the target, such as 'ssh HOST sh'; probes run there",
+      nonEmpty,
+    )
+    .option("--build-on-target", "run the compiler through that shell too")
     .option("--name <name>", "the target's name in results and baselines", nonEmpty)
     .option("--config <file>", "the file that defines targets (default: dlconform.toml)", nonEmpty)
     .option("--jobs <n>", `processes at once (default: ${availableParallelism()})`, wholeNumber(1, 1024))

@@ -4,10 +4,9 @@ import type { Socket } from "node:net";
 import { constants } from "node:os";
 import type { Ending } from "../scenario/observation.ts";
 import { killGroup, OWNER_VARIABLE, scratch, watchGroup } from "../system/scratch.ts";
-import { type Command, shellWord } from "../system/tool.ts";
+import { type Command, OUTPUT_LIMIT_MIB, shellWord } from "../system/tool.ts";
 import type { Execution } from "./executor.ts";
 
-const OUTPUT_LIMIT_MIB = 8;
 /** A starter is replaced this often, which also ends whatever earlier probes left behind and SIGTERM did not. */
 const PROBES_PER_STARTER = 100;
 

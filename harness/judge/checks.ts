@@ -13,8 +13,20 @@ export function identityFrom(observation: Observation): Identity | undefined {
   return { libc, version, architecture, compiler };
 }
 
+export function lacksVersion(identity: Identity): boolean {
+  return identity.libc === "musl" && identity.version === undefined;
+}
+
+/** The search for a version may fail in any way: it is then not known. */
+export function withVersion(identity: Identity, search: Observation): Identity {
+  return { ...identity, version: (search.type === "ran" && textIn(search.outcomes[0] ?? "")) || undefined };
+}
+
+/** Baselines go by a target's name, so a libc that is added to identify.c must not be added here. */
+const NAMING_LIBCS = ["glibc", "musl", "uclibc-ng", "emscripten", "bionic"];
+
 export function nameOf(given: string | undefined, identity: Identity): string {
-  return given ?? identity.libc?.toLowerCase() ?? "custom";
+  return given ?? NAMING_LIBCS.find((name) => name === identity.libc?.toLowerCase()) ?? "custom";
 }
 
 /** Why a probe that makes no dl* call did not come to a clean end, as a sentence. */

@@ -3,6 +3,9 @@ import { noiseIn, recordsIn } from "../execute/protocol.ts";
 import { describeEnding, type Ending, type Observation } from "../scenario/observation.ts";
 
 const CHECK_THE_WAY = "Make sure that the runner or the console passes every line on, and run it again.";
+const ALLOW_RIVALS =
+  "AddressSanitizer stopped the probe because two objects define one name, as cases must. " +
+  'Set env.ASAN_OPTIONS = "detect_odr_violation=0" in the config file.';
 
 /** The payloads in order, or nothing if one is missing or two contradict each other. */
 function payloadsOf(key: string, output: string): string[] | undefined {
@@ -35,6 +38,8 @@ export function observationOf(key: string, steps: number, execution: Execution):
   const undecided = (why: string): Observation => ({ type: "undecided", why, output });
   const payloads = payloadsOf(key, execution.output);
   if (ending.type === "unknown") return undecided(ending.why);
+  if (!showsNoTrouble(ending) && execution.output.includes("AddressSanitizer: odr-violation"))
+    return undecided(ALLOW_RIVALS);
   if (!payloads)
     return undecided(`Some of the probe's records are missing, damaged or contradictory. ${CHECK_THE_WAY}`);
   if (payloads.length === 0) return undecided(neverBegan(ending));

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { LogExecutor } from "../execute/log.ts";
-import { IDENTITY_STEPS, identityFrom, nameOf, troubleOf } from "../judge/checks.ts";
+import { IDENTITY_STEPS, identityFrom, lacksVersion, nameOf, troubleOf, withVersion } from "../judge/checks.ts";
 import type { Results } from "../results/schema.ts";
 import { MANIFEST, type Manifest } from "../standalone/bundle.ts";
 import { Refusal } from "../system/errors.ts";
@@ -49,7 +49,9 @@ export async function gradeLog(
     );
   }
   refuseIgnoredPreload(identification);
-  const identity = identityFrom(identification);
+  let identity = identityFrom(identification);
+  if (identity && lacksVersion(identity) && grading.versionKey)
+    identity = withVersion(identity, await observer.observeProbe({ key: grading.versionKey }, 1));
   const name = nameOf(grading.target.name, identity ?? {});
   if (!identity) notify(`The log does not tell what the target is. It is called ${name} unless you give --name.`);
   const results = await Promise.all(

@@ -1,6 +1,22 @@
+import { split } from "shlex";
 import type { TargetResults } from "./schema.ts";
 
-export function describeIdentity({ identity = {} }: Pick<TargetResults, "identity">): string {
+const LONGEST_RUNNER = 48;
+
+/** A runner may be the loader, or hold one of its own, so the libc's name alone could mislead. */
+function briefly(runner: string): string {
+  let words: string[];
+  try {
+    words = split(runner);
+  } catch {
+    words = [runner];
+  }
+  const brief = words.map((word) => word.replace(/[^=:]*\/(?=[^/])/g, "")).join(" ");
+  return brief.length > LONGEST_RUNNER ? `${brief.slice(0, LONGEST_RUNNER - 1)}…` : brief;
+}
+
+export function describeIdentity({ identity = {}, commands }: Pick<TargetResults, "identity" | "commands">): string {
   const libc = [identity.libc ?? "unknown libc", identity.version].filter(Boolean).join(" ");
-  return [libc, identity.architecture, identity.compiler].filter(Boolean).join(", ");
+  const runner = commands?.runner && `run by ${briefly(commands.runner)}`;
+  return [libc, identity.architecture, identity.compiler, runner].filter(Boolean).join(", ");
 }

@@ -114,6 +114,7 @@ export function describeTarget({
   program,
   runner,
   env,
+  shell,
   selection,
 }: Target): Pick<TargetResults, "commands" | "selection"> {
   return {
@@ -126,6 +127,7 @@ export function describeTarget({
           .map((pair) => pair.join("="))
           .sort(),
       ),
+      shell: shell && commandLine(shell),
     },
     selection: commandLine(selection),
   };

@@ -56,7 +56,13 @@ const targetResults = z.looseObject({
   name: z.string(),
   identity: identity.optional(),
   commands: z
-    .looseObject({ library: z.string(), program: z.string(), runner: z.string(), environment: z.string().optional() })
+    .looseObject({
+      library: z.string(),
+      program: z.string(),
+      runner: z.string(),
+      environment: z.string().optional(),
+      shell: z.string().optional(),
+    })
     .optional(),
   selection: z.string().optional().describe("The flags that select this target again"),
   stale: z

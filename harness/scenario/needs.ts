@@ -91,6 +91,7 @@ function* impliedByAction(action: Action): Generator<Capability> {
   if (action.op === "move") yield "rename";
   if (action.op === "deny-read") yield "permissions";
   if (action.op === "forge" && action.value === "default") yield "RTLD_DEFAULT";
+  if (action.op === "lookup" && isThreadLocal(action.symbol) && !action.reference) yield "thread-local-symbols";
   if (action.op !== "open") return;
   if (action.absolute) yield "getcwd";
   for (const flag of action.mode) {

@@ -105,6 +105,7 @@ export type Capability =
   | "constructors"
   | "exit-handlers"
   | "thread-locals"
+  | "thread-local-symbols"
   | "weak-symbols"
   | "hidden-symbols"
   | "protected-symbols"

@@ -1,12 +1,13 @@
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import { quote } from "shlex";
-import { recipeCommand } from "../build/builder.ts";
+import { outputNameOf, recipeCommand } from "../build/builder.ts";
 import { CUTS, TEXT_LINE, TEXT_LINES } from "../build/damage.ts";
 import { headersIncludedBy } from "../build/fixtures.ts";
 import { type PlannedFile, type Recipe, standInsOf, type Unit } from "../build/plan.ts";
 import type { Link } from "../scenario/types.ts";
-import type { Toolchain } from "../target/commands.ts";
-import { anchored } from "../target/target.ts";
+import type { Command } from "../system/tool.ts";
+import { importLibraryOf, type Toolchain } from "../target/commands.ts";
+import { anchored as anchoredHere } from "../target/target.ts";
 import { words } from "./shell.ts";
 
 /** Collects C files, and the shell lines that build from them what a direct run would have built. */
@@ -18,6 +19,7 @@ export class BuildScript {
 
   constructor(toolchain: Toolchain) {
     const { target } = toolchain;
+    const anchored = target.buildsOnTarget ? (command: Command): Command => command : anchoredHere;
     const link = Object.entries(toolchain.options).map(([option, words]) => [option, anchored(words)]);
     const commands = {
       library: anchored(target.library),
@@ -44,6 +46,10 @@ export class BuildScript {
     if (recipe.versionScript) this.lines.push(`printf '%s\\n' ${quote(recipe.versionScript)} >${folder}/versions.map`);
     for (const need of standInsOf(recipe))
       this.lines.push(`${this.command(need.recipe, `${folder}/${need.file}`)} || exit 2`);
+    for (const [position, { file }] of (this.toolchain.options.import_library ? (recipe.needs ?? []) : []).entries()) {
+      const names = [importLibraryOf(file), importLibraryOf(file, position)];
+      this.lines.push(`${words(["cp", ...names.map((name) => `${folder}/${name}`)])} || exit 2`);
+    }
     return words(
       recipeCommand(
         this.toolchain,
@@ -74,11 +80,11 @@ export class BuildScript {
     else if (damage === "text")
       this.lines.push(`n=0; while [ $((n += 1)) -le ${TEXT_LINES} ]; do echo ${quote(TEXT_LINE)}; done >${file}`);
     else if (!recipe) this.lines.push(`: >${file}`);
-    else if (!damage) this.lines.push(`${this.command(recipe, `./${path}`)} || exit 2`);
+    else if (!damage && outputNameOf(recipe, this.toolchain.target) === basename(path))
+      this.lines.push(`${this.command(recipe, `./${path}`)} || exit 2`);
     else {
-      const { librarySuffix, programSuffix } = this.toolchain.target;
-      const whole = `whole${{ library: librarySuffix, program: programSuffix, object: ".o" }[recipe.kind]}`;
-      this.lines.push(`${this.command(recipe, whole)} || exit 2`);
+      const whole = `made/${outputNameOf(recipe, this.toolchain.target)}`;
+      this.lines.push("mkdir -p made", `${this.command(recipe, whole)} || exit 2`);
       if (!cut) this.lines.push(`mv ${whole} ${file}`);
       else
         this.lines.push(

@@ -25,6 +25,7 @@ export interface Grading {
   target: Pick<TargetResults, "commands" | "selection"> & { name?: string };
   librarySuffix?: string;
   identifyKey: string;
+  versionKey?: string;
   cases: BundledCase[];
 }
 
@@ -72,13 +73,14 @@ export async function exportBundle(
     }),
   );
   // In a log with no exit statuses, only the next probe shows that one has ended.
-  list("finish", await probes.prepareIdentification());
+  const versionKey = list("finish", await probes.prepareIdentification("version"));
 
   const grading: Grading = {
     results,
     target: { name: target.name, ...describeTarget(target) },
     librarySuffix: target.librarySuffix,
     identifyKey,
+    versionKey,
     cases,
   };
   const running = { id, runner: target.runner, timeoutSeconds: probes.timeoutSeconds, probes: [...listed.values()] };

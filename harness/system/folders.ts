@@ -24,7 +24,11 @@ function homeFolder(): string {
   }
 }
 
-/** Where `npm run uclibc` installs uClibc-ng, and where its preset looks. */
-export function uclibcFolder(): string {
-  return join(defaultCacheFolder(), "uclibc-ng");
+/** Where a script of setup/ puts its files, and where presets look for them. */
+export function setUpFolder(script: string): string {
+  return join(defaultCacheFolder(), script);
+}
+
+export function isSetUp(script: string): boolean {
+  return existsSync(join(setUpFolder(script), ".ready"));
 }

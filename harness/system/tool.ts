@@ -9,7 +9,9 @@ export interface ToolResult {
   output: string;
 }
 
-const TOOL_TIMEOUT_SECONDS = 180;
+export const TOOL_TIMEOUT_SECONDS = 180;
+/** For one probe. */
+export const OUTPUT_LIMIT_MIB = 8;
 const MAX_TOOL_OUTPUT = 16 * 1024 * 1024;
 
 /** A word that any POSIX shell takes exactly as it stands, in any position. */
@@ -46,6 +48,11 @@ export async function runTool(command: Command, env: Readonly<Record<string, str
   if (!result.failed) return { status: "ok", output };
   if (result.code === "ENOENT") return { status: "broken", output: `${program}: command not found` };
   if (result.exitCode === undefined) return { status: "broken", output: `${result.shortMessage}\n${output}` };
-  const crashed = result.exitCode > 125 || /No space left on device|signal terminated program/.test(output);
-  return { status: crashed ? "broken" : "refused", output: output || `exit status ${result.exitCode}` };
+  return resultOfExit(result.exitCode, output);
+}
+
+export function resultOfExit(status: number, output: string): ToolResult {
+  if (status === 0) return { status: "ok", output };
+  const crashed = status > 125 || /No space left on device|signal terminated program/.test(output);
+  return { status: crashed ? "broken" : "refused", output: output || `exit status ${status}` };
 }

@@ -23,7 +23,7 @@ function withFiles(summary: string, check: string, links: Link[]): CapabilityChe
 
 function opensFile(summary: string, file: string): CapabilityCheck {
   const objects = { file: { file, damage: "text" } } as const;
-  return { summary, fixture: { ...checking({ CHECK_FILE: JSON.stringify(`./${file}`) }), objects }, runs: true };
+  return { summary, fixture: { ...checking({ CHECK_FILE: JSON.stringify(file) }), objects }, runs: true };
 }
 
 function systemStep(summary: string, macro: string): CapabilityCheck {
@@ -194,18 +194,26 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     ({ plugin }) =>
       !plugin?.elf || plugin.elf.segments.some(({ type }) => type === PT.TLS) || plugin.mentions("__emutls"),
   ),
+  "thread-local-symbols": {
+    summary: "a library exports thread-local data under its own name",
+    fixture: { objects: { plugin: { defines: ["data_tls"] } } },
+    effect: ({ plugin }) => plugin?.exports("data_tls"),
+  },
   descriptors: running("a probe can count its open descriptors", "CHECK_DESCRIPTORS"),
   "weak-symbols": attribute("the compiler has weak symbols", "weak", ({ binding }) => binding === STB_WEAK),
   "hidden-symbols": {
     summary: "the compiler has hidden visibility",
     fixture: { objects: { plugin: libraryWith({ ATTRIBUTE: 'visibility("hidden")' }) } },
-    effect: ({ plugin }) => !plugin?.isUnderstood || !plugin.exports("marked"),
+    effect: ({ plugin }) => !plugin?.format || !plugin.exports("marked"),
   },
-  "protected-symbols": attribute(
-    "the compiler has protected visibility",
-    'visibility("protected")',
-    ({ visibility }) => visibility === STV.PROTECTED,
-  ),
+  "protected-symbols": {
+    ...attribute(
+      "the compiler has protected visibility",
+      'visibility("protected")',
+      ({ visibility }) => visibility === STV.PROTECTED,
+    ),
+    isElfOnly: true,
+  },
   "symbol-versions": {
     summary: "a library can hold two versions of a symbol",
     option: "version_script",

@@ -10,6 +10,8 @@ export interface TargetFlags {
   target?: string[];
   cc?: string;
   runner?: string;
+  shell?: string;
+  buildOnTarget?: boolean;
   name?: string;
   config?: string;
 }
@@ -30,10 +32,11 @@ export async function configuredTargets({ config }: TargetFlags): Promise<Map<st
 }
 
 function selectionOf(flags: TargetFlags): string[] {
-  const { target, cc, runner, config } = flags;
-  return Object.entries({ config, target: target?.[0], cc, runner }).flatMap(([flag, value]) =>
+  const { target, cc, runner, shell, config } = flags;
+  const valued = Object.entries({ config, target: target?.[0], cc, runner, shell }).flatMap(([flag, value]) =>
     value === undefined ? [] : [`--${flag}`, value],
   );
+  return flags.buildOnTarget ? [...valued, "--build-on-target"] : valued;
 }
 
 function choiceOf(
@@ -42,19 +45,24 @@ function choiceOf(
   flags: TargetFlags,
   advice?: string,
 ): Choice {
-  const spec = { ...preset.spec, runner: flags.runner ?? preset.spec.runner };
+  const spec = {
+    ...preset.spec,
+    runner: flags.runner ?? preset.spec.runner,
+    shell: flags.shell ?? preset.spec.shell,
+    build_on_target: flags.buildOnTarget ?? preset.spec.build_on_target,
+  };
   const labels = {
     name: flags.name ?? name,
     selection: selectionOf({ ...flags, target: name === undefined ? [] : [name] }),
     advice,
   };
-  const compilers = preset.native?.compilers.filter((cc) => findExecutable(cc)) ?? [spec.cc];
+  const compilers = preset.native?.compilers.filter((cc) => spec.build_on_target || findExecutable(cc)) ?? [spec.cc];
   const candidates = compilers.map((cc) => completeTarget({ ...spec, cc }, labels));
   return { candidates, libc: preset.native?.libc, label: name ?? "the target", advice };
 }
 
 export function presetChoice(name: string, preset: Preset, flags: TargetFlags = {}): Choice {
-  return choiceOf(name, preset, flags, adviceFor(preset));
+  return choiceOf(name, preset, flags, adviceFor(name, preset));
 }
 
 /** The targets that the flags or the config file name. None means: whatever this machine has. */
@@ -62,7 +70,8 @@ export async function chooseTargets(flags: TargetFlags): Promise<Choice[]> {
   const names = [...new Set(flags.target)];
   if (flags.cc !== undefined && names.length > 0) throw new Refusal("Give either --target or --cc, not both.");
   const usesFile = flags.config !== undefined && flags.cc === undefined;
-  const isAdHoc = names.length === 0 && !usesFile && (flags.cc ?? flags.runner) !== undefined;
+  const isAdHoc =
+    names.length === 0 && !usesFile && (flags.cc ?? flags.runner ?? flags.shell ?? flags.buildOnTarget) !== undefined;
   // A file that was named is always read, so that a slip in its name cannot pass unnoticed.
   const configured =
     isAdHoc && flags.config === undefined ? new Map<string, TargetSpec>() : await configuredTargets(flags);

@@ -1,5 +1,6 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { Command } from "../system/tool.ts";
+import { type Format, linkingOf } from "./formats/links.ts";
 import type { LinkOption, Target } from "./target.ts";
 
 /** `quiet` keeps a user's -Werror from turning a fixture's warning into a verdict. */
@@ -11,7 +12,7 @@ export interface Toolchain {
   target: Target;
   options: ToolOptions;
   compilesSeparately: boolean;
-  buildsElf?: boolean;
+  format?: Format;
 }
 
 export interface LinkRequest {
@@ -42,6 +43,11 @@ export function withFiles(command: Command, inputs: readonly string[], output: s
   return marksOutput || output === undefined ? filled : [...filled, "-o", output];
 }
 
+/** As it is written, or as one of a link's dependencies: GNU ld records those in the order of these names. */
+export function importLibraryOf(library: string, position?: number): string {
+  return position === undefined ? `${library}.a` : `${String(position).padStart(3, "0")}-${library}.a`;
+}
+
 export function compileCommand(
   { target, options }: Toolchain,
   source: string,
@@ -51,20 +57,26 @@ export function compileCommand(
   return withFiles(target.compile ?? [], [...(options.quiet ?? []), source, ...flags], output);
 }
 
-export function linkCommand({ target, options }: Toolchain, request: LinkRequest): string[] {
+export function linkCommand({ target, options, format }: Toolchain, request: LinkRequest): string[] {
   const optional = (wanted: unknown, option: ToolOption, values: Record<string, string> = {}): string[] =>
     wanted ? fill(options[option], values) : [];
   const { folder = "", files = [] } = request.needs ?? {};
-  const dependencies = files.flatMap((file) => {
+  const dependencies = files.flatMap((file, position) => {
     const name = file.slice("lib".length, file.length - target.librarySuffix.length);
-    return fill(options.dependency, { folder, file, name, path: join(folder, file) });
+    const path = join(folder, options.import_library ? importLibraryOf(file, position) : file);
+    return fill(options.dependency, { folder, file, name, path });
   });
   const inputs = [
     ...optional(true, "quiet"),
     ...request.inputs,
     ...optional(true, "lazy"),
     ...optional(request.exportsSymbols, "export_symbols"),
-    ...optional(request.runPath, "run_path", { path: request.runPath ?? "" }),
+    ...optional(request.runPath, "run_path", {
+      path: request.runPath?.replaceAll("$ORIGIN", linkingOf(format).origin) ?? "",
+    }),
+    ...optional(request.kind === "library", "own_name", { file: basename(request.output) }),
+    ...optional(request.kind === "library", "import_library", { path: importLibraryOf(request.output) }),
+    ...optional(request.kind === "library", "leave_undefined"),
     ...optional(request.soname, "soname", { name: request.soname ?? "" }),
     ...optional(request.versionScript, "version_script", { file: request.versionScript ?? "" }),
     ...optional(files.length, "keep_dependencies"),

@@ -35,6 +35,8 @@ const targetSchema = z
     link: tableOf(LINK_OPTIONS, wordsOrFalse),
     library_path_variable: z.union([variable, z.literal(false)]),
     runner: words,
+    shell: words,
+    build_on_target: z.boolean(),
     env: z.record(variable, word),
     timeout: z.number().positive().max(LONGEST_TIMEOUT),
     trust_wrapper: z.boolean(),
@@ -87,6 +89,7 @@ function located(spec: TargetSpec, folder: string): TargetSpec {
     "library",
     "program",
     "runner",
+    "shell",
   ] as const;
   const commands = commandKeys.flatMap((key) => (spec[key] ? [[key, locate(spec[key], key)]] : []));
   const link = Object.entries(spec.link ?? {}).map(([key, value]) => [

@@ -16,16 +16,26 @@ function variablesOf({ env, runner }: Target): [string, string][] {
   ];
 }
 
-/** For a target that runs here. An emulator may look for an absolute pathname under a root that its command names. */
-export function refuseMissingPreloads(target: Target): void {
+/** Gives those of some pathnames that exist where the probes run. */
+export type ExistingAmong = (paths: string[]) => Promise<string[]>;
+
+/** An emulator may look for an absolute pathname under a root that its command names. */
+export async function refuseMissingPreloads(
+  target: Target,
+  existingAmong: ExistingAmong = async (paths) => paths.filter((path) => existsSync(path)),
+): Promise<void> {
   const roots = ["/", ...target.runner.map((word) => word.replace(/^[\w-]+=/, "")), ...Object.values(target.env)];
+  const placesOf = (path: string): string[] => (isAbsolute(path) ? roots.map((root) => join(root, path)) : []);
   for (const [name, value] of variablesOf(target).filter(([name]) => PRELOAD_VARIABLE.test(name))) {
     const paths = value.split(/[: ]/).filter((path) => path.includes("/") && !path.includes("$"));
-    const missing = paths.find((path) => !isAbsolute(path) || !roots.some((root) => existsSync(join(root, path))));
+    const existing = await existingAmong([value, ...paths.flatMap(placesOf)]);
+    const missing = paths.find((path) => !placesOf(path).some((place) => existing.includes(place)));
     if (missing === undefined) continue;
     const hint =
-      existsSync(value) && value.includes(" ") ? " A loader splits the list at spaces, so move the file." : "";
-    throw new Refusal(`${name} names ${missing}, which does not exist. The loader would go on without it.${hint}`);
+      existing.includes(value) && value.includes(" ") ? " A loader splits the list at spaces, so move the file." : "";
+    throw new Refusal(
+      `${name} names ${missing}, which does not exist${target.shell ? " on the target" : ""}. The loader would go on without it.${hint}`,
+    );
   }
 }
 

@@ -11,6 +11,9 @@ export const LINK_OPTIONS = [
   "lazy",
   "run_path",
   "soname",
+  "own_name",
+  "import_library",
+  "leave_undefined",
   "version_script",
   "export_symbols",
   "threads",
@@ -37,6 +40,8 @@ export interface TargetSpec {
   link?: Partial<Record<LinkOption, Words | false>>;
   library_path_variable?: string | false;
   runner?: Words;
+  shell?: Words;
+  build_on_target?: boolean;
   env?: Record<string, string>;
   timeout?: number;
   trust_wrapper?: boolean;
@@ -62,6 +67,10 @@ export interface Target {
   link: Partial<Record<LinkOption, Command | false>>;
   libraryPathVariable?: string;
   runner: Command;
+  /** Starts a POSIX shell on the system where probes run. Without one they run here. */
+  shell?: Command;
+  /** The compiler runs behind that shell too. */
+  buildsOnTarget: boolean;
   env: Readonly<Record<string, string>>;
   timeout?: number;
   /** Its builds may be cached though a script or an unknown compiler makes them. */
@@ -112,6 +121,12 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
     option,
     words === false ? false : wordsOf(words, `link.${option}`),
   ]);
+  const shell = wordsOf(spec.shell, "the shell");
+  const runner = wordsOf(spec.runner, "the runner");
+  if (spec.build_on_target && shell.length === 0)
+    throw new Refusal(
+      `Target ${labels.name ?? "--cc"}: building on the target needs a shell. Set --shell, or the key shell.`,
+    );
   return {
     ...labels,
     compile: compile === false ? undefined : command(compile, "compile"),
@@ -121,7 +136,9 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
     programSuffix: spec.program_suffix ?? "",
     link: Object.fromEntries(link),
     libraryPathVariable: (spec.library_path_variable ?? "LD_LIBRARY_PATH") || undefined,
-    runner: anchored(wordsOf(spec.runner, "the runner")),
+    runner: shell.length > 0 ? runner : anchored(runner),
+    shell: shell.length > 0 ? shell : undefined,
+    buildsOnTarget: spec.build_on_target ?? false,
     env: spec.env ?? {},
     timeout: spec.timeout,
     trustsWrapper: spec.trust_wrapper ?? false,

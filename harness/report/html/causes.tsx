@@ -63,7 +63,7 @@ function TargetCauses({ target, view }: { target: TargetView; view: View }): JSX
         <details class="cause">
           <summary class="quiet">How it builds and runs</summary>
           <Code
-            text={`library: ${commands.library}\nprogram: ${commands.program}\nrunner:  ${commands.runner || "none"}`}
+            text={`library: ${commands.library}\nprogram: ${commands.program}\nrunner:  ${commands.runner || "none"}${commands.shell ? `\nshell:   ${commands.shell}` : ""}`}
           />
         </details>
       )}

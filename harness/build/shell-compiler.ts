@@ -1,0 +1,50 @@
+import { describeEnding } from "../scenario/observation.ts";
+import type { Files } from "../system/cache.ts";
+import { runJob } from "../system/shell/job.ts";
+import { doubtFrom, type ShellPool, type Site } from "../system/shell/pool.ts";
+import { resultOfExit, shellWord, TOOL_TIMEOUT_SECONDS, type ToolResult } from "../system/tool.ts";
+import { BuildFailure, type Compiler, failureOf, type Job, misnaming } from "./compiler.ts";
+
+/**
+ * Runs compilers on the far side of a shell, in the folder and environment in which that starts, and fetches what
+ * they write. Nothing is cached, since a change to that system cannot be seen from here.
+ */
+export class ShellCompiler implements Compiler {
+  constructor(private readonly pool: ShellPool) {}
+
+  async run(job: Job): Promise<Files> {
+    try {
+      return await this.pool.use((site) => build(site, job));
+    } catch (error) {
+      if (error instanceof BuildFailure) throw error;
+      const { why, output } = doubtFrom(error);
+      throw new BuildFailure(false, `${why}\n${output}`);
+    }
+  }
+}
+
+async function build({ connection, store }: Site, job: Job): Promise<Files> {
+  const folder = `${connection.root}/work`;
+  const stored = await store.put([...job.inputs.values()].map((content) => Buffer.from(content)));
+  const command = job.command(folder, `${folder}/out/${job.main}`);
+  const { output, ending } = await runJob(connection, {
+    setUp: [
+      "rm -rf work && mkdir work work/out",
+      ...[...job.inputs.keys()].map((name, index) => `cp ${stored[index]} ${shellWord(`work/${name}`)}`),
+    ],
+    words: ['"$home"', "LC_ALL=C", "LD_BIND_NOW=", shellWord(`TMPDIR=${folder}`), ...command.map(shellWord)],
+    timeoutSeconds: Math.max(TOOL_TIMEOUT_SECONDS, connection.patience),
+  });
+  const result: ToolResult =
+    ending.type === "exited"
+      ? resultOfExit(ending.status, output)
+      : { status: "broken", output: `It ${describeEnding(ending)}.\n${output}` };
+
+  const listing = await connection.ask('for file in work/out/*; do [ ! -f "$file" ] || echo "$file"; done');
+  const names = [...listing.output.matchAll(/^work\/out\/(.+?)\r*$/gm)].map(([, name = ""]) => name);
+  if (result.status !== "ok" || !names.includes(job.main))
+    throw failureOf(result.status === "refused", misnaming(job.main, names) + result.output, command, folder);
+  const files: Files = new Map();
+  for (const name of names) files.set(name, await store.take(`work/out/${name}`));
+  return files;
+}

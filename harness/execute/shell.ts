@@ -1,0 +1,101 @@
+import { lstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { CHECK_VARIANT, isScript, type StagedProbe } from "../build/stage.ts";
+import { runJob } from "../system/shell/job.ts";
+import { doubtFrom, type ShellPool, type Site } from "../system/shell/pool.ts";
+import { shellWord } from "../system/tool.ts";
+import type { Target } from "../target/target.ts";
+import { printedLines } from "./console.ts";
+import type { Execution, Executor } from "./executor.ts";
+import { argumentsOf, environmentOf } from "./invocation.ts";
+import { progressOf } from "./protocol.ts";
+
+/** One thing of a staged tree, by its pathname from the stage's root. */
+type Entry = { path: string } & (
+  | { type: "folder" }
+  | { type: "file"; bytes: Buffer; isExecutable: boolean }
+  | { type: "symbolic" | "hard"; target: string }
+);
+
+/** What a probe needs of its stage: its working directory and its program's folder. */
+function entriesOf({ root, folder, program, variant }: StagedProbe): Entry[] {
+  const firstNames = new Map<bigint, string>();
+  const walk = (path: string): Entry[] => {
+    const local = join(root, path);
+    const status = lstatSync(local, { bigint: true });
+    if (status.isSymbolicLink()) return [{ path, type: "symbolic", target: readlinkSync(local) }];
+    if (status.isDirectory()) {
+      const names = readdirSync(local).filter((name) => name === variant || !isScript(name));
+      return [{ path, type: "folder" }, ...names.flatMap((name) => walk(join(path, name)))];
+    }
+    const target = firstNames.get(status.ino);
+    if (target) return [{ path, type: "hard", target }];
+    firstNames.set(status.ino, path);
+    return [{ path, type: "file", bytes: readFileSync(local), isExecutable: (status.mode & 0o100n) !== 0n }];
+  };
+  const programs = join(folder, dirname(program));
+  const shared = program.endsWith(".js") ? [join(dirname(programs), "package.json")] : [];
+  return [folder, programs, ...shared].flatMap(walk);
+}
+
+const PLAIN_PATH = /^[\w./-]{1,200}$/;
+
+async function layOut(probe: StagedProbe, { store }: Site): Promise<string[]> {
+  const entries = entriesOf(probe);
+  const stored = await store.put(entries.flatMap((entry) => (entry.type === "file" ? entry.bytes : [])));
+  const there = (path: string): string => shellWord(`work/${path}`);
+  const commandFor = (entry: Entry): string => {
+    const path = there(entry.path);
+    if (entry.type === "folder") return `mkdir -p ${path}`;
+    if (entry.type === "file")
+      return `cp ${stored.shift()} ${path}${entry.isExecutable ? "" : ` && chmod 644 ${path}`}`;
+    return entry.type === "hard" ? `ln ${there(entry.target)} ${path}` : `ln -s ${shellWord(entry.target)} ${path}`;
+  };
+  // A check may be asking just this: whether that system has links, or takes such a name.
+  const mayFail = ({ type, path }: Entry): boolean =>
+    probe.variant === CHECK_VARIANT && (type === "symbolic" || type === "hard" || !PLAIN_PATH.test(path));
+  return [
+    "rm -rf work",
+    ...entries.map((entry) => (mayFail(entry) ? `{ ${commandFor(entry)} || :; }` : commandFor(entry))),
+  ];
+}
+
+/** Runs probes on another system, in a fresh copy of their staged files. */
+export class ShellExecutor implements Executor {
+  constructor(
+    private readonly target: Target,
+    private readonly pool: ShellPool,
+    private readonly timeoutSeconds: number,
+  ) {}
+
+  async execute(probe: StagedProbe): Promise<Execution> {
+    // A probe that has begun is not tried again: it may be what brought the system down.
+    let hasBegun = false;
+    const onStart = (): void => {
+      hasBegun = true;
+    };
+    try {
+      return await this.pool.use(
+        (site) => this.executeAt(site, probe, onStart),
+        () => !hasBegun,
+      );
+    } catch (error) {
+      const { why, output } = doubtFrom(error);
+      return { output, ending: { type: "unknown", why } };
+    }
+  }
+
+  private async executeAt(site: Site, probe: StagedProbe, onStart: () => void): Promise<Execution> {
+    const cwd = join(site.connection.root, "work", probe.folder);
+    const variables = Object.entries(environmentOf(this.target, probe.surroundings, cwd)).map((pair) => pair.join("="));
+    const command = [...variables, ...this.target.runner, ...argumentsOf(probe)];
+    const { output, ending } = await runJob(site.connection, {
+      setUp: await layOut(probe, site),
+      words: [shellWord(cwd), "-i", '"PATH=$PATH"', ...command.map(shellWord)],
+      timeoutSeconds: this.timeoutSeconds,
+      progress: progressOf(probe.key),
+      onStart,
+    });
+    return { output: site.connection.isTerminal ? [...printedLines(output)].join("\n") : output, ending };
+  }
+}
