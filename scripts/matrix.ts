@@ -1,4 +1,4 @@
-// Runs presets against their baselines, boots the musl bundle, and merges all into reports/latest.
+// Runs presets against their baselines, takes musl into a virtual machine, and merges all into reports/latest.
 //   npm run matrix -- [PRESET…] [--update] [--confirm]
 
 import { existsSync } from "node:fs";
@@ -10,13 +10,14 @@ import type { Results, TargetResults } from "../harness/results/schema.ts";
 import { presets } from "../harness/target/presets.ts";
 import { deviationsPage } from "./deviations.ts";
 import { DLCONFORM, EVERYTHING, installPresets, stop } from "./presets.ts";
-import { gradeInVirtualMachine } from "./virtual-machine.ts";
+import { gradeInVirtualMachine, runThroughVirtualMachine } from "./virtual-machine.ts";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { update: { type: "boolean" }, confirm: { type: "boolean" } },
 });
-const names = positionals.length > 0 ? positionals : Object.keys(presets());
+const usual = Object.entries(presets()).flatMap(([name, { isSlow }]) => (isSlow ? [] : name));
+const names = positionals.length > 0 ? positionals : usual;
 const show = $({ stdio: "inherit", nothrow: true });
 const problems: string[] = [];
 
@@ -42,20 +43,21 @@ async function confirmFailures(name: string): Promise<void> {
   console.log(`${name}: ran ${causes.length} reproducers`);
 }
 
-async function compareWithVirtualMachine(): Promise<void> {
-  await gradeInVirtualMachine(folderOf("musl-vm"));
-  const [{ results: direct }, { results: booted }] = await Promise.all([targetOf("musl"), targetOf("musl-vm")]);
+async function compareWithMusl(name: string, run: (name: string, out: string) => Promise<void>): Promise<void> {
+  await $`rm -f ${resultsFileOf(name)}`;
+  await run(name, folderOf(name));
+  const [{ results: direct }, { results: booted }] = await Promise.all([targetOf("musl"), targetOf(name)]);
   // The guest's processor is not the host's.
   const comparable = booted.filter(({ capability }) => capability !== "wide-vectors");
   const verdicts = new Map(direct.map((result) => [result.case, result.verdict]));
   const differing = comparable.filter((result) => verdicts.get(result.case) !== result.verdict);
   problems.push(
     ...differing.map(
-      (result) => `musl: ${result.case} is ${verdicts.get(result.case)}, but ${result.verdict} in the virtual machine`,
+      (result) => `musl: ${result.case} is ${verdicts.get(result.case)}, but ${result.verdict} on ${name}`,
     ),
   );
   console.log(
-    `Virtual machine: ${comparable.length - differing.length} of ${comparable.length} verdicts equal the direct run's`,
+    `${name}: ${comparable.length - differing.length} of ${comparable.length} verdicts equal the direct run's`,
   );
 }
 
@@ -67,7 +69,10 @@ for (const name of names) {
   if (exitCode !== 0) problems.push(`${name}: exit status ${exitCode}`);
   else if (values.confirm) await confirmFailures(name);
 }
-if (names.includes("musl")) await compareWithVirtualMachine();
+if (names.includes("musl")) {
+  await compareWithMusl("musl-vm", gradeInVirtualMachine);
+  await compareWithMusl("musl-vm-shell", runThroughVirtualMachine);
+}
 if (!(await show`${DLCONFORM} report ${names.map(resultsFileOf)} --exit-zero`).ok)
   problems.push("The results could not be merged");
 // The presets that were not run this time are told from their last results.

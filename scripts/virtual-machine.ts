@@ -3,6 +3,7 @@ import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { $, tmpdir } from "zx";
 import { defaultCacheFolder } from "../harness/system/folders.ts";
+import { commandLine } from "../harness/system/tool.ts";
 import { ensurePackages } from "./debian.ts";
 import { DLCONFORM, EVERYTHING, stop } from "./presets.ts";
 
@@ -13,7 +14,7 @@ const INIT = `#!/bin/busybox sh
 export PATH=/bin
 mount -t devtmpfs dev /dev
 mount -t proc proc /proc
-sh /bundle/run.sh
+if [ -d /bundle ]; then sh /bundle/run.sh; else sh; fi
 poweroff -f
 `;
 
@@ -37,40 +38,56 @@ async function guestFiles(): Promise<string> {
   return folder;
 }
 
-/** Boots a machine that holds only busybox, musl and a bundle, and grades what its serial port printed. */
-export async function gradeInVirtualMachine(out: string): Promise<void> {
+const MUSL = ["--target", "musl", ...EVERYTHING, "--timeout", "60"];
+
+/** Makes a machine that holds only busybox, musl and what `furnish` adds, and hands on the command that boots it. */
+async function withMachine(
+  furnish: (root: string) => Promise<unknown>,
+  use: (boot: string[], root: string) => Promise<unknown>,
+): Promise<void> {
   if ((await ensurePackages(["qemu-system-x86", "cpio"])).length > 0) process.exit(2);
   const guest = await guestFiles();
   const kernel = (await readdir(join(guest, "boot"))).find((name) => name.startsWith("vmlinuz")) ?? "";
   const work = tmpdir();
-  const [root, archive, log] = [join(work, "root"), join(work, "root.cpio"), join(work, "serial.log")];
+  const [root, archive] = [join(work, "root"), join(work, "root.cpio")];
   try {
-    for (const folder of ["bin", "lib", "dev", "proc"]) await mkdir(join(root, folder), { recursive: true });
-    await $`${DLCONFORM} export --target musl ${EVERYTHING} --timeout 60 --out ${join(root, "bundle")}`;
+    for (const folder of ["bin", "lib", "dev", "proc", "tmp"]) await mkdir(join(root, folder), { recursive: true });
+    await furnish(root);
     await $`cp ${join(guest, "bin", "busybox")} ${join(root, "bin")} && cp -L ${MUSL_LOADER} ${join(root, "lib")}`;
     await writeFile(join(root, "init"), INIT, { mode: 0o755 });
     await $({ cwd: root })`find . | cpio --quiet -o -H newc -R 0:0 > ${archive}`;
-
-    console.log("Booting the musl bundle under qemu-system");
-    const machine = [
-      "-accel",
-      "tcg",
-      "-m",
-      "512",
-      "-nic",
-      "none",
-      "-display",
-      "none",
-      "-no-reboot",
-      "-serial",
-      `file:${log}`,
-    ];
-    await $({
-      timeout: "20m",
-    })`qemu-system-x86_64 ${machine} -kernel ${join(guest, "boot", kernel)} -initrd ${archive} -append ${"console=ttyS0 panic=-1"}`;
-    await $({ nothrow: true })`${DLCONFORM} grade ${log} --bundle ${join(root, "bundle")} --name musl-vm --out ${out}`;
-    await $`cp ${log} ${out}`;
+    const machine = "qemu-system-x86_64 -accel tcg -m 512 -nic none -display none -no-reboot".split(" ");
+    const system = ["-kernel", join(guest, "boot", kernel), "-initrd", archive, "-append", "console=ttyS0 panic=-1"];
+    await use([...machine, ...system], root);
   } finally {
     await rm(work, { recursive: true, force: true });
   }
+}
+
+/** Boots with a bundle, and grades what the serial port printed. */
+export async function gradeInVirtualMachine(name: string, out: string): Promise<void> {
+  console.log("Booting the musl bundle under qemu-system");
+  await withMachine(
+    (root) => $`${DLCONFORM} export ${MUSL} --out ${join(root, "bundle")}`,
+    async (boot, root) => {
+      const log = join(root, "..", "serial.log");
+      await $({ timeout: "20m" })`${boot} -serial ${`file:${log}`}`;
+      await $({
+        nothrow: true,
+      })`${DLCONFORM} grade ${log} --bundle ${join(root, "bundle")} --name ${name} --out ${out}`;
+      await $`cp ${log} ${out}`;
+    },
+  );
+}
+
+/** Boots to a shell on the serial port, and runs the cases through that. */
+export async function runThroughVirtualMachine(name: string, out: string): Promise<void> {
+  console.log("Running musl through the serial console of qemu-system");
+  await withMachine(
+    async () => {},
+    (boot) => {
+      const shell = commandLine([...boot, "-serial", "stdio"]);
+      return $({ nothrow: true })`${DLCONFORM} ${MUSL} --shell ${shell} --name ${name} --out ${out}`;
+    },
+  );
 }

@@ -25,7 +25,13 @@ jobs:
           - glibc-s390x
           - glibc-i386
           - uclibc-ng
+          - glibc-static
+          - glibc-debian13
+          - musl-debian13
+          - box64
+          - wine
           - emscripten
+          - emscripten-debian13
         shard: [1/2, 2/2]
     steps:
       - uses: actions/checkout@v4

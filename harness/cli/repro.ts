@@ -23,6 +23,7 @@ async function tryHere(
 ): Promise<{ identity: Identity; result: CaseResult } | undefined> {
   const live = await LiveTarget.start(probes).catch((error) => {
     if (!(error instanceof Refusal)) throw error;
+    if (probes.shell) notify(error.message);
   });
   for (const capability of capabilitiesOf(scenario)) {
     const obstacle = await live?.obstacle(capability);

@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { CHECK_VARIANT, isScript, type StagedProbe } from "../build/stage.ts";
+import { OWNER_VARIABLE } from "../system/scratch.ts";
 import { runJob } from "../system/shell/job.ts";
 import { doubtFrom, type ShellPool, type Site } from "../system/shell/pool.ts";
 import { shellWord } from "../system/tool.ts";
@@ -91,7 +92,7 @@ export class ShellExecutor implements Executor {
     const command = [...variables, ...this.target.runner, ...argumentsOf(probe)];
     const { output, ending } = await runJob(site.connection, {
       setUp: await layOut(probe, site),
-      words: [shellWord(cwd), "-i", '"PATH=$PATH"', ...command.map(shellWord)],
+      words: [shellWord(cwd), "-i", '"PATH=$PATH"', `"${OWNER_VARIABLE}=$root"`, ...command.map(shellWord)],
       timeoutSeconds: this.timeoutSeconds,
       progress: progressOf(probe.key),
       onStart,

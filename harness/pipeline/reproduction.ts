@@ -13,8 +13,12 @@ export async function reproductionOf(
   requirements: readonly Requirement[],
   seen?: { identity: Identity; result: CaseResult },
 ): Promise<Map<string, string>> {
-  const { program, runner } = probes.target;
-  const commands = [`built with: ${commandLine(program)}`, runner.length > 0 ? `run with: ${commandLine(runner)}` : ""];
+  const { program, runner, shell } = probes.target;
+  const commands = [
+    `built with: ${commandLine(program)}`,
+    runner.length > 0 ? `run with: ${commandLine(runner)}` : "",
+    shell ? `through: ${commandLine(shell)}` : "",
+  ];
   const cause = seen && causesOf([seen.result], new Map())[0]?.summary;
   const report = bugReportOf({ scenario, requirements, edition: probes.context.edition, commands, ...seen, cause });
   return (await reproducerOf(scenario, probes)).set(BUG_REPORT, report);

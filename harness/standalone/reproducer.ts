@@ -17,7 +17,9 @@ import { Refusal } from "../system/errors.ts";
 import { publishTree, type TreeKind } from "../system/publish.ts";
 import { scratchPath } from "../system/scratch.ts";
 import { printable } from "../system/text.ts";
+import type { Target } from "../target/target.ts";
 import { BuildScript } from "./build-script.ts";
+import { FAR_SCRIPT, sendingLines } from "./sender.ts";
 import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_FOLDER, words } from "./shell.ts";
 import { WATCHER } from "./watcher.ts";
 
@@ -93,7 +95,8 @@ function undoingLines({ steps }: Scenario, librarySuffix: string): string[] {
     .reverse();
 }
 
-function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings, probes: ProbeBuilder): void {
+/** Gives the number of lines that build. The rest must be run on the target. */
+function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings, probes: ProbeBuilder): number {
   const { target } = probes;
   const plan = planFixture(scenario, settings, [driverOf(scenario, settings)]);
   const [program, control] = ["program", "control"].map((name) => `./${name}${target.programSuffix}`) as [
@@ -106,11 +109,14 @@ function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings,
     "# A library is linked against stand-ins in linked-N/, so that only the names of its dependencies count.",
   );
   for (const file of plan.files) script.place(file);
-  for (const link of plan.links) script.link(link);
   const isFailable = !isObserving(scenario);
   const runs = !isFailable ? 1 : settings.usesThreads ? RUNS_WITH_THREADS : RUNS;
   script.lines.push(
     `${script.command(plan.program, program)} || ${scenario.buildIsJudged && isFailable ? "fault" : "exit 2"}`,
+  );
+  const firstToRun = script.lines.length;
+  for (const link of plan.links) script.link(link);
+  script.lines.push(
     `
 seconds=${Math.ceil(probes.timeoutSeconds)}
 ${WATCHER}
@@ -146,6 +152,32 @@ show
 grep -q 'the program has begun' output.txt || cannot_tell "the program never began."`,
     isFailable ? 'fault ", in run $run of at most $runs"' : 'echo "It ended early. This case only observes."',
   );
+  return firstToRun;
+}
+
+/** With a shell, the target gets a script of its own: the lines that run, or all of them if it builds too. */
+function scriptsOf(
+  lines: string[],
+  firstToRun: number | undefined,
+  { shell, buildsOnTarget }: Target,
+): [string, string[]][] {
+  const enter = [
+    `rm -rf ${BUILD_FOLDER} && mkdir -m 755 ${BUILD_FOLDER} && cd ${BUILD_FOLDER} || exit 2`,
+    "umask 022",
+    "",
+  ];
+  const whole = [...enter, ...lines, "exit 0"];
+  if (!shell || (firstToRun === undefined && !buildsOnTarget)) return [["repro.sh", whole]];
+  const [here, there] = buildsOnTarget
+    ? [[`cp ../*.[ch] ../*.cc ../${FAR_SCRIPT} . 2>&-`], whole]
+    : [
+        [...lines.slice(0, firstToRun), `cp ../${FAR_SCRIPT} .`],
+        [...lines.slice(firstToRun), "exit 0"],
+      ];
+  return [
+    ["repro.sh", [...enter, ...here, "", sendingLines(shell, process.cwd())]],
+    [FAR_SCRIPT, there],
+  ];
 }
 
 /** Standalone C for one scenario, and a `repro.sh` that builds and runs it with the target's own commands. */
@@ -154,20 +186,19 @@ export async function reproducerOf(scenario: Scenario, probes: ProbeBuilder): Pr
   if (typeof settings === "string") throw lacking(scenario, settings);
   const script = new BuildScript(probes.toolchain);
   if (isCompileOnly(scenario)) addCompileSteps(script, scenario, settings);
-  else addRun(script, scenario, settings, probes);
-
-  const head = [
-    "#!/bin/sh",
-    comment(`${scenario.id}: ${scenario.title}`),
-    comment(`Requirements: ${scenario.cites.join(", ")}`),
-    "# Exits with 1 while the fault is there, 0 once it is gone, and 2 if it cannot tell.",
-    VERDICTS,
-    GO_TO_SCRIPT_FOLDER,
-    `rm -rf ${BUILD_FOLDER} && mkdir -m 755 ${BUILD_FOLDER} && cd ${BUILD_FOLDER} || exit 2`,
-    "umask 022",
-    "",
-  ];
-  return new Map([...script.files, ["repro.sh", `${[...head, ...script.lines, "exit 0"].join("\n")}\n`]]);
+  const firstToRun = isCompileOnly(scenario) ? undefined : addRun(script, scenario, settings, probes);
+  const scripts = scriptsOf(script.lines, firstToRun, probes.target).map(([name, lines]): [string, string] => {
+    const head = [
+      "#!/bin/sh",
+      comment(`${scenario.id}: ${scenario.title}`),
+      comment(`Requirements: ${scenario.cites.join(", ")}`),
+      "# Exits with 1 while the fault is there, 0 once it is gone, and 2 if it cannot tell.",
+      VERDICTS,
+      GO_TO_SCRIPT_FOLDER,
+    ];
+    return [name, `${[...head, ...lines].join("\n")}\n`];
+  });
+  return new Map([...script.files, ...scripts]);
 }
 
 export function lacking({ id }: Scenario, capability: string): Refusal {

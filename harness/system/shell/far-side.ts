@@ -1,3 +1,5 @@
+import { OWNER_VARIABLE } from "../scratch.ts";
+
 /** The utilities that the far side must have. `od` is needed too where it builds. */
 const UTILITIES = "sh env printf kill mkdir rm cp chmod wc";
 
@@ -9,10 +11,9 @@ const UTILITIES = "sh env printf kill mkdir rm cp chmod wc";
  * harmless. If the connection ends, `obey` says so before it kills the job, lest that pass for the job's own ending.
  */
 export function prelude(mark: string): string {
-  return `set +euCf; unset CDPATH IFS; PS1= PS2=; umask 022; exec 2>&1
+  return `set +euCfm; unset CDPATH IFS; PS1= PS2=; umask 022; exec 2>&1
 mark=${mark} home=$PWD root= missing=
 signal() { echo "$mark $*"; }
-has() { found=$(command -v "$1"); }
 
 kill_tree() {
   for child in $(ps -A -o pid= -o ppid= | while read -r pid parent; do [ "$parent" != "$1" ] || echo "$pid"; done); do
@@ -48,22 +49,28 @@ job() {
   obey >&2 | perform "$@"
 }
 
+# Where the system tells of them: processes that have left their job's group.
+end_strays() {
+  for found in $(grep -l "${OWNER_VARIABLE}=.*$mark" /proc/[0-9]*/environ); do found=\${found%/*}; kill -9 "\${found##*/}"; done
+} >"$root/noise" 2>&1
 tidy() {
   trap '' HUP INT TERM PIPE
-  if [ -n "$root" ]; then end_job; cd / && rm -rf "$root"; fi
+  if [ -n "$root" ]; then end_job; end_strays; cd / && rm -rf "$root"; fi
   signal bye
 }
 trap tidy EXIT
 trap exit HUP INT TERM PIPE
 ulimit -c 0
 
-for utility in ${UTILITIES}; do has "$utility" || missing="$missing $utility"; done
-if has setsid; then apart=setsid; else apart=; fi
-if has sha256sum; then measure=sha256sum; else measure="wc -c"; fi
+for utility in ${UTILITIES}; do found=$(command -v "$utility") || missing="$missing $utility"; done
+# Tried, since busybox may claim a utility that it cannot start.
+if sh -c 'exec setsid sh -c :'; then apart=setsid; else apart=; fi
+if found=$(: | sha256sum); then measure=sha256sum; else measure="wc -c"; fi
 [ -n "$missing" ] || for parent in "\${TMPDIR:-/tmp}" /tmp /var/tmp /data/local/tmp "\${HOME:-.}" .; do
   mkdir -m 711 "$parent/dlconform-$mark" && cd "$parent/dlconform-$mark" || continue
   root=$(pwd -P)
-  mkdir store && : >empty && : >pid && echo exit >runs && chmod 755 runs && ./runs && break
+  # A folder that is mounted noexec gives 126.
+  mkdir store && : >empty && : >pid && echo exit >runs && chmod 755 runs && { ./runs || [ $? = 127 ]; } && break
   cd "$home"; rm -rf "$root"; root=
 done
 signal missing $missing
