@@ -8,11 +8,14 @@
 /* For what the system must do before the loader can be judged. */
 #define REQUIRE(condition) check(condition, #condition, __LINE__, "CANNOT SET UP")
 
+#include "soil.h"
+
 static const char *last_seen;
 
 void begin(void) {
   puts("the program has begun");
   fflush(stdout);
+  soil_stack();
 }
 
 void check(int holds, const char *condition, int line, const char *otherwise) {
@@ -21,6 +24,7 @@ void check(int holds, const char *condition, int line, const char *otherwise) {
   last_seen = NULL;
   fflush(stdout);
   if (!holds) _Exit(1);
+  soil_stack();
 }
 
 int is(const char *seen, const char *expected) { return seen && expected && strcmp(seen, expected) == 0; }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "probe.h"
+#include "soil.h"
 #include "steps.h"
 
 enum { MOST_STEPS = 1024, LONGEST_LINE = 8192, LONGEST_TOKEN = 64, LONGEST_RESULT = 400, FORGED_WORDS = 512 };
@@ -80,7 +81,9 @@ static void step_open(void) {
     strcat(pathname, "/");
   }
   strncat(pathname, is(form, "program") ? probe_path : path, LONGEST_LINE);
-  current->pointer = dlopen(is(form, "null") ? NULL : pathname, mode);
+  path = is(form, "null") ? NULL : pathname;
+  soil_stack();
+  current->pointer = dlopen(path, mode);
   current->is_usable = current->pointer != NULL;
   probe_report(current->pointer ? "handle" : "null");
 }
