@@ -55,8 +55,8 @@ export class Connection {
     this.send(`if test -t 0; then echo ${mark}  input terminal; else echo ${mark}  input pipe; fi`);
     this.isTerminal = (await this.expect("input")) === "terminal";
     if (this.isTerminal) {
-      // Behind cat, a shell neither prompts nor edits lines.
-      this.send(`modes=$(stty -g); stty raw -echo; echo ${mark}  raw $?; cat | sh; stty "$modes"`);
+      // Behind a pipe, a shell neither prompts nor edits lines. busybox's cat would keep the pipe locked while it waits.
+      this.send(`modes=$(stty -g); stty raw -echo; echo ${mark}  raw $?; dd bs=4096 | sh; stty "$modes"`);
       if ((await this.expect("raw")) !== "0") throw this.giveUp("The shell is on a terminal, and stty fails there.");
     }
     this.hasPrelude = true;
@@ -130,7 +130,7 @@ export class Connection {
       if (!this.isTerminal) channel.endInput();
       if (await Promise.race([saidBye, gone, pause()])) break;
     }
-    // cat ends at its next write, and then the terminal gets its modes back.
+    // dd ends at its next write, and then the terminal gets its modes back.
     if (this.isTerminal) channel.send("\n");
     if (this.hasPrelude && channel.isOpen) await Promise.race([gone, pause()]);
     channel.abandon("It was closed.");
