@@ -14,6 +14,8 @@ inputs:
     default: "2001"
   extensions:
     description: Set to true to add the cases for extensions
+  cases:
+    description: A file or a folder of your own cases
   baseline:
     description: A TOML file of expected failures
   shard:
@@ -36,6 +38,7 @@ runs:
         INPUT_NAME: ${{ inputs.name }}
         INPUT_STD: ${{ inputs.std }}
         INPUT_EXTENSIONS: ${{ inputs.extensions }}
+        INPUT_CASES: ${{ inputs.cases }}
         INPUT_BASELINE: ${{ inputs.baseline }}
         INPUT_SHARD: ${{ inputs.shard }}
         INPUT_EXIT_ZERO: ${{ inputs.exit-zero }}
@@ -52,6 +55,7 @@ runs:
         [ -z "$INPUT_CC" ] || set -- "$@" --cc "$INPUT_CC"
         [ -z "$INPUT_RUNNER" ] || set -- "$@" --runner "$INPUT_RUNNER"
         [ -z "$INPUT_NAME" ] || set -- "$@" --name "$INPUT_NAME"
+        [ -z "$INPUT_CASES" ] || set -- "$@" --cases "$INPUT_CASES"
         [ -z "$INPUT_BASELINE" ] || set -- "$@" --baseline "$INPUT_BASELINE"
         [ -z "$INPUT_SHARD" ] || set -- "$@" --shard "$INPUT_SHARD"
         [ "$INPUT_EXTENSIONS" != true ] || set -- "$@" --extensions

@@ -14,6 +14,8 @@ const shared = {
   platform: "node",
   target: "node20",
   minify: true,
+  // jsonc-parser's "main" loads its parts in a way that cannot be bundled.
+  alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
   metafile: true,
   supported: { "dynamic-import": false },
   define: { "import.meta.url": "urlOfBundle" },

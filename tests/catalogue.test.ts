@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { CASES } from "../cases/index.ts";
 import { REQUIREMENTS } from "../cases/requirements/index.ts";
+import { caseFileSchema } from "../harness/case-file/schema.ts";
 import { STATEMENTS_OF } from "../harness/diagnose/kinds.ts";
 import { RULES } from "../harness/explore/rules.ts";
 import { readBaseline } from "../harness/results/baseline-file.ts";
@@ -98,9 +99,12 @@ test("the model blames only requirements of the catalogue", () => {
   expect(RULES.filter((rule) => !REQUIREMENTS.some(({ id }) => id === rule))).toEqual([]);
 });
 
-test("the published schema is the one that the code uses (npm run schema)", () => {
-  expect(JSON.parse(readFileSync("schema/results.schema.json", "utf8"))).toEqual(
-    z.toJSONSchema(resultsSchema, { io: "input" }),
+test.each([
+  ["results", resultsSchema, "inline"],
+  ["case", caseFileSchema, "ref"],
+])("the published %s schema is the one that the code uses (npm run schema)", (name, schema, reused) => {
+  expect(JSON.parse(readFileSync(`schema/${name}.schema.json`, "utf8"))).toEqual(
+    z.toJSONSchema(schema, { io: "input", reused }),
   );
 });
 

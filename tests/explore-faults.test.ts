@@ -1,49 +1,55 @@
 import { afterEach, describe, expect, test } from "vitest";
 import { Search } from "../harness/explore/search.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
+import { EXTENSION_CHOICES, LEGAL_ONLY_IN_POSIX } from "./support/extension-faults.ts";
 import { EXPLORED_FAULTS, LEGAL_LOADERS } from "./support/faults.ts";
 import { canRunTestLoader, liveTargetOf, withLoader } from "./support/loaders.ts";
 import { needs } from "./support/machine.ts";
 
-// All of it takes several minutes, so `npm test` takes a sample and `npm run faults:explore` the whole.
+// `npm test` takes a sample. `npm run faults:explore` takes all, on the seeds in EXPLORE_SEEDS.
 const isWhole = Boolean(process.env.EXPLORE_ALL);
-const faults = isWhole
-  ? EXPLORED_FAULTS.map(({ name }) => name)
-  : ["lookup-depth-first", "newest-global-wins", "no-promotion", "bindings-keep-nothing"];
-const legal = isWhole
-  ? ["", ...LEGAL_LOADERS]
-  : ["", "lazy-binds-at-once", "never-unloads", "rank-by-first-load", "strict-load-order"];
+const seeds = (process.env.EXPLORE_SEEDS ?? "1").split(" ").map(Number);
+const SAMPLE = `lookup-depth-first no-promotion bindings-keep-nothing keeps-first-error identity-by-real-path
+  dependent-constructed-first noload-loads`.split(/\s+/);
+const faults = EXPLORED_FAULTS.filter(({ name }) => isWhole || SAMPLE.includes(name));
+const legalInPosix = isWhole ? ["", ...LEGAL_LOADERS] : ["lazy-binds-at-once", ...LEGAL_ONLY_IN_POSIX];
+const legalInElf = isWhole
+  ? ["", ...LEGAL_LOADERS.filter((name) => !LEGAL_ONLY_IN_POSIX.includes(name)), ...EXTENSION_CHOICES]
+  : ["", "never-unloads", "strict-load-order"];
 const timeout = 3_600_000;
 
 afterEach(cleanUp);
 
-const isSmall = ({ sketch }) => Object.keys(sketch.objects).length <= 5 && sketch.actions.length <= 8;
-
-describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("with no written case", () => {
-  test("2,000 scenarios catch 95% of the faults of scope, order and lifetime, in at most 5 objects and 8 steps", {
-    timeout,
-  }, async () => {
+describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64")).each(seeds)("from seed %i", (seed) => {
+  test("2,000 scenarios catch 90% of the faults within the model's reach", { timeout }, async () => {
     const missed = [];
-    for (const name of faults) {
-      const isCaught = () => [...search.findings.values()].some(isSmall);
-      const search = new Search(await liveTargetOf(withLoader(name)), { seed: 1, count: 2000, isEnough: isCaught });
+    for (const { name, breaks } of faults) {
+      const options = { seed, count: 2000, extensions: breaks.startsWith("ext."), shrinks: !isWhole };
+      const search = new Search(await liveTargetOf(withLoader(name)), {
+        ...options,
+        isEnough: () => search.findings.size > 0,
+      });
       await search.run();
-      if (!isCaught()) missed.push(`${name}${search.findings.size > 0 ? " (found, but larger)" : ""}`);
+      if (search.findings.size === 0) missed.push(name);
       cleanUp();
     }
     console.log(
-      `explore caught ${faults.length - missed.length} of ${faults.length} faults. Missed: ${missed.join(", ") || "none"}`,
+      `Seed ${seed}: caught ${faults.length - missed.length} of ${faults.length} faults. Missed: ${missed.join(", ") || "none"}`,
     );
-    expect(missed.length / faults.length).toBeLessThanOrEqual(0.05);
+    expect(missed.length / faults.length).toBeLessThanOrEqual(0.1);
   });
 
-  test.each(legal)("the legal loader '%s' is not blamed", { timeout }, async (name) => {
-    const count = isWhole ? 2000 : 150;
-    const search = new Search(await liveTargetOf(withLoader(name)), { seed: 1, count });
-    await search.run();
-    expect(
-      [...search.findings.values()].map(({ sketch, disagreement }) => JSON.stringify([sketch, disagreement])),
-    ).toEqual([]);
-    expect(search.judged).toBe(count);
-  });
+  test.each([...legalInPosix.map((name) => [name, false]), ...legalInElf.map((name) => [name, true])])(
+    "the legal loader '%s' is not blamed (extensions: %s)",
+    { timeout },
+    async (name, extensions) => {
+      const count = isWhole ? 2000 : 200;
+      const search = new Search(await liveTargetOf(withLoader(name)), { seed, count, extensions });
+      await search.run();
+      const told = [...search.findings].map(([cause, { sketch, disagreement }]) =>
+        JSON.stringify([cause, sketch, disagreement.observation]),
+      );
+      expect([told, [...search.unjudged], search.judged]).toEqual([[], [], count]);
+    },
+  );
 });

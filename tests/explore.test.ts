@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, test } from "vitest";
 import * as vocabulary from "../cases/vocabulary.ts";
 import { runCases } from "../harness/pipeline/run.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
-import { dlconform, readResults, start } from "./support/cli.ts";
+import { dlconform, readResults, shimFlags, start, verdictsOf } from "./support/cli.ts";
 import { canRunTestLoader, liveTargetOf, loaderFlags, withLoader } from "./support/loaders.ts";
 import { needs, temporaryFolder } from "./support/machine.ts";
 
@@ -40,6 +40,40 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("explore", () => {
     const verdictOn = async (name) => (await runCases(await liveTargetOf(withLoader(name)), cases)).results[0].verdict;
     expect([await verdictOn(FAULT), await verdictOn("")]).toEqual(["fail", "pass"]);
     cleanUp();
+  });
+
+  test("its case file fails on the faulty loader, passes on a sound one, and outlasts the run", async () => {
+    const { out, results } = await explore(FAULT, "--count", "100");
+    const verdictsOn = async (name) => {
+      const flags = ["user/*", "--cases", join(out, "findings"), ...loaderFlags(name), "--out", out];
+      return Object.values(verdictsOf((await dlconform(flags)).results));
+    };
+    expect([await verdictsOn(FAULT), await verdictsOn("")]).toEqual([["fail"], ["pass"]]);
+    expect(existsSync(join(out, results.cases[0].finding.caseFile))).toBe(true);
+  });
+
+  test("its title is the wording of its cause", () => {
+    expect(run.results.cases[0].title).toBe(run.results.targets[0].causes[0].summary);
+  });
+
+  test.each([
+    ["crashed", "abort()"],
+    ["hung", "pause()"],
+  ])("a finding says that the probe %s", async (word, statement) => {
+    const flags = await shimFlags(`int dlclose(void *handle) { ${statement}; }`);
+    const skip = ["--skip", "dlerror.describes-last"];
+    const { results } = await dlconform([
+      "explore",
+      "--seed",
+      "1",
+      "--count",
+      "4",
+      "--timeout",
+      "0.5",
+      ...skip,
+      ...flags,
+    ]);
+    expect(results.cases.map(({ title }) => title)).toEqual([expect.stringMatching(new RegExp(`^dlclose .*${word}`))]);
   });
 
   test("the same seed gives the same finding with any number of jobs", async () => {

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 
 /** Lowest first. A folder may import only from those before it. */
 const LAYERS =
-  "scenario system target select build execute results judge diagnose report standalone pipeline explore cli".split(
+  "scenario system target select case-file build execute results judge diagnose report standalone pipeline explore cli".split(
     " ",
   );
 

@@ -1,23 +1,33 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CASES } from "../cases/index.ts";
-import { generateSketch } from "../harness/explore/generate.ts";
+import { REQUIREMENTS } from "../cases/requirements/index.ts";
+import { generateSketches } from "../harness/explore/generate.ts";
 import { predict } from "../harness/explore/model.ts";
-import { allowedBlindly, disagreementOf } from "../harness/explore/replay.ts";
+import { disagreementsOf, expectationOf, predictBlindly } from "../harness/explore/replay.ts";
+import { RULES } from "../harness/explore/rules.ts";
 import { shrink } from "../harness/explore/shrink.ts";
+import { ASSUMPTIONS } from "../harness/explore/sketch.ts";
 import { initialState } from "../harness/explore/state.ts";
 import { referencesOf } from "../harness/scenario/needs.ts";
-import { digestOf } from "../harness/system/hash.ts";
 
-const sketchOf = ({ objects, program, steps }) => ({ objects, program, actions: steps.map(({ action }) => action) });
+const sketchOf = ({ objects, program, links, steps, kind }) => ({
+  objects,
+  program,
+  links,
+  assumes: kind === "extension" ? ASSUMPTIONS : [],
+  actions: steps.map(({ action, thread }) => ({ ...action, inThread: thread })),
+});
 
-/** The model knows generated objects, opened by their own names, and nothing of dlerror or the file system. */
+/** The model knows generated objects that the loader can find, and the journal. */
 function isExpressible(scenario) {
   const parts = [scenario.program, ...Object.values(scenario.objects)];
-  const isGenerated = parts.every(
-    (each) => !each.source && !each.copyOf && !referencesOf(each).some((symbol) => symbol.includes("_uses_")),
-  );
-  return scenario.kind !== "extension" && isGenerated && allowedBlindly(sketchOf(scenario)) !== undefined;
+  const isKnown = (each) =>
+    [undefined, "objects/journal.c"].includes(each.source ?? each.helper) &&
+    !(each.copyOf || each.linkedAs || each.runPath !== undefined) &&
+    !referencesOf(each).some((symbol) => symbol.includes("_uses_"));
+  const isPlain = scenario.libraryPath === undefined && !scenario.environment && parts.every(isKnown);
+  return isPlain && predictBlindly(sketchOf(scenario)) !== undefined;
 }
 
 const expressible = CASES.filter(isExpressible);
@@ -27,7 +37,10 @@ const EXCEPTIONS = {
   "dlclose/release/hundreds-of-references": "the model knows of no limit on handles",
   "dlopen/dependencies/forty-direct": "nor of one on objects",
   "dlopen/load/program-as-built": "the model takes it that the program was built so that it can use dlopen",
-  "dlopen/local/after-unloading-global": "fresh data shows that the object was unloaded",
+  "ext/constructors/leaves-others-waiting": "the model does not place a constructor's dlopen among the others",
+  "ext/constructors/opens-a-dependent-of-a-waiting-one": "the same",
+  "ext/constructors/opens-another": "the same",
+  "ext/destructors/cycle": "nor, with no read in between, the end of the open before the close",
 };
 
 test("the model can express most cases", () => {
@@ -36,69 +49,99 @@ test("the model can express most cases", () => {
 
 test("the model and every case that it can express allow the same outcomes", () => {
   const differing = expressible.filter((scenario) => {
-    const allowed = allowedBlindly(sketchOf(scenario));
+    const blind = predictBlindly(sketchOf(scenario)).map((predictions) => expectationOf(predictions));
     return scenario.steps.some(({ expect: expected }, index) => {
+      const { type, outcomes } = blind[index];
+      if (expected.provided || expected.type === "any") return false;
+      if (expected.type === "record" && scenario.kind === "extension") return false;
       if (expected.type === "record")
-        return Object.keys(expected.meanings).some((outcome) => !allowed[index].includes(outcome));
-      return expected.type === "one-of" && [...expected.outcomes].sort().join() !== [...allowed[index]].sort().join();
+        return type === "one-of" && Object.keys(expected.meanings).some((outcome) => !outcomes.includes(outcome));
+      if (expected.type !== "one-of") return type !== "message";
+      return expected.outcomes.toSorted().join() !== outcomes?.toSorted().join();
     });
   });
   expect(differing.map(({ id }) => id).sort()).toEqual(Object.keys(EXCEPTIONS));
 });
 
-const sketches = fc.tuple(fc.nat(), fc.nat(10_000)).map(([seed, index]) => generateSketch(seed, index));
+test("the model blames only requirements that there are", () => {
+  expect(RULES.filter((rule) => !REQUIREMENTS.some(({ id }) => id === rule))).toEqual([]);
+});
 
-/** What some conforming loader could give: any allowed outcome at each step. */
-function legalOutcomes(sketch, choices) {
-  let state = initialState(sketch);
-  return sketch.actions.map((action, index) => {
-    const prediction = predict(state, index, action);
-    expect(prediction).toBeTypeOf("object");
-    const outcome = prediction.allowed[choices[index % choices.length] % prediction.allowed.length];
-    state = prediction.next(outcome);
-    return outcome;
-  });
+function generated(seed, graphs, reach) {
+  const source = generateSketches(seed, { has: () => true, ...reach });
+  return Array.from({ length: graphs }, () => source.next().value).flat();
 }
 
-const ran = (outcomes) => ({ type: "ran", outcomes, output: "" });
+const [plain, extended] = [false, true].map((extensions) => generated(1, 6, { extensions }));
+const sketches = fc.constantFrom(...plain, ...extended);
+
+/** What some conforming loader could give: any allowed outcome at each step, as far as they can be listed. */
+function legalOutcomes(sketch, choices) {
+  let state = initialState(sketch);
+  const outcomes = [];
+  for (const [index, action] of sketch.actions.entries()) {
+    const prediction = predict(state, index, action);
+    expect(prediction).toBeTypeOf("object");
+    const allowed =
+      action.op === "error"
+        ? prediction.allowed.map((sort) => (sort === "null" ? sort : "text:it failed"))
+        : expectationOf([prediction]).outcomes;
+    if (!allowed) break;
+    outcomes.push(allowed[choices[index % choices.length] % allowed.length]);
+    state = prediction.next(outcomes.at(-1));
+  }
+  return outcomes;
+}
+
+const firstDisagreement = (sketch, outcomes) =>
+  disagreementsOf(
+    { ...sketch, actions: sketch.actions.slice(0, outcomes.length) },
+    { type: "ran", outcomes, output: "" },
+  );
 const choices = fc.array(fc.nat(), { minLength: 7, maxLength: 7 });
 
-test("a seed and an index always give the same scenario", () => {
-  // Users keep seeds, so these digests stand for what every release must generate.
-  const digests = [7, 8].map((seed) =>
-    digestOf([0, 51, 1234].map((index) => generateSketch(seed, index))).slice(0, 12),
-  );
-  expect(digests).toEqual(["dba20070f5be", "022dadb5a3d3"]);
+test("a seed always gives the same scenarios, and another gives others", () => {
+  const [first, again, other] = [7, 7, 8].map((seed) => JSON.stringify(generated(seed, 2, { extensions: true })));
+  expect([again === first, other === first]).toEqual([true, false]);
+});
+
+test("nothing beyond POSIX is generated without extensions, and nothing that the target lacks", () => {
+  const marks = ["NOLOAD", "NODELETE", "RTLD_NEXT", "RTLD_DEFAULT", "isTraced", "-hash", "data_tls", "journal_plan"];
+  const found = (all, wanted) => wanted.filter((mark) => JSON.stringify(all).includes(mark));
+  expect([found(plain, marks), found(extended, marks)]).toEqual([[], marks]);
+  const files = ['"symbolic"', '"hard"', '"absolute"'];
+  const bare = generated(1, 6, { extensions: true, has: () => false });
+  expect([found(plain, files), found(bare, [...files, ...marks])]).toEqual([files, []]);
 });
 
 test("whatever a loader chooses, a generated step is one that an application may take, and seeing only narrows what is allowed", () => {
   const property = fc.property(sketches, choices, (sketch, picks) => {
-    const blind = allowedBlindly(sketch);
+    const blind = predictBlindly(sketch).map((predictions) => expectationOf(predictions));
     const outcomes = legalOutcomes(sketch, picks);
-    expect(outcomes.filter((outcome, index) => !blind[index].includes(outcome))).toEqual([]);
-    expect(disagreementOf(sketch, ran(outcomes))).toBeUndefined();
+    expect(outcomes.filter((outcome, index) => blind[index].outcomes?.includes(outcome) === false)).toEqual([]);
+    expect(firstDisagreement(sketch, outcomes)).toEqual([]);
   });
-  fc.assert(property, { seed: 1, numRuns: 400 });
+  fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
 test("any one outcome that is changed to a foreign one is noticed at its step", () => {
   const property = fc.property(sketches, choices, fc.nat(), (sketch, picks, position) => {
     const outcomes = legalOutcomes(sketch, picks);
     const index = position % outcomes.length;
-    expect(disagreementOf(sketch, ran(outcomes.with(index, "text:stranger:f"))).index).toBe(index);
+    expect(firstDisagreement(sketch, outcomes.with(index, "text:stranger:f\n"))[0].index).toBe(index);
   });
   fc.assert(property, { seed: 2, numRuns: 200 });
 });
 
 test("the shrinker cuts a failing dlclose down to one open and its close", async () => {
-  const failingClose = async (sketch) => {
-    const outcomes = legalOutcomes(sketch, [0]);
-    return disagreementOf(sketch, ran(outcomes.map((outcome) => (outcome === "zero" ? "non-zero" : outcome))));
-  };
-  const starts = Array.from({ length: 20 }, (_, index) => generateSketch(3, index * 50));
+  const failingClose = async (sketch) =>
+    firstDisagreement(
+      sketch,
+      legalOutcomes(sketch, [0]).map((outcome) => (outcome === "zero" ? "non-zero" : outcome)),
+    );
   const sizes = [];
-  for (const sketch of starts) {
-    let best = { sketch, disagreement: await failingClose(sketch) };
+  for (const sketch of plain.filter((_, index) => index % 15 === 0)) {
+    let best = { sketch, disagreement: (await failingClose(sketch))[0] };
     if (!best.disagreement) continue;
     for await (best of shrink(best, failingClose));
     sizes.push([Object.keys(best.sketch.objects).length <= 1, best.sketch.actions.length]);

@@ -238,7 +238,9 @@ export const destructors = topic(
     steps(t) {
       const journal = openJournal(t);
       t.close(t.open("top"));
-      journal.reads(...DIAMOND_LIVES, ...DIAMOND_STARTS);
+      // A loader may unload all of them, some, or none.
+      const upTo = (count: number): string[] => DIAMOND_LIVES.map((life) => life.split(" ").slice(0, count).join(" "));
+      journal.reads(...new Set([8, 7, 6, 5, 4].flatMap(upTo)));
     },
   }),
   scenario("not-while-in-use", {

@@ -1,3 +1,4 @@
+import { caseFileOf } from "../case-file/write.ts";
 import { table } from "../report/terminal.ts";
 import { caseRecordOf } from "../results/records.ts";
 import { decidingSteps } from "../scenario/deciding.ts";
@@ -6,7 +7,8 @@ import { capabilitiesOf, isObserving } from "../scenario/needs.ts";
 import type { Edition, Requirement, Scenario } from "../scenario/types.ts";
 import { type Catalogue, catalogueHolding, type Scope } from "../select/catalogue.ts";
 import { Refusal, suggest } from "../system/errors.ts";
-import { BUILT_IN } from "./built-in.ts";
+import { printable } from "../system/text.ts";
+import { suiteOf } from "./selection.ts";
 
 const MEANINGS = {
   required: "a loader that does otherwise fails",
@@ -66,8 +68,12 @@ function explainCase(scenario: Scenario, { requirements, edition }: Catalogue): 
   ];
 }
 
-export default function explain(id: string, { std }: Scope): number {
-  const catalogue = catalogueHolding(BUILT_IN, id, std);
+export default async function explain(
+  id: string,
+  flags: Scope & { json?: boolean; cases?: string[] },
+): Promise<number> {
+  const suite = await suiteOf(flags);
+  const catalogue = catalogueHolding(suite, id, flags.std);
   const requirement = catalogue.requirements.find((each) => each.id === id);
   const scenario = catalogue.cases.find((each) => each.id === id);
   const lines =
@@ -76,6 +82,11 @@ export default function explain(id: string, { std }: Scope): number {
     const ids = [...catalogue.requirements, ...catalogue.cases].map((each) => each.id);
     throw new Refusal(`There is no requirement or case "${id}". ${suggest(id, ids)}`);
   }
-  process.stdout.write(`${lines.join("\n")}\n`);
+  const whole = suite.cases.find((each) => each.id === id);
+  if (flags.json && !whole)
+    throw new Refusal(`${id} is a requirement, and --json prints a case. Without it, its cases are listed.`);
+  process.stdout.write(
+    flags.json && whole ? caseFileOf(whole) : `${printable(lines.join("\n"), { multiline: true })}\n`,
+  );
   return 0;
 }

@@ -23,7 +23,7 @@ interface ExploreFlags extends BuildFlags, Omit<OutputFlags, "std"> {
 const DEFAULT_COUNT = 2000;
 
 export default async function explore(flags: ExploreFlags): Promise<number> {
-  const catalogue = catalogueOf(BUILT_IN, { std: flags.std });
+  const catalogue = catalogueOf(BUILT_IN, flags);
   const ids = catalogue.requirements.map(({ id }) => id);
   const unknown = flags.skip?.find((id) => !ids.includes(id));
   if (unknown !== undefined)
@@ -43,6 +43,7 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
         seed,
         count: count ?? Infinity,
         skip,
+        extensions: flags.extensions,
         deadline: Date.now() + time * 1000,
         onProgress: progress.step,
       });

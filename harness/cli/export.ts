@@ -14,11 +14,11 @@ export default async function exportCommand(
   patterns: string[],
   flags: BuildFlags & SelectionFlags & { out: string },
 ): Promise<number> {
-  const { catalogue, cases: selected } = await selectionOf(patterns, flags);
+  const { suite, catalogue, cases: selected } = await selectionOf(patterns, flags);
   ensureRoomFor(flags.out, BUNDLE);
   const manifest = await withContext(flags, async (context) => {
     const probes = await openForBuilding(flags, context);
-    const cases = casesFor(probes.target, selected);
+    const cases = casesFor(probes.target, selected, suite);
     const progress = new Progress(probes.target.name ?? "bundle", "cases built", cases.length);
     const exported = await exportBundle(
       probes,

@@ -2,6 +2,7 @@ import { table } from "../report/terminal.ts";
 import { capabilitiesOf } from "../scenario/needs.ts";
 import { catalogueOf } from "../select/catalogue.ts";
 import { matcherOf, nothingMatches } from "../select/patterns.ts";
+import { printable } from "../system/text.ts";
 import { BUILT_IN } from "./built-in.ts";
 import type { SelectionFlags } from "./options.ts";
 import { selectionOf } from "./selection.ts";
@@ -22,7 +23,7 @@ async function listCases(patterns: string[], flags: SelectionFlags): Promise<Lis
       editions: each.editions,
       capabilities: capabilitiesOf(each),
     })),
-    lines: table(cases.map(({ id, kind, title }) => [id, kind, title])),
+    lines: table(cases.map(({ id, kind, title }) => [id, kind, printable(title)])),
   };
 }
 

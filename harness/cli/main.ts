@@ -14,6 +14,7 @@ import {
   withCommandFirst,
   withExpectedEdition,
   withOutput,
+  withOwnCases,
   withScope,
   withSelection,
   withTargets,
@@ -66,7 +67,13 @@ command(
 )
   .option("--requirements", "list requirements")
   .option("--json", "print an array of objects");
-command("explain <id>", "tell a requirement or a case in words", () => import("./explain.ts"), withScope);
+command(
+  "explain <id>",
+  "tell a requirement or a case in words",
+  () => import("./explain.ts"),
+  withScope,
+  withOwnCases,
+).option("--json", "print a case as a *.case.json file, to start your own from");
 command(
   "doctor",
   "show the targets found, their capabilities, and how to get the others",
@@ -79,6 +86,7 @@ command(
   "write standalone C and a script for one case",
   () => import("./repro.ts"),
   withTargets,
+  withOwnCases,
 ).requiredOption("--out <dir>", "gets the C and repro.sh", nonEmpty);
 command(
   "export [patterns...]",

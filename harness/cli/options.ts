@@ -17,12 +17,14 @@ export interface SelectionFlags extends Scope {
   shard?: Shard;
   exclude?: string[];
   failed?: string;
+  cases?: string[];
   isStdGiven?: boolean;
 }
 
 export interface OutputFlags {
   std?: Edition;
   out?: string;
+  cases?: string[];
   reporter?: FormatName[];
   baseline?: string;
   updateBaseline?: boolean;
@@ -70,8 +72,16 @@ export function withScope(command: Command): Command {
     .option("--extensions", "add the cases for extensions, which have a score of their own");
 }
 
+export function withOwnCases(command: Command): Command {
+  return command.option(
+    "--cases <path>",
+    "add your own cases: a file, or a folder with *.case.json files below it; repeatable",
+    (value: string, earlier?: string[]) => repeated(nonEmpty(value), earlier),
+  );
+}
+
 export function withSelection(command: Command): Command {
-  return command
+  return withOwnCases(command)
     .option("--exclude <pattern>", "leave out the cases that match; repeatable", (value: string, earlier?: string[]) =>
       repeated(nonEmpty(value), earlier),
     )
@@ -123,6 +133,7 @@ export function withBaseline(command: Command): Command {
 export function acceptSharedFlags(command: Command): void {
   for (const flags of [
     "--cache-dir <dir>",
+    "--cases <path>",
     "--jobs <n>",
     "--timeout <seconds>",
     "--extensions",

@@ -6,6 +6,7 @@ import { FORMATS, type FormatName } from "../report/formats.ts";
 import { coloursFor, terminalReport } from "../report/terminal.ts";
 import { applyBaseline, type Baseline, exitStatusOf, updateBaseline } from "../results/baseline.ts";
 import type { Results } from "../results/schema.ts";
+import { isUsersOwn } from "../scenario/types.ts";
 import { hasCase } from "../select/catalogue.ts";
 import { removeStaleFindings } from "../standalone/findings.ts";
 import { messageOf, Refusal } from "../system/errors.ts";
@@ -15,7 +16,8 @@ import { notify } from "./context.ts";
 import { handleSignals } from "./interrupt.ts";
 import type { OutputFlags } from "./options.ts";
 
-const isKnownCase = (id: string): boolean => hasCase(BUILT_IN, id);
+/** A user's case may be in a file that this command was not given. */
+const isKnownCase = (id: string): boolean => isUsersOwn(id) || hasCase(BUILT_IN, id);
 
 const DEFAULT_OUT = join("reports", "latest");
 
@@ -83,7 +85,10 @@ export class Output {
       const path = join(this.folder, file);
       if (!this.formats.includes(name as FormatName) && recognises(headOf(path, 1024))) rmSync(path);
     }
-    for (const path of removeStaleFindings(this.folder, results))
+    for (const path of removeStaleFindings(this.folder, results, [
+      ...(this.flags.cases ?? []),
+      ...results.cases.flatMap(({ loadedFrom }) => loadedFrom ?? []),
+    ]))
       notify(`${path} is from an earlier search. It has been edited, so it is left there.`);
   }
 

@@ -12,9 +12,9 @@ import { lacking, REPRODUCER, writeReproducer } from "../standalone/reproducer.t
 import { Refusal, suggest } from "../system/errors.ts";
 import { ensureRoomFor } from "../system/publish.ts";
 import { commandLine } from "../system/tool.ts";
-import { BUILT_IN } from "./built-in.ts";
 import { notify, withContext } from "./context.ts";
 import type { BuildFlags } from "./options.ts";
+import { suiteOf } from "./selection.ts";
 
 /** A reproducer may be meant for another machine. Where it can run here, it is written only if a run would try it. */
 async function tryHere(
@@ -37,8 +37,11 @@ async function tryHere(
   };
 }
 
-export default async function repro(id: string, flags: BuildFlags & { out: string }): Promise<number> {
-  const { cases, edition, requirements } = catalogueHolding(BUILT_IN, id, flags.std);
+export default async function repro(
+  id: string,
+  flags: BuildFlags & { out: string; cases?: string[] },
+): Promise<number> {
+  const { cases, edition, requirements } = catalogueHolding(await suiteOf(flags), id, flags.std);
   const scenario = cases.find((each) => each.id === id);
   if (!scenario)
     throw new Refusal(

@@ -11,13 +11,13 @@ export default async function run(
   patterns: string[],
   flags: BuildFlags & SelectionFlags & OutputFlags,
 ): Promise<number> {
-  const { catalogue, cases } = await selectionOf(patterns, flags);
+  const { suite, catalogue, cases } = await selectionOf(patterns, flags);
   const output = await Output.open(flags);
   const suffixes = new Set<string>();
   const targets = await withContext(flags, async (context) => {
     const done = [];
     const opened = await openTargets(flags, context, notify);
-    for (const [live, own] of opened.map((each) => [each, casesFor(each.probes.target, cases)] as const)) {
+    for (const [live, own] of opened.map((each) => [each, casesFor(each.probes.target, cases, suite)] as const)) {
       const progress = new Progress(live.name, "cases", own.length);
       done.push(await runCases(live, own, progress.step));
       progress.finish();

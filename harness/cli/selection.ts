@@ -1,5 +1,5 @@
-import type { Scenario } from "../scenario/types.ts";
-import { hasCase } from "../select/catalogue.ts";
+import { isUsersOwn, type Scenario } from "../scenario/types.ts";
+import { hasCase, type Suite } from "../select/catalogue.ts";
 import { type Request, type Selection, select, without } from "../select/selection.ts";
 import { Refusal } from "../system/errors.ts";
 import { plural } from "../system/text.ts";
@@ -8,28 +8,43 @@ import { BUILT_IN } from "./built-in.ts";
 import { notify } from "./context.ts";
 import type { SelectionFlags } from "./options.ts";
 
+/** The built-in cases, and the user's own. */
+export async function suiteOf({ cases: paths }: { cases?: string[] }): Promise<Suite> {
+  if (!paths) return BUILT_IN;
+  const { loadCases } = await import("../case-file/load.ts");
+  return { ...BUILT_IN, cases: [...BUILT_IN.cases, ...loadCases(paths, BUILT_IN)] };
+}
+
 /** The cases that fail in a results file, and its edition unless another was asked for. */
-async function failedIn(path: string, flags: SelectionFlags): Promise<Pick<Request, "ids" | "std">> {
+async function failedIn(path: string, suite: Suite, flags: SelectionFlags): Promise<Pick<Request, "ids" | "std">> {
   const { readResults } = await import("../results/results-file.ts");
   const { std, targets } = readResults(path, BUILT_IN);
   const failing = targets.flatMap(({ results }) => results.filter(({ verdict }) => verdict === "fail"));
   const all = [...new Set(failing.map((result) => result.case))];
   if (all.length === 0) throw new Refusal(`No case fails in ${path}, so --failed selects nothing.`);
-  const ids = all.filter((id) => hasCase(BUILT_IN, id));
+  const ids = all.filter((id) => hasCase(suite, id));
   const unknown = all.filter((id) => !ids.includes(id));
   if (unknown.length > 0)
     notify(`Left out ${plural(unknown.length, "failure")} of ${path} that is no known case, such as ${unknown[0]}.`);
+  if (unknown.some(isUsersOwn)) notify("Your own cases need --cases PATH.");
   return { ids, std: flags.isStdGiven ? flags.std : std };
 }
 
-export async function selectionOf(patterns: readonly string[], flags: SelectionFlags): Promise<Selection> {
-  const failed = flags.failed === undefined ? {} : await failedIn(flags.failed, flags);
-  return select(BUILT_IN, { ...flags, patterns, ...failed });
+export async function selectionOf(
+  patterns: readonly string[],
+  flags: SelectionFlags,
+): Promise<Selection & { suite: Suite }> {
+  const suite = await suiteOf(flags);
+  const failed = flags.failed === undefined ? {} : await failedIn(flags.failed, suite, flags);
+  const request = { ...flags, patterns, ...failed };
+  for (const { id, editions } of suite.cases)
+    if (isUsersOwn(id) && !editions.includes(request.std)) notify(`Left out ${id}: it needs --std ${editions[0]}.`);
+  return { ...select(suite, request), suite };
 }
 
 /** The selected cases, less those that the target's own `exclude` names. */
-export function casesFor({ name, exclude }: Target, cases: readonly Scenario[]): Scenario[] {
-  const kept = without(cases, exclude, BUILT_IN);
+export function casesFor({ name, exclude }: Target, cases: readonly Scenario[], suite: Suite): Scenario[] {
+  const kept = without(cases, exclude, suite);
   if (kept.length === 0) throw new Refusal(`The exclude key of target ${name} leaves no case.`);
   return kept;
 }

@@ -1,6 +1,7 @@
 import type { CaseRecord, CaseResult, Cause, Suspect } from "../results/schema.ts";
+import { isUsersOwn } from "../scenario/types.ts";
 import { byCodeUnit } from "../system/text.ts";
-import { decides, type Group, groupsOf, isPlainer, type Member } from "./groups.ts";
+import { decides, type Group, groupExplaining, groupsOf, isPlainer, type Member } from "./groups.ts";
 import { type FaultKind, STATEMENTS_OF } from "./kinds.ts";
 import { summaryOf } from "./wording.ts";
 
@@ -61,18 +62,26 @@ function causeOf(group: Group): Cause {
 /** Groups the failing results by what went wrong, and puts first what would let the most cases get on. */
 export function causesOf(results: readonly CaseResult[], records: ReadonlyMap<string, CaseRecord>): Cause[] {
   const failures = results.filter(({ verdict }) => verdict === "fail").sort((a, b) => byCodeUnit(a.case, b.case));
-  const groups = groupsOf(
-    failures.map((result) => {
-      const record = records.get(result.case);
-      const size = (result.failure?.step ?? 0) + (record?.objects.length ?? 0);
-      return { result, suspects: suspectsOf(result, record), size };
-    }),
-  );
+  const described = failures.map((result) => {
+    const record = records.get(result.case);
+    const size = (result.failure?.step ?? 0) + (record?.objects.length ?? 0);
+    return { result, suspects: suspectsOf(result, record), size };
+  });
+  // A user's own case joins a cause that explains it, but changes neither that cause's words nor any standing.
+  const own = described.filter(({ result }) => isUsersOwn(result.case));
+  const groups = groupsOf(described.filter((each) => !own.includes(each)));
+  const homes = new Map(own.map((each) => [each, groupExplaining(each, groups)]));
   const weighed = groups.map((group) => {
     const cause = causeOf(group);
-    const required = group.members.filter(({ result }) => result.kind !== "extension").length;
-    return { cause, required, statements: (cause.fails?.length ?? 0) + (cause.blocks?.length ?? 0) };
+    const guests = own.flatMap((each) => (homes.get(each) === group ? each.result.case : []));
+    return {
+      cause: { ...cause, cases: [...cause.cases, ...guests].sort(byCodeUnit) },
+      required: group.members.filter(({ result }) => result.kind !== "extension").length,
+      statements: (cause.fails?.length ?? 0) + (cause.blocks?.length ?? 0),
+    };
   });
+  for (const group of groupsOf(own.filter((each) => !homes.get(each))))
+    weighed.push({ cause: { ...causeOf(group), fails: [], blocks: [] }, required: 0, statements: 0 });
   return weighed
     .sort(
       (a, b) =>

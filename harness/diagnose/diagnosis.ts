@@ -1,9 +1,11 @@
 import type { CaseResult, Cause, RequirementRecord, Results, Standing, TargetResults } from "../results/schema.ts";
+import { isUsersOwn } from "../scenario/types.ts";
 import { causesOf } from "./causes.ts";
 
+/** The results that count: those of a user's own cases do not. */
 export function resultsByRequirement(target: TargetResults): Map<string, CaseResult[]> {
   const citing = new Map<string, CaseResult[]>();
-  for (const result of target.results) {
+  for (const result of target.results.filter((each) => !isUsersOwn(each.case))) {
     for (const id of result.requirements) {
       if (!citing.get(id)?.push(result)) citing.set(id, [result]);
     }

@@ -1,12 +1,13 @@
 import type { CaseResult, RequirementRecord, Results, TargetResults } from "../results/schema.ts";
 import { REFUSED } from "../scenario/deciding.ts";
+import { isUsersOwn } from "../scenario/types.ts";
 import { resultsByRequirement, standingOf } from "./diagnosis.ts";
 import { type Score, scoreOf } from "./score.ts";
 
 type Requirements = Pick<Results, "requirements">;
 
 export function hasExtensions({ results, explored }: TargetResults): boolean {
-  return !explored && results.some(({ kind }) => kind === "extension");
+  return !explored && results.some((each) => each.kind === "extension" && !isUsersOwn(each.case));
 }
 
 /** A requirement whose cases only record can be neither met nor failed. */

@@ -106,3 +106,8 @@ export function groupsOf(failures: readonly Omit<Member, "traits">[]): Group[] {
   for (const group of bySize().filter(({ members }) => !members.some(decides))) adopt(group, bySize());
   return bySize();
 }
+
+/** The group that would explain a failure that had no part in making it. */
+export function groupExplaining(failure: Omit<Member, "traits">, groups: readonly Group[]): Group | undefined {
+  return homeOf({ ...failure, traits: [] }, groups)?.group;
+}

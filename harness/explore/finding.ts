@@ -1,8 +1,11 @@
-import { definerOf, textIn } from "../scenario/symbols.ts";
-import type { Action, Edition, Expectation, Mode, Scenario, Step } from "../scenario/types.ts";
-import { variableOf } from "../scenario/words.ts";
-import { allowedBlindly, scenarioOf } from "./replay.ts";
+import { conditionOf, holds } from "../scenario/conditions.ts";
+import { referencesOf } from "../scenario/needs.ts";
+import { isThreadLocal } from "../scenario/symbols.ts";
+import type { Edition, Expectation, Requirement, Scenario, Step } from "../scenario/types.ts";
+import { WAYS_OF_BUILDING } from "./graphs.ts";
+import { expectationOf, predictBlindly } from "./replay.ts";
 import type { Evidence } from "./shrink.ts";
+import { type Sketch, scenarioOf } from "./sketch.ts";
 
 export interface Finding extends Evidence {
   /** The index of the first scenario that showed it. */
@@ -13,110 +16,67 @@ export interface Finding extends Evidence {
 
 /** What any conforming loader may give, so that the steps can stand as a written case. */
 function expectationsOf({ sketch, disagreement }: Evidence): Expectation[] {
-  const { index, allowed, observation } = disagreement;
-  const blind = allowedBlindly(sketch) ?? [];
-  const expectations = blind.map((outcomes): Expectation => ({ type: "one-of", outcomes }));
-  const [seen, given] = [observation.outcomes[index], allowed[index]];
-  if (seen === undefined || !given || !blind[index]?.includes(seen)) return expectations;
+  const { index, prediction, observation } = disagreement;
+  const { outcomes } = observation;
+  const blind = (predictBlindly(sketch) ?? []).map((predictions, at): Expectation => {
+    // An earlier message is read only to clear it. If that one is wrong too, it is another finding.
+    if (at !== index && sketch.actions[at]?.op === "error") return { type: "any" };
+    return expectationOf(predictions, outcomes[at]);
+  });
+  const general = blind[index];
+  if (!prediction || !general || outcomes[index] === undefined || !holds(conditionOf(general, index), outcomes))
+    return blind;
   // It is wrong only because of a choice that the loader showed earlier.
-  const step = allowed.slice(0, index).findLastIndex((outcomes) => outcomes.length > 1);
-  return expectations.with(index, {
-    type: "one-of",
-    outcomes: given,
-    provided: { step, outcome: observation.outcomes[step] ?? "" },
-  });
+  const step = blind.slice(0, index).findLastIndex((each) => each.type === "one-of" && each.outcomes.length > 1);
+  const given = expectationOf([prediction], outcomes[index]);
+  const isConditional = step >= 0 && (given.type === "one-of" || given.type === "message");
+  return blind.with(index, isConditional ? { ...given, provided: { step, outcome: outcomes[step] ?? "" } } : given);
 }
 
-const SYMPTOMS: [RegExp, string][] = [
-  [/open-gives-null/, "dlopen fails where it must succeed"],
-  [/open-gives-handle/, "dlopen succeeds where it must fail"],
-  [/binding-wrong/, "A reference reaches the wrong definition"],
-  [/lookup-wrong/, "dlsym reaches the wrong definition"],
-  [/gives-null/, "dlsym misses a symbol that it must find"],
-  [/close-gives/, "dlclose fails where it must succeed"],
-  [/stops/, "The probe crashes or hangs"],
-];
-
-export function scenarioOfFinding(finding: Evidence, id: string, edition: Edition): Scenario {
-  const { sketch, disagreement } = finding;
-  const expectations = expectationsOf(finding);
-  const title =
-    SYMPTOMS.find(([pattern]) => pattern.test(disagreement.cause))?.[1] ?? "The loader and the model disagree";
-  const steps = sketch.actions.map(
-    (action, index): Step => ({ action, expect: expectations[index] ?? { type: "any" } }),
-  );
-  return { ...scenarioOf(sketch, edition), id, title, cites: [disagreement.rule], steps };
-}
-
-function modeName(mode: Mode): string {
-  return `${mode.includes("LAZY") ? "LAZY_" : ""}${mode.includes("GLOBAL") ? "GLOBAL" : "LOCAL"}`;
-}
-
-function callOf(steps: readonly Step[], action: Action): string {
-  const json = JSON.stringify;
-  switch (action.op) {
-    case "open":
-      if (action.path === null) return `t.openGlobal(${modeName(action.mode)})`;
-      return `t.${action.path.startsWith("././") ? `openPath(${json(action.path)}` : `open(${json(action.object)}`}, ${modeName(action.mode)})`;
-    case "lookup": {
-      const { reference, symbol } = action;
-      const handle = variableOf(steps, action.handle);
-      return reference
-        ? `t.binding(${handle}, ${json(reference.object)}, ${json(reference.symbol)})`
-        : `t.lookup(${handle}, ${json(symbol)})`;
-    }
-    case "write":
-      return `t.write(${variableOf(steps, action.address)}, ${json(action.text)})`;
-    case "close":
-      return `t.close(${variableOf(steps, action.handle)})`;
-    default:
-      throw new Error(`explore does not generate ${action.op}`);
-  }
-}
-
-function expectationSource(scenario: Scenario, expect: Expectation): string {
-  if (expect.type !== "one-of") return ".givesAnything()";
-  const { outcomes, provided } = expect;
-  const list = (values: readonly unknown[]): string => values.map((value) => JSON.stringify(value)).join(", ");
-  const definers = outcomes.map((outcome) => definerOf(outcome, scenario));
-  const condition = provided
-    ? `.provided(${variableOf(scenario.steps, provided.step)}, ${list([provided.outcome])})`
-    : "";
-  if (["handle", "zero", "done"].includes(outcomes.join()) && !provided) return "";
-  if (definers.every(Boolean)) return `.comesFrom(${list(definers)})${condition}`;
-  return (outcomes.every(textIn) ? `.yields(${list(outcomes.map(textIn))})` : `.gives(${list(outcomes)})`) + condition;
-}
-
-/** The finding in the vocabulary of cases/. */
-export function caseSourceOf(scenario: Scenario): string {
-  const { steps, objects, program } = scenario;
-  const literal = (contents: object): string => {
-    const fields = Object.entries(contents).filter(([, value]) => value?.length);
-    return fields.length > 0
-      ? `{ ${fields.map(([key, value]) => `${key}: ${JSON.stringify(value).replaceAll(",", ", ")}`).join(", ")} }`
-      : "{}";
+/** The extensions that a sketch cannot do without, once it has been shrunk. */
+function extensionsIn({ objects, program, actions, assumes = [] }: Sketch): string[] {
+  const ways: Partial<Record<string, string>> = WAYS_OF_BUILDING;
+  const parts = [program, ...Object.values(objects)];
+  const modes = actions.flatMap((move) => (move.op === "open" ? move.mode.slice(2) : []));
+  const has = {
+    "ext.rtld-default":
+      actions.some(({ op }) => op === "forge") || parts.some((each) => each.macros?.HANDLE === "RTLD_DEFAULT"),
+    "ext.rtld-next": parts.some((each) => each.macros?.HANDLE === "RTLD_NEXT"),
+    "ext.reentrant-calls": actions.some((move) => move.op === "lookup" && move.symbol === "journal_plan"),
+    "ext.constructors": parts.some(({ isTraced }) => isTraced),
+    "ext.thread-locals": parts.some((each) => [...(each.defines ?? []), ...referencesOf(each)].some(isThreadLocal)),
   };
-  const isReferredTo = (index: number): boolean =>
-    steps.some(
-      ({ action, expect }) =>
-        ("handle" in action && action.handle === index) ||
-        ("address" in action && action.address === index) ||
-        (expect.type === "one-of" && expect.provided?.step === index),
-    );
-  const lines = steps.map(({ action, expect }, index) => {
-    return `    ${isReferredTo(index) ? `const ${variableOf(steps, index)} = ` : ""}${callOf(steps, action)}${expectationSource(scenario, expect)};`;
-  });
   return [
-    `scenario(${JSON.stringify(scenario.id.split("/").at(-1))}, {`,
-    `  title: ${JSON.stringify(scenario.title)},`,
-    `  cites: ${JSON.stringify(scenario.cites)},`,
-    ...(literal(program) === "{}" ? [] : [`  program: ${literal(program)},`]),
-    "  objects: {",
-    ...Object.entries(objects).map(([name, object]) => `    ${name}: ${literal(object)},`),
-    "  },",
-    "  steps(t) {",
-    ...lines,
-    "  },",
-    "})",
-  ].join("\n");
+    ...parts.flatMap(({ builtWith = [] }) => builtWith.flatMap((way) => ways[way] ?? [])),
+    ...modes.map((flag) => `ext.rtld-${flag.toLowerCase()}`),
+    ...Object.entries(has).flatMap(([id, isSo]) => (isSo ? id : [])),
+    ...assumes,
+  ];
+}
+
+/** A finding that needs an extension is held against that, and not against POSIX. It has no title yet. */
+export function scenarioOfFinding(
+  finding: Evidence,
+  id: string,
+  edition: Edition,
+  requirements: readonly Requirement[],
+): Scenario {
+  const { sketch, disagreement } = finding;
+  const { rule, index } = disagreement;
+  const expectations = expectationsOf(finding);
+  const [extension] = rule.startsWith("ext.") ? [rule] : extensionsIn(sketch);
+  const tidy = <Part extends object>(part: Part): Part =>
+    Object.fromEntries(Object.entries(part).filter(([, value]) => !Array.isArray(value) || value.length > 0)) as Part;
+  const objects = Object.fromEntries(Object.entries(sketch.objects).map(([name, object]) => [name, tidy(object)]));
+  const bare = scenarioOf({ ...sketch, objects, program: tidy(sketch.program) }, edition);
+  const steps = bare.steps.map(
+    (step, at): Step => ({
+      ...step,
+      expect: expectations[at] ?? step.expect,
+      ...(at === index && { role: "decides" }),
+    }),
+  );
+  const cited = extension ?? rule;
+  const { violation } = requirements.find((each) => each.id === cited) ?? {};
+  return { ...bare, id, kind: extension ? "extension" : "required", cites: [cited], violation, steps };
 }

@@ -1,50 +1,91 @@
-import { referencesOf } from "../scenario/needs.ts";
-import { PROGRAM } from "../scenario/symbols.ts";
-import type { Mode } from "../scenario/types.ts";
+import { contentsOf, referencesOf } from "../scenario/needs.ts";
+import { fileOf, PROGRAM } from "../scenario/symbols.ts";
+import type { Action, Mode } from "../scenario/types.ts";
 import { resolveFor, resolveInGroup } from "./resolution.ts";
+import type { Rule } from "./rules.ts";
 import { type NoPrediction, only, type Prediction, type State, withYield } from "./state.ts";
-import { afterOpen, withGroupAdded } from "./transitions.ts";
-import { contentsOf, defines, dependencyOrder, inUse, knowledgeOf, type World } from "./world.ts";
+import { afterFailedOpen, afterOpen, bindsAtOnce, withGroupAdded } from "./transitions.ts";
+import { defines, groupOf, inUse, isBuiltWith, knowledgeOf, type World } from "./world.ts";
 
-const FAILS_FOR = { missing: "dlopen.fails-not-found", text: "dlopen.fails-format" } as const;
+const FAILS_FOR: Record<string, Rule> = {
+  missing: "dlopen.fails-not-found",
+  text: "dlopen.fails-format",
+  empty: "dlopen.fails-format",
+};
 
 /** Some loaders try such references again in each later dlopen. */
 function hasWaitingReference({ graph, objects }: World): boolean {
-  const startup = dependencyOrder(graph, PROGRAM);
+  const startup = groupOf(graph, PROGRAM);
   const opened = Object.entries(objects).filter(([name]) => !startup.includes(name));
   return opened.some(([, { references }]) => Object.values(references).some(({ isPending }) => isPending));
 }
 
-export function predictOpen(state: State, index: number, root: string, mode: Mode): Prediction | NoPrediction {
-  const { world } = state;
+/** Whether a load must work, may fail, or must fail by some rule. */
+export function prospectOf(world: World, root: string, mode: Mode): "sure" | "doubtful" | "unknown" | Rule {
   const { graph } = world;
-  const group = dependencyOrder(graph, root);
-  const failed = (): State => withYield(state, index, { type: "null" });
+  const group = groupOf(graph, root);
   const damage = group.map((name) => graph.objects[name]?.damage).find(Boolean);
-  if (damage && damage !== "missing" && damage !== "text") return "unknown";
-  if (damage) return only("null", graph.objects[root]?.damage ? FAILS_FOR[damage] : "dlopen.fails-loading", failed);
+  if (damage && !FAILS_FOR[damage]) return "unknown";
+  if (damage) return (graph.objects[root]?.damage && FAILS_FOR[damage]) || "dlopen.fails-loading";
 
   const added = withGroupAdded(world, root, mode);
   const wanted = group.flatMap((name) =>
-    referencesOf(contentsOf(graph, name)).map((symbol) => ({ symbol, name, known: knowledgeOf(world, name) })),
+    referencesOf(contentsOf(graph, name)).map((symbol) => {
+      const known = knowledgeOf(world, name);
+      return {
+        symbol,
+        name,
+        known,
+        now: known.loaded === "yes" ? undefined : resolveInGroup(added, group, name, symbol),
+      };
+    }),
   );
-  const hopeless = wanted.find(
-    ({ symbol, known }) => known.loaded === "no" && resolveInGroup(added, group, symbol).winners.length === 0,
-  );
-  const isDoubtful = wanted.some(({ symbol, name, known }) => {
-    if (known.loaded !== "yes" && !resolveInGroup(added, group, symbol).isCertain) return true;
+  const hopeless = wanted.find(({ symbol, name, known, now }) => {
+    const isUnbound = known.loaded === "no" || (known.isLeftover && !known.references[symbol]?.targets.length);
+    return isUnbound && now?.winners.length === 0 && bindsAtOnce(world, name, mode);
+  });
+  if (hopeless && !mode.includes("NOW")) return "ext.bind-now";
+  if (hopeless)
+    return inUse(world).some((name) => defines(graph, name, hopeless.symbol))
+      ? "dlopen.local-hides"
+      : "dlopen.fails-relocating";
+
+  const isDoubtful = wanted.some(({ symbol, name, known, now }) => {
+    if (now && !now.isCertain) return true;
     // Disputed: NOW may finish what an earlier LAZY left open, and fail at it.
     return mode.includes("NOW") && known.references[symbol]?.isPending && !resolveFor(added, name, symbol).isCertain;
   });
-  if (hopeless && mode.includes("NOW")) {
-    const isHidden = inUse(world).some((name) => defines(graph, name, hopeless.symbol));
-    return only("null", isHidden ? "dlopen.local-hides" : "dlopen.fails-relocating", failed);
-  }
+  const mayBeRefused = (name: string): boolean =>
+    knowledgeOf(world, name).loaded !== "yes" &&
+    isBuiltWith(graph, name, "gnu-hash", "packed-relocations", "tls-descriptors", "initial-exec");
+  return isDoubtful || group.some(mayBeRefused) ? "doubtful" : "sure";
+}
+
+export function predictOpen(
+  state: State,
+  index: number,
+  { path, mode, absolute }: Extract<Action, { op: "open" }>,
+  root: string,
+): Prediction | NoPrediction {
+  const { world } = state;
+  const { graph } = world;
+  const { loaded } = knowledgeOf(world, root);
+  const onlyLooks = mode.includes("NOLOAD");
+  const failed = (): State =>
+    withYield(state, index, { type: "null" }, onlyLooks ? world : afterFailedOpen(world, root, mode));
+  const prospect = prospectOf(world, root, mode);
+  if (prospect === "unknown") return prospect;
+  if (onlyLooks && loaded === "no") return only("null", "ext.rtld-noload", failed);
+  if (prospect !== "sure" && prospect !== "doubtful") return only("null", prospect, failed);
+
+  const group = groupOf(graph, root);
   return {
-    allowed: isDoubtful ? ["handle", "null"] : ["handle"],
+    allowed: prospect === "doubtful" || (onlyLooks && loaded === "maybe") ? ["handle", "null"] : ["handle"],
     blame(outcome) {
       if (outcome === undefined) return hasWaitingReference(world) ? "dlopen.lazy-window" : "dlopen.loads-object";
-      if (wanted.length > 0) return "dlopen.binding-sources";
+      if (onlyLooks) return "ext.rtld-noload";
+      if (group.some((name) => referencesOf(contentsOf(graph, name)).length > 0)) return "dlopen.binding-sources";
+      if (absolute || path !== `./${fileOf(root, graph.objects[root])}`) return "dlopen.slash-is-pathname";
       return group.length > 1 ? "dlopen.loads-dependencies" : "dlopen.loads-object";
     },
     next: (outcome) =>

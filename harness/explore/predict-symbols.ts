@@ -1,32 +1,52 @@
-import { definerOf, definitionIn, PROGRAM, text } from "../scenario/symbols.ts";
-import type { Action, Reference } from "../scenario/types.ts";
+import { definerOf, definitionIn, isThreadLocal, PROGRAM, text } from "../scenario/symbols.ts";
+import type { Reference } from "../scenario/types.ts";
 import { resolveFor, resolveGlobally } from "./resolution.ts";
 import type { Rule } from "./rules.ts";
+import type { Move } from "./sketch.ts";
 import { type NoPrediction, only, type Prediction, type State, withYield, type Yield } from "./state.ts";
-import { copyOf, defines, dependencyOrder, inUse, knowledgeOf, type World } from "./world.ts";
+import { defines, groupOf, inUse, isSpoilt, knowledgeOf, rankIn, union, type World, withKnowledge } from "./world.ts";
 
-function valuesOf(world: World, definer: string, symbol: string): string[] {
-  return knowledgeOf(world, definer).stored[symbol] ?? [definitionIn(definer, symbol)];
+/** ext.thread-locals: each thread has a copy of its own. */
+function slotOf(symbol: string, thread = 0): string {
+  return isThreadLocal(symbol) ? `${symbol}@${thread}` : symbol;
+}
+
+function valuesOf(world: World, definer: string, slot: string): string[] {
+  return knowledgeOf(world, definer).stored[slot] ?? [definitionIn(definer, slot.replace(/@.*/, ""))];
+}
+
+function withStored(world: World, definer: string, slot: string, outcome: string): World {
+  return withKnowledge(world, definer, { stored: { ...knowledgeOf(world, definer).stored, [slot]: [outcome] } });
+}
+
+/** The right object gave the wrong contents. */
+function ruleOfContents(symbol: string): Rule {
+  return isThreadLocal(symbol) ? "ext.thread-locals" : "dlopen.single-copy";
 }
 
 /** A call or a read that reaches one of `definers`. What it gives tells which, and what is stored there. */
-function reaching(world: World, definers: readonly string[], symbol: string) {
+function reaching(world: World, definers: readonly string[], slot: string) {
   return {
-    allowed: [...new Set(definers.flatMap((definer) => valuesOf(world, definer, symbol)))],
+    allowed: union(...definers.map((definer) => valuesOf(world, definer, slot))),
     narrowed(outcome: string | undefined): { world: World; definers: string[] } {
       const left = definers.filter(
-        (definer) => outcome === undefined || valuesOf(world, definer, symbol).includes(outcome),
+        (definer) => outcome === undefined || valuesOf(world, definer, slot).includes(outcome),
       );
-      const after = copyOf(world);
       const [sole, ...others] = left;
-      if (outcome && sole && others.length === 0 && knowledgeOf(after, sole).stored[symbol])
-        knowledgeOf(after, sole).stored[symbol] = [outcome];
-      return { world: after, definers: left };
+      if (!outcome || !sole || others.length > 0 || valuesOf(world, sole, slot).length === 1)
+        return { world, definers: left };
+      return { world: withStored(world, sole, slot, outcome), definers: left };
     },
-    /** The object that an outcome came from, whether or not it is allowed. */
+    /** The object that an outcome came from, whether or not it is allowed. Zeros could be anybody's. */
     sourceOf: (outcome: string | undefined): string | undefined =>
-      definerOf(outcome, world.graph) ??
-      Object.keys(world.objects).find((name) => outcome && valuesOf(world, name, symbol).includes(outcome)),
+      outcome === text("")
+        ? definers[0]
+        : (definerOf(outcome, world.graph) ??
+          Object.entries(world.objects).find(([, { stored }]) =>
+            Object.values(stored)
+              .flat()
+              .includes(outcome ?? ""),
+          )?.[0]),
   };
 }
 
@@ -36,6 +56,7 @@ export function predictBinding(
   index: number,
   handle: number,
   reference: Reference,
+  thread?: number,
 ): Prediction | NoPrediction {
   const { world } = state;
   const { object, symbol } = reference;
@@ -43,8 +64,8 @@ export function predictBinding(
   if (!bound) return "unknown";
   const now = resolveFor(world, object, symbol);
   // Using a reference that may have nothing to bind to is the application's mistake.
-  if (bound.isPending && !now.isCertain) return "forbidden";
-  const { allowed, narrowed, sourceOf } = reaching(world, bound.targets, symbol);
+  if ((bound.isPending && !now.isCertain) || isSpoilt(world, symbol)) return "forbidden";
+  const { allowed, narrowed, sourceOf } = reaching(world, bound.targets, slotOf(symbol, thread));
   return {
     allowed,
     blame(outcome) {
@@ -57,13 +78,14 @@ export function predictBinding(
           : bound.isPending
             ? "dlopen.lazy-window"
             : "dlopen.relocate-before-use";
-      if (bound.targets.includes(source)) return isKeptOnly ? "dlclose.keeps-bound-objects" : "dlopen.single-copy";
+      if (bound.targets.includes(source)) return isKeptOnly ? "dlclose.keeps-bound-objects" : ruleOfContents(symbol);
       if (!now.visible.includes(source)) return "dlopen.local-hides";
       return now.winners.includes(source) ? "dlclose.bindings-stay" : "dlopen.load-order";
     },
     next(outcome) {
-      const { world: after, definers } = narrowed(outcome);
-      knowledgeOf(after, object).references[symbol] = { targets: definers, isPending: false };
+      const { world: seen, definers } = narrowed(outcome);
+      const references = { ...knowledgeOf(seen, object).references, [symbol]: { targets: definers, isPending: false } };
+      const after = withKnowledge(seen, object, { references });
       return withYield(state, index, { type: "address", handle, symbol, definers, reference }, after);
     },
   };
@@ -79,10 +101,12 @@ interface Search {
 
 /** dlsym.dependency-order, dlsym.searches-dependencies, dlsym.fails-not-found */
 function searchObject({ graph }: World, root: string, symbol: string): Search {
-  const order = dependencyOrder(graph, root);
+  const order = groupOf(graph, root);
   const definer = order.find((name) => defines(graph, name, symbol));
+  const isTied = (name: string): boolean =>
+    defines(graph, name, symbol) && rankIn(graph, root, name) === rankIn(graph, root, definer ?? "");
   return {
-    definers: definer ? [definer] : [],
+    definers: order.filter(isTied),
     mayMiss: !definer,
     ofMiss: !definer
       ? "dlsym.fails-not-found"
@@ -95,7 +119,7 @@ function searchObject({ graph }: World, root: string, symbol: string): Search {
 
 function searchGlobally(world: World, symbol: string): Search {
   const { visible, winners, isCertain } = resolveGlobally(world, symbol);
-  const isStartup = winners.some((name) => dependencyOrder(world.graph, PROGRAM).includes(name));
+  const isStartup = winners.some((name) => groupOf(world.graph, PROGRAM).includes(name));
   return {
     definers: winners,
     mayMiss: !isCertain,
@@ -107,25 +131,27 @@ function searchGlobally(world: World, symbol: string): Search {
 export function predictLookup(
   state: State,
   index: number,
-  action: Extract<Action, { op: "lookup" }>,
+  action: Extract<Move, { op: "lookup" }>,
   root: string | undefined,
-): Prediction {
+): Prediction | NoPrediction {
   const { handle, symbol, as } = action;
+  if (root === undefined && as !== "opaque" && isSpoilt(state.world, symbol)) return "forbidden";
+  const slot = slotOf(symbol, action.inThread);
   const search = root === undefined ? searchGlobally(state.world, symbol) : searchObject(state.world, root, symbol);
-  const { allowed, narrowed, sourceOf } = reaching(state.world, search.definers, symbol);
+  const { allowed, narrowed, sourceOf } = reaching(state.world, search.definers, slot);
   return {
     allowed: [...(as === "opaque" && allowed.length > 0 ? ["found"] : allowed), ...(search.mayMiss ? ["null"] : [])],
     blame(outcome) {
       if (outcome === undefined || outcome === "null") return search.ofMiss;
       const source = sourceOf(outcome);
       return search.definers.includes(source ?? "") || (!source && !search.mayMiss)
-        ? "dlopen.single-copy"
+        ? ruleOfContents(symbol)
         : search.ofWrongHit(source);
     },
     next(outcome) {
       if (outcome === "null" || search.definers.length === 0) return withYield(state, index, { type: "null" });
       const { world, definers } = narrowed(as === "opaque" ? undefined : outcome);
-      return withYield(state, index, { type: "address", handle, symbol, definers }, world);
+      return withYield(state, index, { type: "address", handle, symbol, slot, definers }, world);
     },
   };
 }
@@ -133,21 +159,19 @@ export function predictLookup(
 export function predictOnAddress(
   state: State,
   index: number,
-  action: Action,
+  action: Move,
   address: Extract<Yield, { type: "address" }>,
 ): Prediction | NoPrediction {
-  const { handle, symbol, definers, reference } = address;
+  const { handle, symbol, slot = symbol, definers, reference } = address;
   const [definer, ...others] = definers;
-  const through = state.yields.get(handle);
+  const through = state.yields[handle];
   // dlclose.symbols-gone
   if (through?.type !== "handle" || through.isClosed) return "forbidden";
-  if (reference) return action.op === "use" ? predictBinding(state, index, handle, reference) : "unknown";
+  if (reference)
+    return action.op === "use" ? predictBinding(state, index, handle, reference, action.inThread) : "unknown";
   if (!definer || others.length > 0 || !inUse(state.world).includes(definer)) return "forbidden";
   if (action.op !== "write")
-    return { allowed: valuesOf(state.world, definer, symbol), blame: () => "dlclose.releases", next: () => state };
-  return only("done", "dlsym.returns-address", () => {
-    const world = copyOf(state.world);
-    knowledgeOf(world, definer).stored[symbol] = [text(action.text)];
-    return { ...state, world };
-  });
+    return { allowed: valuesOf(state.world, definer, slot), blame: () => "dlclose.releases", next: () => state };
+  const world = withStored(state.world, definer, slot, text(action.text));
+  return only("done", "dlsym.returns-address", () => ({ ...state, world }));
 }

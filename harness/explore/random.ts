@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 
-/** Written out, not taken from a library, because a seed must give the same scenarios in every release. */
+/** Written out, not taken from a library, so that an update of one cannot change what a seed gives. */
 export class Random {
   private state: number;
 
@@ -18,6 +18,11 @@ export class Random {
 
   chance(probability: number): boolean {
     return this.fraction() < probability;
+  }
+
+  /** From 0 up to `most`. */
+  share(most: number): number {
+    return this.fraction() * most;
   }
 
   between(least: number, most: number): number {

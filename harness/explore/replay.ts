@@ -1,14 +1,9 @@
 import type { Ran } from "../scenario/observation.ts";
-import type { Action, Scenario } from "../scenario/types.ts";
+import type { Expectation } from "../scenario/types.ts";
 import { predict } from "./model.ts";
 import type { Rule } from "./rules.ts";
-import { initialState, type State } from "./state.ts";
-import { type Graph, union } from "./world.ts";
-
-/** A graph and what is done to it, with nothing expected: that is the model's part. */
-export interface Sketch extends Graph {
-  actions: readonly Action[];
-}
+import type { Graph, Move, Sketch } from "./sketch.ts";
+import { initialState, type Prediction, type State } from "./state.ts";
 
 /** Every way that the steps so far may have gone. They differ in which doubtful opens succeeded. */
 export type Branches = readonly State[];
@@ -21,30 +16,40 @@ export function firstBranches(graph: Graph): Branches {
 export function stepBlindly(
   branches: Branches,
   index: number,
-  action: Action,
-): { allowed: string[]; branches: Branches } | undefined {
-  const allowed: string[][] = [];
+  move: Move,
+): { predictions: Prediction[]; branches: Branches } | undefined {
+  const predictions: Prediction[] = [];
   const after: State[] = [];
   for (const state of branches) {
-    const prediction = predict(state, index, action);
+    const prediction = predict(state, index, move);
     if (typeof prediction === "string") return undefined;
-    allowed.push(prediction.allowed);
-    after.push(...(action.op === "open" ? prediction.allowed.map(prediction.next) : [prediction.next()]));
+    predictions.push(prediction);
+    after.push(...(move.op === "open" ? prediction.allowed.map(prediction.next) : [prediction.next()]));
   }
-  return { allowed: union(...allowed), branches: after };
+  return { predictions, branches: after };
 }
 
-/** What each step may give on any conforming loader; nothing if the sketch does what an application may not. */
-export function allowedBlindly(sketch: Sketch): string[][] | undefined {
+/** Each step's predictions, for any conforming loader; nothing if the sketch does what an application may not. */
+export function predictBlindly(sketch: Sketch): Prediction[][] | undefined {
   let branches = firstBranches(sketch);
-  const allowed: string[][] = [];
-  for (const [index, action] of sketch.actions.entries()) {
-    const stepped = stepBlindly(branches, index, action);
+  const predictions: Prediction[][] = [];
+  for (const [index, move] of sketch.actions.entries()) {
+    const stepped = stepBlindly(branches, index, move);
     if (!stepped) return undefined;
-    allowed.push(stepped.allowed);
+    predictions.push(stepped.predictions);
     branches = stepped.branches;
   }
-  return allowed;
+  return predictions;
+}
+
+/** What a case may expect of a step that has any of these predictions. `seen` picks the point that matters. */
+export function expectationOf(predictions: readonly Prediction[], seen?: string): Expectation {
+  const all = predictions.map(
+    ({ allowed, sorts }): Expectation => sorts?.expectation(seen) ?? { type: "one-of", outcomes: allowed },
+  );
+  if (all.every((each) => each.type === "one-of"))
+    return { type: "one-of", outcomes: [...new Set(all.flatMap(({ outcomes }) => outcomes))] };
+  return (new Set(all.map((each) => JSON.stringify(each))).size === 1 && all[0]) || { type: "any" };
 }
 
 export interface Disagreement {
@@ -52,50 +57,52 @@ export interface Disagreement {
   rule: Rule;
   /** Disagreements with one cause are counted as one finding. */
   cause: string;
-  /** For each step up to this one, given what was seen before it. */
-  allowed: string[][];
+  /** For its step, given what was seen before it. There is none for the probe's exit. */
+  prediction?: Prediction;
   observation: Ran;
 }
 
-function symptomOf(action: Action | undefined, outcome: string | undefined): string {
-  const call = action?.op === "lookup" && action.reference ? "binding" : (action?.op ?? "exit");
-  if (outcome === undefined) return `${call}-stops`;
-  if (outcome.startsWith("text:") || outcome === "found") return `${call}-wrong`;
-  return `${call}-gives-${outcome.replace(/\W.*/s, "")}`;
+function symptomOf(move: Move | undefined, sort: string | undefined): string {
+  const call = move?.op === "lookup" && move.reference ? "binding" : (move?.op ?? "exit");
+  if (sort === undefined) return `${call}-stops`;
+  if (sort.startsWith("text:") || sort === "found") return `${call}-wrong`;
+  return /^(con|de)structor-|^call-/.test(sort) ? sort : `${call}-gives-${sort.replace(/\W.*/s, "")}`;
 }
 
-/** Holds what a probe saw against the model, and gives the first step at which they part. */
-export function disagreementOf(sketch: Sketch, observation: Disagreement["observation"]): Disagreement | undefined {
+function partings(sketch: Sketch, observation: Ran): Disagreement[] {
   let state = initialState(sketch);
-  const allowed: string[][] = [];
-  const found = (index: number, rule: Rule, outcome?: string): Disagreement => {
-    return { index, rule, cause: `${rule}/${symptomOf(sketch.actions[index], outcome)}`, allowed, observation };
+  const found: Disagreement[] = [];
+  const note = (index: number, rule: Rule, sort?: string, prediction?: Prediction): void => {
+    found.push({ index, rule, cause: `${rule}/${symptomOf(sketch.actions[index], sort)}`, prediction, observation });
   };
-  for (const [index, action] of sketch.actions.entries()) {
-    const prediction = predict(state, index, action);
-    if (typeof prediction === "string") return undefined;
+  for (const [index, move] of sketch.actions.entries()) {
+    const prediction = predict(state, index, move);
+    if (typeof prediction === "string") return found;
     const outcome = observation.outcomes[index]?.replace(/^skipped:.*/s, "skipped");
-    allowed.push(prediction.allowed);
-    if (outcome === undefined || !prediction.allowed.includes(outcome))
-      return found(index, prediction.blame(outcome), outcome);
+    const sort = outcome && (prediction.sorts?.of(outcome) ?? outcome);
+    if (sort === undefined || !prediction.allowed.includes(sort)) {
+      note(index, prediction.blame(outcome), sort, prediction);
+      // A wrong message changes nothing else, so a loader with that fault can still be searched for others.
+      if (move.op !== "error" || sort === undefined) return found;
+    }
     state = prediction.next(outcome);
   }
   // A bad end after good steps comes from unloading at exit.
-  return observation.ending && found(sketch.actions.length, "dlclose.releases");
+  if (observation.ending) note(sketch.actions.length, "dlclose.releases");
+  return found;
 }
 
-export function scenarioOf({ objects, program, actions }: Sketch, edition: Scenario["editions"][number]): Scenario {
-  const steps = actions.map((action) => ({ action, expect: { type: "any" as const } }));
-  return {
-    id: "explore",
-    title: "",
-    kind: "required",
-    cites: [],
-    editions: [edition],
-    objects,
-    program,
-    links: [],
-    requires: [],
-    steps,
-  };
+/** Holds what a probe saw against the model. What only an assumption of ELF's forbids is blamed on that assumption. */
+export function disagreementsOf(sketch: Sketch, observation: Ran): Disagreement[] {
+  const { assumes = [] } = sketch;
+  return partings(sketch, observation).map((disagreement) => {
+    const { index, rule, cause } = disagreement;
+    if (sketch.actions[index]?.op === "error" || rule.startsWith("ext.")) return disagreement;
+    const upToIt = { ...sketch, actions: sketch.actions.slice(0, index + 1) };
+    const stays = (kept: typeof assumes): boolean =>
+      partings({ ...upToIt, assumes: kept }, observation).some((each) => each.index === index);
+    if (assumes.length === 0 || stays([])) return disagreement;
+    const needed = assumes.find((one) => !stays(assumes.filter((other) => other !== one))) ?? assumes[0] ?? rule;
+    return { ...disagreement, rule: needed, cause: cause.replace(rule, needed) };
+  });
 }

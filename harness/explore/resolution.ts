@@ -1,4 +1,5 @@
-import { defines, dependencyOrder, knowledgeOf, union, type World } from "./world.ts";
+import { contentsOf } from "../scenario/needs.ts";
+import { defines, groupOf, isBuiltWith, knowledgeOf, rankIn, union, type World } from "./world.ts";
 
 export interface Resolution {
   /** Every object that may be in scope and defines the symbol. */
@@ -21,20 +22,31 @@ function resolve(
   unsure: readonly string[],
 ): Resolution {
   const known = (name: string) => knowledgeOf(world, name);
-  const globals = Object.keys(world.objects).filter((name) => known(name).global !== "no");
-  const visible = union(globals, sure, unsure).filter(
+  const rank = (name: string): number => rankIn(world.graph, ordered[0] ?? "", name);
+  const definers = Object.keys(world.objects).filter(
     (name) => known(name).loaded !== "no" && defines(world.graph, name, symbol),
   );
+  const globals = definers.filter((name) => known(name).global !== "no");
+  const visible = union(globals, sure, unsure).filter((name) => definers.includes(name));
   const certain = visible.filter((name) => known(name).global === "yes" || sure.includes(name));
 
   const hides = (first: string, second: string): boolean => {
     if (known(first).latest >= known(second).earliest) return false;
     if (known(first).global === "yes") return true;
     if (known(second).global !== "no" || !ordered.includes(first)) return false;
-    return !ordered.includes(second) || ordered.indexOf(first) < ordered.indexOf(second);
+    return !ordered.includes(second) || rank(first) < rank(second);
   };
   const winners = visible.filter((name) => !certain.some((other) => hides(other, name)));
   return { visible, winners, isCertain: certain.length > 0 };
+}
+
+/** What an object's linker may have settled, or must have under ext.symbolic. */
+function withLinkersChoice({ graph }: World, name: string, symbol: string, open: Resolution): Resolution {
+  if (isBuiltWith(graph, name, "symbolic") && defines(graph, name, symbol))
+    return { ...open, winners: [name], isCertain: true };
+  const atHand = graph.bindsAtLinkTime ? [name, ...(contentsOf(graph, name).needs ?? [])] : [];
+  const linked = atHand.find((each) => defines(graph, each, symbol));
+  return linked ? { ...open, winners: union(open.winners, [linked]) } : open;
 }
 
 /** dlopen.global-members, dlopen.global-is-live, dlopen.global-lookup */
@@ -46,10 +58,11 @@ export function resolveGlobally(world: World, symbol: string): Resolution {
 export function resolveFor(world: World, name: string, symbol: string): Resolution {
   const { group, companions } = knowledgeOf(world, name);
   // Once its group's root is closed, an object can count on nothing but its own dependencies.
-  return resolve(world, symbol, group ?? [], group ?? dependencyOrder(world.graph, name), companions);
+  const open = resolve(world, symbol, group ?? [], group ?? groupOf(world.graph, name), companions);
+  return withLinkersChoice(world, name, symbol, open);
 }
 
 /** The same, for an object that is being loaded now as a member of `group` (dlopen.group-added-first). */
-export function resolveInGroup(world: World, group: readonly string[], symbol: string): Resolution {
-  return resolve(world, symbol, group, group, []);
+export function resolveInGroup(world: World, group: readonly string[], name: string, symbol: string): Resolution {
+  return withLinkersChoice(world, name, symbol, resolve(world, symbol, group, group, []));
 }

@@ -4,13 +4,18 @@ import { Stage } from "../build/stage.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Finding } from "./finding.ts";
-import { generateGraph, generateSketch, SEQUENCES_PER_GRAPH } from "./generate.ts";
-import { type Disagreement, disagreementOf, type Sketch, scenarioOf } from "./replay.ts";
+import { generateSketches, SEQUENCES_PER_GRAPH } from "./generate.ts";
+import { CAPABILITIES_ASKED, type Reach } from "./graphs.ts";
+import { type Disagreement, disagreementsOf } from "./replay.ts";
 import { shrink } from "./shrink.ts";
+import { type Sketch, scenarioOf } from "./sketch.ts";
 
 export interface SearchOptions {
   seed: number;
   count: number;
+  extensions?: boolean;
+  /** False leaves each finding as it first came. */
+  shrinks?: boolean;
   /** Requirements whose findings are set aside. */
   skip?: readonly string[];
   /** Asked between graphs. A finding that is being shrunk is finished first. */
@@ -35,7 +40,7 @@ export class Search {
 
   constructor(
     readonly live: LiveTarget,
-    private readonly options: SearchOptions,
+    readonly options: SearchOptions,
   ) {}
 
   private isLate(graceMs = 0): boolean {
@@ -61,19 +66,30 @@ export class Search {
     }
   }
 
-  private async runGraph(graphIndex: number): Promise<[Sketch, Observation | undefined][]> {
-    const { seed, count, onProgress } = this.options;
-    const first = graphIndex * SEQUENCES_PER_GRAPH;
-    const graph = generateGraph(seed, graphIndex);
-    const length = Math.max(0, Math.min(SEQUENCES_PER_GRAPH, count - first));
-    const sketches = Array.from({ length }, (_, offset) => generateSketch(seed, first + offset, graph));
+  /** A capability whose check decides nothing is taken to be there, so that its scenarios say what is wrong. */
+  private async reach(): Promise<Reach> {
+    const { extensions = false } = this.options;
+    const asked = [...CAPABILITIES_ASKED.always, ...(extensions ? CAPABILITIES_ASKED.extensions : [])];
+    const obstacles = await Promise.all(asked.map((name) => this.live.obstacle(name)));
+    const present = new Set(asked.filter((_, index) => obstacles[index]?.type !== "lacks"));
+    return { extensions, has: (capability) => present.has(capability) };
+  }
+
+  private async runGraph(
+    source: Iterator<Sketch[], never>,
+    graphIndex: number,
+  ): Promise<[Sketch, Observation | undefined][]> {
+    const { count, onProgress } = this.options;
+    const wanted = count - graphIndex * SEQUENCES_PER_GRAPH;
+    if (wanted <= 0) return [];
+    const sketches = source.next().value.slice(0, wanted);
     const observations = await this.observe(sketches, 0, onProgress);
     return sketches.map((sketch, index) => [sketch, observations[index]]);
   }
 
-  private readonly disagreementIn = async (sketch: Sketch): Promise<Disagreement | undefined> => {
+  private readonly disagreementsIn = async (sketch: Sketch): Promise<Disagreement[]> => {
     const [observation] = await this.observe([sketch], SHRINKING_GRACE_MS);
-    return wasPerformed(observation) ? disagreementOf(sketch, observation) : undefined;
+    return wasPerformed(observation) ? disagreementsOf(sketch, observation) : [];
   };
 
   private async judge(scenario: number, sketch: Sketch, observation: Observation | undefined): Promise<void> {
@@ -83,21 +99,28 @@ export class Search {
       return;
     }
     this.judged++;
-    const disagreement = disagreementOf(sketch, observation);
-    if (!disagreement || this.options.skip?.includes(disagreement.rule)) return;
-    const finding = this.findings.get(disagreement.cause) ?? { sketch, disagreement, scenario, count: 0 };
-    this.findings.set(disagreement.cause, finding);
-    if (++finding.count > 1) return;
-    for await (const smaller of shrink(finding, this.disagreementIn)) Object.assign(finding, smaller);
+    const disagreements = new Map(
+      disagreementsOf(sketch, observation)
+        .reverse()
+        .map((each) => [each.cause, each]),
+    );
+    for (const [cause, disagreement] of disagreements) {
+      if (this.options.skip?.includes(disagreement.rule)) continue;
+      const finding = this.findings.get(cause) ?? { sketch, disagreement, scenario, count: 0 };
+      this.findings.set(cause, finding);
+      if (++finding.count > 1 || this.options.shrinks === false) continue;
+      for await (const smaller of shrink(finding, this.disagreementsIn)) Object.assign(finding, smaller);
+    }
   }
 
   /** Graphs are judged in order, whatever order they finish in, so that a seed always gives the same findings. */
   async run(): Promise<void> {
     const { count, isEnough = () => false } = this.options;
-    let upcoming = this.runGraph(0);
+    const source = generateSketches(this.options.seed, await this.reach());
+    let upcoming = this.runGraph(source, 0);
     for (let graphIndex = 0; graphIndex * SEQUENCES_PER_GRAPH < count; graphIndex++) {
       const current = upcoming;
-      upcoming = this.runGraph(graphIndex + 1);
+      upcoming = this.runGraph(source, graphIndex + 1);
       for (const [offset, [sketch, observation]] of (await current).entries()) {
         await this.judge(graphIndex * SEQUENCES_PER_GRAPH + offset, sketch, observation);
       }
@@ -109,5 +132,5 @@ export class Search {
 }
 
 function wasPerformed(observation: Observation | undefined): observation is Disagreement["observation"] {
-  return observation?.type === "ran" && !observation.outcomes.at(-1)?.startsWith("unprepared:");
+  return observation?.type === "ran" && !observation.outcomes.at(-1)?.match(/^(unprepared|lacks):/);
 }

@@ -1,8 +1,7 @@
-import { referencesOf } from "../scenario/needs.ts";
+import { contentsOf, referencesOf } from "../scenario/needs.ts";
 import { PROGRAM } from "../scenario/symbols.ts";
-import type { Contents, Fixture } from "../scenario/types.ts";
-
-export type Graph = Pick<Fixture, "objects" | "program">;
+import type { Variation } from "../scenario/types.ts";
+import type { Graph } from "./sketch.ts";
 
 /** Where the standard lets the loader choose, the model keeps both possibilities. */
 export type Certainty = "no" | "maybe" | "yes";
@@ -22,23 +21,25 @@ export interface Knowledge {
   earliest: number;
   latest: number;
   handles: number;
+  /** NODELETE keeps it, as a mode or as a flag of its own. */
+  isPinned?: boolean;
+  /** If it is there at all, that is only because a dlopen under RTLD_NOW has failed. */
+  isLeftover?: boolean;
+  /** A failed dlopen may have left a copy of it in the global scope, half relocated. */
+  mayLinger?: boolean;
   /** The dlopen that loaded it, in dependency order, while that load's root has been in use without a break. */
-  group?: string[];
+  group?: readonly string[];
   /** The members of every other load that it has been part of. */
   companions: string[];
-  references: Record<string, Reference>;
-  /** The outcomes that reading each datum may have, once something has been stored in it. */
-  stored: Record<string, string[]>;
+  references: Readonly<Record<string, Reference>>;
+  /** The outcomes that reading each datum, or a thread's copy of it, may have once something has been stored there. */
+  stored: Readonly<Record<string, string[]>>;
 }
 
 export interface World {
   graph: Graph;
   clock: number;
   objects: Record<string, Knowledge>;
-}
-
-export function contentsOf(graph: Graph, name: string): Contents {
-  return name === PROGRAM ? graph.program : (graph.objects[name] ?? {});
 }
 
 export function knowledgeOf(world: World, name: string): Knowledge {
@@ -48,7 +49,10 @@ export function knowledgeOf(world: World, name: string): Knowledge {
 }
 
 export function union<Item>(...lists: (readonly Item[])[]): Item[] {
-  return [...new Set(lists.flat())];
+  // The lists are short, and this is the model's innermost loop.
+  const all: Item[] = [];
+  for (const list of lists) for (const item of list) if (!all.includes(item)) all.push(item);
+  return all;
 }
 
 /** Breadth first from `roots`, along whatever `next` gives. */
@@ -58,13 +62,53 @@ export function reachable(roots: readonly string[], next: (name: string) => read
   return [...order];
 }
 
-/** dlopen.dependency-order */
-export function dependencyOrder(graph: Graph, root: string): string[] {
-  return reachable([root], (name) => contentsOf(graph, name).needs ?? []);
+interface Load {
+  program: Graph["program"];
+  depths: ReadonlyMap<string, number>;
+  order: readonly string[];
+}
+
+const loadsByObjects = new WeakMap<Graph["objects"], Map<string, Load>>();
+
+function loadOf(graph: Graph, root: string): Load {
+  const loads = loadsByObjects.get(graph.objects) ?? new Map<string, Load>();
+  const known = loads.get(root);
+  if (known?.program === graph.program) return known;
+  const depths = new Map([[root, 0]]);
+  for (const [name, depth] of depths) {
+    for (const need of contentsOf(graph, name).needs ?? []) if (!depths.has(need)) depths.set(need, depth + 1);
+  }
+  const load = { program: graph.program, depths, order: [...depths.keys()] };
+  loadsByObjects.set(graph.objects, loads.set(root, load));
+  return load;
+}
+
+/** The objects of a load in dependency order, each with its distance from the root. */
+export function depthsFrom(graph: Graph, root: string): ReadonlyMap<string, number> {
+  return loadOf(graph, root).depths;
+}
+
+export function groupOf(graph: Graph, root: string): readonly string[] {
+  return loadOf(graph, root).order;
+}
+
+/** dlopen.dependency-order: a lower rank is searched first. Only ext.link-order tells equal depths apart. */
+export function rankIn(graph: Graph, root: string, name: string): number {
+  const { depths, order } = loadOf(graph, root);
+  return graph.assumes?.includes("ext.link-order") ? order.indexOf(name) : (depths.get(name) ?? -1);
+}
+
+export function isBuiltWith(graph: Graph, name: string, ...variations: Variation[]): boolean {
+  return contentsOf(graph, name).builtWith?.some((each) => variations.includes(each)) ?? false;
 }
 
 export function defines(graph: Graph, name: string, symbol: string): boolean {
   return contentsOf(graph, name).defines?.includes(symbol) ?? false;
+}
+
+/** Whether a search of the global scope may end in what a failed dlopen left, which nobody may then use. */
+export function isSpoilt({ graph, objects }: World, symbol: string): boolean {
+  return Object.keys(objects).some((name) => objects[name]?.mayLinger && defines(graph, name, symbol));
 }
 
 /** The objects that the application may use: the program's own, and those that an open handle covers. */
@@ -74,7 +118,7 @@ export function inUse({ graph, objects }: World): string[] {
 }
 
 export function initialWorld(graph: Graph): World {
-  const startup = dependencyOrder(graph, PROGRAM);
+  const startup = groupOf(graph, PROGRAM);
   const entries = [PROGRAM, ...Object.keys(graph.objects)].map((name): [string, Knowledge] => {
     const there = startup.includes(name) ? "yes" : "no";
     // The program comes first. The standard gives the start-up objects no order among themselves.
@@ -90,6 +134,9 @@ export function initialWorld(graph: Graph): World {
         earliest: rank,
         latest: rank,
         handles: 0,
+        isPinned: false,
+        isLeftover: false,
+        mayLinger: false,
         group,
         companions: [],
         references,
@@ -100,11 +147,13 @@ export function initialWorld(graph: Graph): World {
   return { graph, clock: 1, objects: Object.fromEntries(entries) };
 }
 
-/** Lists are replaced, never changed, so copying the records that hold them is enough. */
+/** What is known of an object is replaced field by field, and never changed within, so a shallow copy of each is enough. */
 export function copyOf(world: World): World {
   const objects: World["objects"] = {};
-  for (const [name, known] of Object.entries(world.objects)) {
-    objects[name] = { ...known, references: { ...known.references }, stored: { ...known.stored } };
-  }
-  return { ...world, objects };
+  for (const name in world.objects) objects[name] = { ...knowledgeOf(world, name) };
+  return { graph: world.graph, clock: world.clock, objects };
+}
+
+export function withKnowledge(world: World, name: string, changes: Partial<Knowledge>): World {
+  return { ...world, objects: { ...world.objects, [name]: { ...knowledgeOf(world, name), ...changes } } };
 }

@@ -1,6 +1,7 @@
 // What every format says of a cause.
 import { quote } from "shlex";
 import type { Cause, Results, TargetResults } from "../results/schema.ts";
+import { isUsersOwn } from "../scenario/types.ts";
 import { plural } from "../system/text.ts";
 
 /** Those with a failure that no baseline expects. */
@@ -15,7 +16,7 @@ export function isExtension({ fails = [], blocks = [] }: Cause): boolean {
 }
 
 export function describeWeight(cause: Cause): string {
-  return `${plural(cause.cases.length, "case")}${isExtension(cause) ? ", extension" : ""}`;
+  return `${plural(cause.cases.length, "case")}${isExtension(cause) ? ", extension" : ""}${isUsersOwn(cause.example) ? ", your own" : ""}`;
 }
 
 export function someOf(ids: readonly string[], most: number): string {
@@ -27,6 +28,12 @@ export function targetFlagsOf({ std }: Pick<Results, "std">, target: TargetResul
   return [selection, std !== "2001" && `--std ${std}`].filter(Boolean).join(" ");
 }
 
-export function reproCommandOf(results: Pick<Results, "std">, target: TargetResults | undefined, id: string): string {
-  return `dlconform repro ${quote(id)} ${targetFlagsOf(results, target)} --out repro && sh repro/repro.sh`;
+export function reproCommandOf(
+  results: Pick<Results, "std" | "cases">,
+  target: TargetResults | undefined,
+  id: string,
+): string {
+  const from = results.cases.find((each) => each.id === id)?.loadedFrom;
+  const flags = [...(from === undefined ? [] : ["--cases", quote(from)]), targetFlagsOf(results, target)];
+  return `dlconform repro ${quote(id)} ${flags.join(" ")} --out repro && sh repro/repro.sh`;
 }

@@ -6,7 +6,7 @@ import type { Results, TargetResults } from "../results/schema.ts";
 /** The heading, and a row for each area in which a case ran. */
 export function areaRows(results: Results, targets: readonly TargetResults[]): string[][] {
   const scores = targets.map((target) => extensionScoresOf(results, target));
-  const cited = new Set(targets.flatMap((target) => target.results.flatMap((each) => each.requirements)));
+  const cited = new Set(targets.flatMap((target) => [...resultsByRequirement(target).keys()]));
   const hasRun = (area: string): boolean =>
     results.requirements.some((each) => each.area === area && cited.has(each.id));
   const rows = [...(scores[0]?.keys() ?? [])]

@@ -5,7 +5,7 @@ import { readableMain } from "../build/readable.ts";
 import { withFileNamesOf } from "../scenario/files.ts";
 import { isCompileOnly, isObserving, referencesOf } from "../scenario/needs.ts";
 import { definerOf, PROGRAM } from "../scenario/symbols.ts";
-import type { ObjectSpec, ProgramSpec, Scenario } from "../scenario/types.ts";
+import { isUsersOwn, type ObjectSpec, type ProgramSpec, type Scenario } from "../scenario/types.ts";
 import { describeAllowed, describeStep } from "../scenario/words.ts";
 import type { Catalogue } from "../select/catalogue.ts";
 import { commandLine } from "../system/tool.ts";
@@ -68,6 +68,7 @@ export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseReco
     requirements: [...scenario.cites],
     readings: scenario.readings && [...scenario.readings],
     note: scenario.note,
+    loadedFrom: scenario.loadedFrom,
     objects: objects.filter(({ name, needs, notes }) => name !== PROGRAM || needs.length + notes.length > 0),
     steps: scenario.steps.map(({ expect }, index) => {
       const definers =
@@ -83,7 +84,7 @@ export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseReco
 }
 
 export function requirementRecordsOf({ edition, requirements, cases }: Catalogue): RequirementRecord[] {
-  const deciding = cases.filter((each) => !isObserving(each));
+  const deciding = cases.filter((each) => !isObserving(each) && !isUsersOwn(each.id));
   return requirements.map(({ id, kind, summary, area, feature, sources }) => ({
     id,
     kind,

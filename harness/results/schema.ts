@@ -99,12 +99,21 @@ const caseRecord = z.looseObject({
   requirements: strings,
   readings: strings.optional(),
   note: z.string().optional(),
+  loadedFrom: z.string().optional().describe("For a user's own case: the file or folder that --cases named"),
   objects: z.array(z.looseObject({ name: z.string(), needs: strings, notes: strings })),
   steps: z.array(z.looseObject({ action: z.string(), allowed: z.string(), expectedIn: strings.optional() })),
   sources: z.array(z.looseObject({ name: z.string(), text: z.string() })).describe("Generated C"),
   fixtures: strings.describe("Written C files, by their key in the top-level fixtures"),
   finding: z
-    .looseObject({ seed: z.int(), scenario: z.int(), count: z.int(), reproducer: z.string(), caseSource: z.string() })
+    .looseObject({
+      seed: z.int(),
+      scenario: z.int(),
+      count: z.int(),
+      reproducer: z.string(),
+      caseFile: z.string().optional(),
+      caseSource: z.string(),
+      extensions: z.boolean().optional(),
+    })
     .optional()
     .describe("Present if explore generated the case"),
 });

@@ -45,6 +45,10 @@ export function conditionOf(expect: Expectation, step: number): Condition | unde
         : isMessage(step);
     case "message-without-newline":
       return all(isText(step), not({ test: "ends-in-newline", step }));
+    case "message-without":
+      return all(isMessage(step), not({ test: "contains", step, text: expect.text }));
+    case "none-of":
+      return not(any(...expect.outcomes.map((outcome) => gave(step, outcome))));
     case "latest-message":
       return all(isMessage(step), not(bearsTrace(step, expect)));
   }

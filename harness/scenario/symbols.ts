@@ -19,8 +19,9 @@ export function fileOf(name: string, object: ObjectSpec | undefined): string {
 
 const LONGEST_PLAIN_SYMBOL = 24;
 
-/** What a generated definition yields: its object and its own name, so that a wrong match of either shows. */
+/** What a generated definition yields: its object and its own name, so that a wrong match of either shows. Zeroed data is empty. */
 export function tokenOf(object: string, symbol: string): string {
+  if (/^data_(tls_)?zeroed$/.test(symbol)) return "";
   if (symbol.length <= LONGEST_PLAIN_SYMBOL) return `${object}:${symbol}`;
   return `${object}:${symbol.slice(0, 8)}~${symbol.length}~${symbol.slice(-8)}`;
 }

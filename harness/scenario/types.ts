@@ -238,6 +238,8 @@ export type Expectation =
   | { type: "one-of"; outcomes: readonly string[]; provided?: { step: number; outcome: string } }
   | { type: "message"; provided?: { step: number; outcome: string } }
   | { type: "message-without-newline" }
+  | { type: "message-without"; text: string }
+  | { type: "none-of"; outcomes: readonly string[] }
   /** A message that bears no trace of an earlier error. `earlier` and `alone` are the steps that read each by itself. */
   | { type: "latest-message"; earlier: number; alone: number; marker: string }
   /** Any outcome is allowed; the listed ones have a meaning in words. The key `text` stands for any other string. */
@@ -273,4 +275,12 @@ export interface Scenario extends Fixture {
   restsOn?: readonly string[];
   /** The case is about the header or the link, so a program that does not build fails it. */
   buildIsJudged?: boolean;
+  /** For a user's own case: the file or folder that `--cases` named. */
+  loadedFrom?: string;
+}
+
+export const USER_PREFIX = "user/";
+
+export function isUsersOwn(caseId: string): boolean {
+  return caseId.startsWith(USER_PREFIX);
 }

@@ -17,10 +17,22 @@ export function modeInC(mode: Mode): string {
   return mode.map((flag) => `RTLD_${flag}`).join(" | ");
 }
 
+/** Keywords, usual macros, and what a reproducer itself names. A user may call an object any of these. */
+const TAKEN_IN_C = new RegExp(
+  `^(${`alignas alignof asm auto bool break case char const constexpr continue default do double else enum extern false float
+  for goto if inline int long nullptr register restrict return short signed sizeof static struct switch true typedef typeof
+  union unsigned void volatile while linux unix i386 errno stdin stdout stderr main argc argv begin check finish is call
+  call_with contains text_at result_of puts strcat strcpy memset rename chdir chmod getcwd dl\\w+ \\w+_\\d+`.replace(
+    /\s+/g,
+    "|",
+  )})$`,
+);
+
 /** The C identifier for what a step yielded: `top`, then `top_2` for a second handle to the same object. */
 export function variableOf(steps: readonly Step[], index: number): string {
   const stemOf = (action: Action | undefined): string => {
-    if (action?.op === "open") return action.path === null ? "global" : (action.object ?? "handle");
+    if (action?.op === "open")
+      return action.path === null ? "global" : (action.object?.replace(TAKEN_IN_C, "$&_lib") ?? "handle");
     return action?.op === "forge" ? `${action.value}_handle` : "address";
   };
   const stem = stemOf(steps[index]?.action);
@@ -128,6 +140,10 @@ export function describeAllowed(scenario: Scenario, index: number): string {
         : "a message";
     case "message-without-newline":
       return "a message with no newline at its end";
+    case "message-without":
+      return `a message that does not mention "${expect.text}"`;
+    case "none-of":
+      return `anything but ${expect.outcomes.map((outcome) => describeOutcome(scenario, index, outcome)).join(", or ")}`;
     case "latest-message":
       return `a message with no trace of the error read in step ${expect.earlier + 1}`;
   }

@@ -1,4 +1,4 @@
-import { EDITIONS, type Scenario } from "../scenario/types.ts";
+import { EDITIONS, isUsersOwn, type Scenario } from "../scenario/types.ts";
 import { Refusal, suggest } from "../system/errors.ts";
 import { type Catalogue, catalogueOf, type Scope, type Suite } from "./catalogue.ts";
 
@@ -31,6 +31,8 @@ export function nothingMatches(pattern: string, catalogue: Catalogue, suite: Sui
   const counts = scopes.map((scope) => casesMatching(pattern, catalogueOf(suite, scope)).length);
   const elsewhere = scopes[counts.indexOf(Math.max(1, ...counts))];
   const ids = [...catalogue.cases, ...catalogue.requirements].map(({ id }) => id);
+  if (isUsersOwn(pattern) && !suite.cases.some(({ id }) => isUsersOwn(id)))
+    return new Refusal(`No case matches "${pattern}". Your own cases need --cases PATH.`);
   const hint = elsewhere
     ? `It needs ${elsewhere.extensions ? "--extensions" : `--std ${elsewhere.std}`}.`
     : suggest(pattern, ids);

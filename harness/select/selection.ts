@@ -1,4 +1,4 @@
-import type { Scenario } from "../scenario/types.ts";
+import { isUsersOwn, type Scenario } from "../scenario/types.ts";
 import { Refusal, suggest } from "../system/errors.ts";
 import { type Catalogue, catalogueOf, hasCase, type Scope, type Suite } from "./catalogue.ts";
 import { casesMatching, nothingMatches } from "./patterns.ts";
@@ -25,7 +25,8 @@ export interface Selection {
 export function without(cases: readonly Scenario[], patterns: readonly string[], suite: Suite): Scenario[] {
   const excluded = patterns.flatMap((pattern) => {
     const matching = casesMatching(pattern, suite).map(({ id }) => id);
-    if (matching.length > 0) return matching;
+    // A config file may name a user's case that this command was not given.
+    if (matching.length > 0 || (isUsersOwn(pattern) && !suite.cases.some(({ id }) => isUsersOwn(id)))) return matching;
     const ids = [...suite.cases, ...suite.requirements].map(({ id }) => id);
     throw new Refusal(`Cannot exclude "${pattern}": it matches no case. ${suggest(pattern, ids)}`);
   });

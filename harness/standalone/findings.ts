@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, rmdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Results } from "../results/schema.ts";
 import { Refusal } from "../system/errors.ts";
@@ -28,14 +28,23 @@ export function writeFinding(files: Map<string, string>, out: string, name: stri
   }
 }
 
-/** Removes the findings that these results do not have. Gives those that were left, since they are somebody's work. */
-export function removeStaleFindings(out: string, { cases }: Results): string[] {
+function overlap(one: string, other: string): boolean {
+  const [first = "", second = ""] = [one, other].map((path) => join(existsSync(path) ? realpathSync(path) : path, "/"));
+  return first.startsWith(second) || second.startsWith(first);
+}
+
+/**
+ * Removes the findings that these results do not have, but none that `casePaths` gave a case from.
+ * Gives those that were left because they are somebody's work.
+ */
+export function removeStaleFindings(out: string, { cases }: Results, casePaths: readonly string[] = []): string[] {
   const folder = join(out, FINDINGS);
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return [];
   const current = cases.flatMap(({ finding }) => (finding ? join(out, dirname(finding.reproducer)) : []));
   const stale = readdirSync(folder, { withFileTypes: true })
     .flatMap((entry) => (entry.isDirectory() ? join(folder, entry.name) : []))
-    .filter((path) => !current.includes(path) && existsSync(join(path, "repro.sh")));
+    .filter((path) => !current.includes(path) && existsSync(join(path, "repro.sh")))
+    .filter((path) => !casePaths.some((given) => overlap(given, path)));
   const left = stale.filter((path) => !withdrawTree(path, REPRODUCER));
   if (stale.length > 0 && readdirSync(folder).length === 0) rmdirSync(folder);
   return left;

@@ -19,7 +19,7 @@ import { codeOf, messageOf, Refusal } from "./errors.ts";
 
 const MEBIBYTE = 1024 * 1024;
 
-export const SIZE_LIMITS_MIB = { config: 1, baseline: 8, manifest: 64, results: 128, log: 128 };
+export const SIZE_LIMITS_MIB = { config: 1, case: 1, baseline: 8, manifest: 64, results: 128, log: 128 };
 export type InputKind = keyof typeof SIZE_LIMITS_MIB;
 
 /** Reads in pieces, so that the limit also holds for a pipe or a device. `-` is standard input. */

@@ -12,7 +12,15 @@ function isTooDeep(value: unknown, depth = 0): boolean {
 
 /** Parses a JSON object whose `versionKey` must be 1, the only version that there is. */
 export function readVersionedJson(path: string, kind: InputKind, versionKey: string): Record<string, unknown> {
-  const text = readText(path, kind);
+  return versionedJsonFrom(readText(path, kind), path, kind, versionKey);
+}
+
+export function versionedJsonFrom(
+  text: string,
+  path: string,
+  kind: InputKind,
+  versionKey: string,
+): Record<string, unknown> {
   let value: Record<string, unknown> | null;
   try {
     value = JSON.parse(text);

@@ -157,15 +157,32 @@ export const LEGAL_LOADERS =
 
 export const LEGAL_HEADERS = ["also_macros", "lazy_equals_now", "local_is_a_bit", "customary_dl_info"];
 
-/** What `explore` is for: the rules of scope, order and lifetime. */
+/** What the model of `explore` knows: scope, order, lifetime, errors, identity, constructors, and the special modes and handles. */
 const EXPLORED_RULES = new RegExp(
-  "^(dlopen\\.(global-|local-|binding-sources|mode-each-call|now-is-final|load-order|dependency-order|group-added-first|orders-may-differ)" +
-    "|dlsym\\.(searches-|global-|dependency-order|fails-not-found)|dlclose\\.(releases|closes-|keeps-|bindings-))",
+  "^(dlopen\\.(global-|local-|binding-sources|mode-each-call|now-is-final|load-order|dependency-order|group-added-first|orders-may-differ" +
+    "|single-copy|slash-is-pathname|failure-message)" +
+    "|dlsym\\.(searches-|global-|dependency-order|fails-not-found|failure-message)|dlclose\\.(releases|closes-|keeps-|bindings-)" +
+    "|dlerror\\.(describes-last|no-newline|null-when-none|clears)" +
+    "|ext\\.(link-order|promotes-|failed-load-|constructors|destructors|reentrant-calls|rtld-(default|next|noload|nodelete)|nodelete-flag" +
+    "|bind-now$|symbolic|tls-modules))",
 );
 
-/** Listed under those rules, but about the spelling of names, or beyond five objects and eight steps by their nature. */
-const OUT_OF_REACH = ["names-match-by-prefix", "empty-name-gives-base", "lookup-to-depth-6", "count-is-one-byte"];
+/** Listed under those rules, but shown only by something that the generator never makes. */
+const OUT_OF_REACH = {
+  "odd names of symbols": "names-match-by-prefix empty-name-gives-base",
+  "more objects or references than a scenario has": "lookup-to-depth-6 count-is-one-byte 32-modules",
+  "chdir, or a library path of the case's own": `known-by-relative-name remembers-first-folder searches-library-path-first
+    falls-back-on-search falls-back-on-library-path`,
+  "odd names of files":
+    "adds-suffix pathname-ends-at-space pathname-ends-at-colon pathname-cut-at-255 pathname-is-ascii dot-dot-by-spelling",
+  "sonames, or the program's own file": "identity-by-soname program-loaded-again",
+  "files that are unreadable or cut short": "silent-on-unreadable silent-on-cut-short",
+  "handles that dlopen never gave": "silent-on-invalid-lookup newline-after-invalid-close dlclose-error-never-clears",
+  "routines that use an object's references": "constructed-while-relocating closed-group-is-out-of-scope",
+};
+
+const unreached = Object.values(OUT_OF_REACH).join(" ").split(/\s+/);
 
 export const EXPLORED_FAULTS = FAULTS.filter(
-  ({ name, breaks, means }) => means === "loader" && EXPLORED_RULES.test(breaks) && !OUT_OF_REACH.includes(name),
+  ({ name, breaks, means }) => means === "loader" && EXPLORED_RULES.test(breaks) && !unreached.includes(name),
 );

@@ -92,9 +92,13 @@ function reproCommand(record: CaseRecord, view: View): string {
   const ran = view.targets.filter(({ byCase }) => byCase.has(record.id));
   const target = ran.find(({ byCase }) => byCase.get(record.id)?.verdict === "fail") ?? ran[0];
   if (!record.finding) return reproCommandOf(view, target, record.id);
-  const { seed, scenario, reproducer } = record.finding;
-  const again = `dlconform explore ${targetFlagsOf(view, target)} --seed ${seed} --count ${scenario + 1}`;
-  return `sh ${quote(reproducer)}   # beside this report\n${again}`;
+  const { seed, scenario, reproducer, caseFile, extensions } = record.finding;
+  const flags = targetFlagsOf(view, target);
+  return [
+    `sh ${quote(reproducer)}   # beside this report`,
+    ...(caseFile ? [`dlconform 'user/*' --cases ${quote(caseFile)} ${flags}`] : []),
+    `dlconform explore ${flags}${extensions ? " --extensions" : ""} --seed ${seed} --count ${scenario + 1}`,
+  ].join("\n");
 }
 
 export function CaseBody({ record, view, layOut }: { record: CaseRecord; view: View; layOut: LayOut }): JSX.Element {

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { CaseRecord, RequirementRecord } from "../../results/schema.ts";
+import { isUsersOwn } from "../../scenario/types.ts";
 import { CaseBody } from "./case.tsx";
 import type { LayOut } from "./layout.ts";
 import { Anchor, Badge, SourceLink } from "./parts.tsx";
@@ -69,7 +70,7 @@ function CaseRow({ record, isHome, view, layOut }: Props & { record: CaseRecord;
 
 function RequirementRow({ requirement, view, layOut }: Props & { requirement: RequirementRecord }): JSX.Element {
   const { id, kind, summary } = requirement;
-  const cases = view.cases.filter(({ requirements }) => requirements.includes(id));
+  const cases = view.cases.filter((each) => each.requirements.includes(id) && !isUsersOwn(each.id));
   const isHome = (record: CaseRecord): boolean => record.requirements[0] === id;
   return (
     <details class="requirement" id={id}>
@@ -87,6 +88,26 @@ function RequirementRow({ requirement, view, layOut }: Props & { requirement: Re
         <CaseRow key={record.id} record={record} isHome={isHome(record)} view={view} layOut={layOut} />
       ))}
     </details>
+  );
+}
+
+function OwnCases({ view, layOut }: Props): JSX.Element | null {
+  const cases = view.cases.filter(({ id }) => isUsersOwn(id));
+  if (cases.length === 0) return null;
+  return (
+    <section class="page">
+      <h3>Your own cases</h3>
+      <details class="requirement" id="user/" open>
+        <summary class="row">
+          <span class="label">
+            <code>user/</code> <span>They count in no score.</span>
+          </span>
+        </summary>
+        {cases.map((record) => (
+          <CaseRow key={record.id} record={record} isHome view={view} layOut={layOut} />
+        ))}
+      </details>
+    </section>
   );
 }
 
@@ -128,6 +149,7 @@ export function Matrix({ view, layOut }: Props): JSX.Element {
           ))}
         </span>
       </div>
+      <OwnCases view={view} layOut={layOut} />
       {[...new Set(rows.map(pageOf))].map((page) => (
         <section key={page} class="page">
           <h3>{PAGE_NAMES.get(page) ?? page}</h3>

@@ -9,6 +9,7 @@ import type {
   TargetResults,
   Verdict,
 } from "../../results/schema.ts";
+import { isUsersOwn } from "../../scenario/types.ts";
 import { printable } from "../../system/text.ts";
 
 /** Beyond this many targets, the page is laid out more tightly. */
@@ -45,7 +46,7 @@ function withStandIns(results: Results): Results {
   const cases = new Map(results.cases.map((each) => [each.id, each]));
   const requirements = new Map(results.requirements.map((each) => [each.id, each]));
   for (const { case: id, kind, requirements: cited } of results.targets.flatMap((target) => target.results)) {
-    const ids = cited.length > 0 ? cited : ["other"];
+    const ids = cited.length > 0 || isUsersOwn(id) ? cited : ["other"];
     const standIn: CaseRecord = {
       id,
       title: id,

@@ -1,0 +1,87 @@
+import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import type { z } from "zod";
+import { Refusal, suggest } from "../system/errors.ts";
+import { versionedJsonFrom } from "../system/json.ts";
+import { readText } from "../system/text.ts";
+import { Mistake, type Place, quoted } from "./mistake.ts";
+import { type CaseFile, caseFileSchema } from "./schema.ts";
+
+function describePlace(place: Place): string {
+  const spelt = place.map((key) =>
+    typeof key === "number" ? `[${key}]` : /^\w{1,60}$/.test(key) ? `.${key}` : `[${quoted(key)}]`,
+  );
+  return spelt.join("").replace(/^\./, "");
+}
+
+/** JSON.parse would silently keep the last. */
+function repeatedKeyIn({ type, children = [] }: Node): Node | undefined {
+  const seen = new Set<string>();
+  const keys = type === "object" ? children.flatMap((property) => property.children?.[0] ?? []) : [];
+  return keys.find(({ value }) => seen.has(value) || !seen.add(value)) ?? children.map(repeatedKeyIn).find(Boolean);
+}
+
+function keysOf(schema: unknown): string[] {
+  const own = Object.keys((schema as { properties?: object }).properties ?? {});
+  return [
+    ...own,
+    ...Object.values(schema as object).flatMap((each) => (each && typeof each === "object" ? keysOf(each) : [])),
+  ];
+}
+
+function mistakeOf(issue: z.core.$ZodIssue): Mistake {
+  const place = issue.path as Place;
+  if (issue.code === "invalid_key") return new Mistake(place, `${issue.issues[0]?.message}.`);
+  if (issue.code !== "unrecognized_keys") return new Mistake(place, `${issue.message.slice(0, 300)}.`);
+  const [key = ""] = issue.keys;
+  const others = keysOf(caseFileSchema.toJSONSchema());
+  return new Mistake([...place, key], `no such key belongs here. ${others.includes(key) ? "" : suggest(key, others)}`);
+}
+
+/** A case file's text, which can tell the line and the column of any place in it. */
+export class CaseDocument {
+  private readonly text: string;
+  private readonly tree?: Node;
+  private readonly errors: ParseError[] = [];
+
+  constructor(private readonly path: string) {
+    this.text = readText(path, "case");
+    try {
+      this.tree = parseTree(this.text, this.errors, { disallowComments: true });
+    } catch (error) {
+      throw error instanceof RangeError ? new Refusal(`${path} is nested too deeply.`) : error;
+    }
+  }
+
+  private refusalAt(offset: number, message: string): Refusal {
+    const lines = this.text.slice(0, offset).split("\n");
+    return new Refusal(`${this.path}:${lines.length}:${(lines.at(-1) ?? "").length + 1}: ${message.trim()}`);
+  }
+
+  /** A key that is missing is told at the object that lacks it. */
+  refusalFor({ place, message }: Mistake): Refusal {
+    const nodes = place.map((_, index) => this.tree && findNodeAtLocation(this.tree, place.slice(0, index + 1)));
+    return this.refusalAt(
+      nodes.findLast(Boolean)?.offset ?? 0,
+      [describePlace(place), message].filter(Boolean).join(": "),
+    );
+  }
+
+  /** Throws a Mistake if the schema turns it down. */
+  contents(): CaseFile {
+    const [error] = this.errors;
+    if (error) {
+      const what = printParseErrorCode(error.error)
+        .replace(/\B[A-Z]/g, " $&")
+        .toLowerCase();
+      throw this.refusalAt(error.offset, `this is not valid JSON: ${what}.`);
+    }
+    const value = versionedJsonFrom(this.text, this.path, "case", "caseVersion");
+    const again = this.tree && repeatedKeyIn(this.tree);
+    if (again) throw this.refusalAt(again.offset, `the key ${quoted(again.value)} is there twice.`);
+    const checked = caseFileSchema.safeParse(value);
+    if (checked.success) return checked.data;
+    const { issues } = checked.error;
+    // A misspelt key also shows as a missing one.
+    throw mistakeOf(issues.find(({ code }) => code === "unrecognized_keys") ?? (issues[0] as z.core.$ZodIssue));
+  }
+}

@@ -1,0 +1,73 @@
+import { isObserving } from "../scenario/needs.ts";
+import { PROGRAM } from "../scenario/symbols.ts";
+import { EDITIONS, type Fixture, type ObjectSpec, type Requirement, type Scenario } from "../scenario/types.ts";
+import { ensureAmong, Mistake, type Place } from "./mistake.ts";
+import type { CaseFile } from "./schema.ts";
+import { stepsFrom } from "./steps.ts";
+
+export function partsOf({ program, objects }: Pick<Fixture, "objects" | "program">): [Place, ObjectSpec][] {
+  return [
+    [["program"], program],
+    ...Object.entries(objects).map(([name, object]): [Place, ObjectSpec] => [["objects", name], object]),
+  ];
+}
+
+function checkObjects(parts: Pick<Fixture, "objects" | "program">): void {
+  const names = Object.keys(parts.objects);
+  if (names.includes(PROGRAM)) throw new Mistake(["objects", PROGRAM], "that name stands for the program itself.");
+  const originals = names.filter((name) => !parts.objects[name]?.copyOf);
+  for (const [place, part] of partsOf(parts)) {
+    for (const [index, need] of (part.needs ?? []).entries())
+      ensureAmong(need, names, "object of this case", [...place, "needs", index]);
+    if (part.copyOf) ensureAmong(part.copyOf, originals, "object that can be copied", [...place, "copyOf"]);
+    if (part.isTraced && !part.needs?.includes("journal"))
+      throw new Mistake([...place, "isTraced"], 'a traced object must need the object "journal".');
+    for (const key of ["needs", "defines", "uses", "pointsAt", "takesAddressOf"] as const) {
+      const again = (part[key] ?? []).findIndex((each, index, all) => all.indexOf(each) < index);
+      if (again >= 0) throw new Mistake([...place, key, again], "it is listed twice.");
+    }
+  }
+}
+
+function checkSteps(scenario: Scenario): void {
+  const { steps, program } = scenario;
+  const compiles = steps[0]?.action.op === "compile";
+  for (const [index, { action, expect, thread }] of steps.entries()) {
+    const [problem] = Object.entries({
+      'a case that has "compile" steps can have no others.': (action.op === "compile") !== compiles,
+      'a program with a "source" has "written" steps alone, and no other program has any.':
+        (action.op === "written") !== (program.source !== undefined),
+      'only the last step can be "exit".': action.op === "exit" && index < steps.length - 1,
+      "only the main thread can do this.": thread !== undefined && "thread" in action,
+      'a step that only records needs a case of the kind "open", "disputed" or "extension".':
+        expect.type === "record" && !isObserving(scenario),
+    }).flatMap(([text, isSo]) => (isSo ? text : []));
+    if (problem) throw new Mistake(["steps", index], problem);
+  }
+}
+
+/** The scenario that a file stands for, if its parts fit together. */
+export function scenarioFrom(file: CaseFile, id: string, requirements: readonly Requirement[]): Scenario {
+  const { $schema, caseVersion, objects = {}, program = {}, cites = [], steps, ...stated } = file;
+  const citable = requirements.flatMap((each) => (each.kind === "application" ? [] : each.id));
+  for (const key of ["cites", "restsOn"] as const)
+    for (const [index, cited] of (file[key] ?? []).entries()) ensureAmong(cited, citable, "requirement", [key, index]);
+  checkObjects({ objects, program });
+  const main = requirements.find((each) => each.id === cites[0]);
+  const scenario: Scenario = {
+    kind: main && main.kind !== "application" ? main.kind : "required",
+    violation: main?.violation,
+    isFinePoint: file.violation !== undefined,
+    editions: EDITIONS,
+    links: [],
+    requires: [],
+    ...stated,
+    id,
+    cites,
+    objects,
+    program,
+    steps: stepsFrom(steps, { objects, program }),
+  };
+  checkSteps(scenario);
+  return scenario;
+}

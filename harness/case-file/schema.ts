@@ -1,0 +1,199 @@
+import { z } from "zod";
+import { type Capability, EDITIONS, KINDS, type Variation } from "../scenario/types.ts";
+import { CAPABILITIES } from "../target/capabilities.ts";
+import { VARIATIONS } from "../target/formats/elf-variations.ts";
+
+export const CASE_FILE_SUFFIX = ".case.json";
+
+// What c-fixtures/probe/ has room for: steps, workers, a line of a script, and a generated array.
+const MOST_STEPS = 1000;
+const MOST_THREADS = 40;
+const LONGEST_TEXT = 1000;
+const LONGEST_NAME = 6000;
+const LONGEST_DATA = 63;
+const MOST_OBJECTS = 400;
+
+function textUpTo(bytes: number) {
+  return z
+    .string()
+    .max(bytes)
+    .refine((value) => Buffer.byteLength(value) <= bytes, `expected at most ${bytes} bytes`)
+    .refine((value) => !/[\0\p{Cs}]/u.test(value), "a C string can hold no NUL and no lone surrogate");
+}
+
+function oneOrMore<Item extends z.ZodType>(item: Item, what: string) {
+  return z.union([item, z.array(item).min(1)], `expected ${what}, or a list of them`);
+}
+
+const text = textUpTo(LONGEST_TEXT);
+/** A script spells any byte but a plain one with three. */
+const longName = textUpTo(LONGEST_NAME).refine(
+  (value) => /^[\w./-]*$/.test(value) || Buffer.byteLength(value) <= LONGEST_NAME / 3,
+  `expected at most ${LONGEST_NAME / 3} bytes, unless all are plain`,
+);
+const path = text.describe("A pathname inside the case's folder");
+const objectName = z
+  .string()
+  .regex(/^[a-z][a-z0-9_]{0,23}$/, "expected a name of up to 24 small letters, digits and underscores");
+const stepName = z.string().min(1).describe("The name of an earlier step");
+const symbols = z.array(longName.refine((value) => /^[\p{L}_][\p{L}\d_]*$/u.test(value), "expected a C identifier"));
+const thread = z.int().min(1).max(MOST_THREADS);
+const form = z.enum(["uses", "pointsAt", "takesAddressOf"]);
+const soname = z.string().regex(/^\w[\w.+-]*(\/\w[\w.+-]*)*$/, "expected a plain file name");
+const versionScript = z.string().regex(/^[\w\s{};:.*]*$/, "expected names, braces, colons, semicolons and *");
+
+const contents = {
+  needs: z.array(objectName).describe("The objects that it is linked against, in order"),
+  defines: symbols.describe(
+    "A name that starts with data is data, with data_tls thread-local; any other is a function",
+  ),
+  uses: symbols.describe("Functions that it calls and data that it reads"),
+  pointsAt: symbols.describe("Symbols that a pointer in its data is initialised to"),
+  takesAddressOf: symbols,
+  source: z.string().describe("One of the suite's own C files"),
+  macros: z.record(z.string(), z.string()).describe("For that file, as some built-in case sets them"),
+  runPath: textUpTo(LONGEST_NAME).describe("Empty for none. A library with dependencies has $ORIGIN by default"),
+  builtWith: z.array(z.enum(Object.keys(VARIATIONS) as Variation[])),
+  isTraced: z.boolean().describe("Its constructor and destructor are noted in the object journal, which it must need"),
+};
+
+const object = z
+  .strictObject({
+    ...contents,
+    file: path.describe("Its pathname in the case's folder; lib<name>.so by default"),
+    damage: z
+      .enum([
+        "missing",
+        "empty",
+        "text",
+        "directory",
+        "header-only",
+        "cut-after-headers",
+        "cut-in-data",
+        "relocatable",
+        "program",
+      ])
+      .describe("What stands in its place on disk"),
+    copyOf: objectName.describe("It is a separate file with that object's bytes"),
+    soname,
+    lacksExecutePermission: z.boolean(),
+    versionScript,
+    linkedAs: z
+      .strictObject({ defines: symbols, soname, versionScript })
+      .partial()
+      .describe("The earlier release of it that its dependents were linked against"),
+  })
+  .partial();
+
+const program = z
+  .strictObject({
+    ...contents,
+    variant: z.string().describe("Which of its source's cases to perform"),
+    withoutLibdl: z.boolean(),
+    helper: z.string().describe("One of the suite's own C files, linked in beside the steps"),
+  })
+  .partial();
+
+const expectation = z.union(
+  [
+    z.enum(["anything", "message", "message-without-newline"]),
+    z.strictObject({ messageWithout: text }),
+    z.strictObject({ not: z.array(text).min(1) }),
+    z.strictObject({ latestMessage: z.strictObject({ earlier: stepName, alone: stepName, marker: text }) }),
+    z.strictObject({ records: z.record(z.string(), z.string()) }),
+  ],
+  'expected "anything", "message", "message-without-newline", or one of {messageWithout, not, latestMessage, records}',
+);
+
+const aboutStep = z
+  .strictObject({
+    name: z.string().min(1).describe("By which later steps refer to it"),
+    gives: oneOrMore(text, "an outcome").describe("The outcomes that are allowed. By default the step must succeed"),
+    from: oneOrMore(objectName, "an object's name").describe("The objects whose definition may be found"),
+    expect: expectation,
+    provided: z
+      .strictObject({ step: stepName, outcome: text })
+      .describe("What is expected binds only if that step had that outcome"),
+    role: z.enum(["decides", "decides-by-answer", "set-up"]),
+    inThread: thread.describe("The worker that performs it while the main thread waits"),
+  })
+  .partial().shape;
+
+function stepOf<const Op extends string, Fields extends z.ZodRawShape>(op: Op, fields: Fields) {
+  return z.strictObject({ op: z.literal(op), ...fields, ...aboutStep });
+}
+
+const step = z.discriminatedUnion("op", [
+  stepOf("open", {
+    object: objectName.optional(),
+    path: longName.nullable().optional().describe("Given to dlopen as it stands; null asks for the global handle"),
+    absolute: z.boolean().optional().describe("The working directory's pathname is put before it"),
+    program: z.literal(true).optional().describe("Opens the running program's own file"),
+    mode: z
+      .array(z.enum(["NOW", "LAZY", "LOCAL", "GLOBAL", "NOLOAD", "NODELETE", "DEEPBIND"]))
+      .max(8)
+      .optional(),
+  }),
+  stepOf("lookup", {
+    handle: stepName,
+    symbol: longName,
+    as: z.enum(["function", "data", "opaque"]).optional().describe("Whether what is found is called, read, or neither"),
+    argument: text.optional(),
+    argumentFrom: stepName.optional(),
+  }),
+  stepOf("binding", { handle: stepName, object: objectName, symbol: z.string(), form: form.optional() }),
+  stepOf("close", { handle: stepName }),
+  stepOf("error", {}),
+  stepOf("use", { address: stepName }),
+  stepOf("write", { address: stepName, text: textUpTo(LONGEST_DATA) }),
+  stepOf("compare", { address: stepName, accessor: stepName }),
+  stepOf("forge", { value: z.enum(["null", "zeroed", "filled", "default"]) }),
+  stepOf("start-thread", { thread }),
+  stepOf("end-thread", { thread }),
+  stepOf("exit", { address: stepName }),
+  stepOf("chdir", { path }),
+  stepOf("move", { path, to: path }),
+  stepOf("deny-read", { path, control: path }),
+  stepOf("allow-read", { path }),
+  stepOf("compile", { description: z.string(), code: z.string() }),
+  stepOf("written", { description: z.string() }),
+]);
+
+export const caseFileSchema = z
+  .strictObject({
+    $schema: z.string().optional(),
+    caseVersion: z.literal(1),
+    id: z.string().min(1).optional().describe("What follows user/. By default, the file's name"),
+    title: z.string().min(1).describe("The right behaviour, in one line"),
+    kind: z.enum(KINDS).optional().describe("An open or a disputed case only records. By default, as it cites"),
+    cites: z.array(z.string()).optional().describe("The requirements that it is about. It counts for none"),
+    editions: z.array(z.enum(EDITIONS)).min(1).optional(),
+    violation: z.string().min(1).optional().describe("What a loader that fails it does"),
+    note: z.string().optional(),
+    readings: z.array(z.string()).optional(),
+    restsOn: z.array(z.string()).optional().describe("Requirements that it takes for granted"),
+    requires: z
+      .array(z.enum(Object.keys(CAPABILITIES) as Capability[]))
+      .optional()
+      .describe("Capabilities beyond those that its objects and steps imply"),
+    buildIsJudged: z.boolean().optional().describe("A program that does not build fails it"),
+    objects: z
+      .record(objectName, object)
+      .refine((all) => Object.keys(all).length <= MOST_OBJECTS, `expected at most ${MOST_OBJECTS} objects`)
+      .optional(),
+    program: program.optional(),
+    links: z
+      .array(z.strictObject({ kind: z.enum(["symbolic", "hard"]), path, target: path }))
+      .max(100)
+      .optional(),
+    libraryPath: text.optional().describe("The folders that the loader is told to search; empty for none"),
+    environment: z
+      .strictObject({ LD_BIND_NOW: z.string().regex(/^\w*$/, "expected a word") })
+      .partial()
+      .optional(),
+    steps: z.array(step).min(1).max(MOST_STEPS),
+  })
+  .meta({ title: "dlconform case" });
+
+export type CaseFile = z.infer<typeof caseFileSchema>;
+export type FileStep = CaseFile["steps"][number];

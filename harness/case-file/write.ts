@@ -1,0 +1,160 @@
+import { operandsOf } from "../scenario/needs.ts";
+import { LOCAL } from "../scenario/steps.ts";
+import { definitionIn, fileOf } from "../scenario/symbols.ts";
+import { type Action, EDITIONS, type Expectation, type Scenario, type Step } from "../scenario/types.ts";
+import { variableOf } from "../scenario/words.ts";
+import { definersOf, symbolShownBy, usualOutcomeOf, usualUseOf } from "./steps.ts";
+
+const unless = <Value>(isUsual: boolean, value: Value): Value | undefined => (isUsual ? undefined : value);
+const briefly = (all: readonly string[]): string | readonly string[] | undefined => (all.length > 1 ? all : all[0]);
+
+function stepsNamedBy({ action, expect }: Step): number[] {
+  if (expect.type === "latest-message") return [expect.earlier, expect.alone];
+  return [...operandsOf(action), ...("provided" in expect && expect.provided ? [expect.provided.step] : [])];
+}
+
+class StepWriter {
+  private readonly names = new Map<number, string>();
+
+  constructor(private readonly scenario: Scenario) {
+    const { steps } = scenario;
+    const taken = new Set<string>();
+    for (const index of new Set(steps.flatMap(stepsNamedBy))) {
+      const yields = ["open", "forge", "lookup"].includes(steps[index]?.action.op ?? "");
+      const usual = variableOf(steps, index);
+      const name = yields && !taken.has(usual) ? usual : `step-${index + 1}`;
+      taken.add(name);
+      this.names.set(index, name);
+    }
+  }
+
+  private action(action: Action): object {
+    const name = (index: number): string | undefined => this.names.get(index);
+    switch (action.op) {
+      case "open": {
+        const { op, object, path, absolute, isProgram } = action;
+        const mode = unless(action.mode.join() === LOCAL.join(), action.mode);
+        const isUsual = object !== undefined && path === `./${fileOf(object, this.scenario.objects[object])}`;
+        return isProgram ? { op, program: true, mode } : { op, object, path: unless(isUsual, path), absolute, mode };
+      }
+      case "lookup": {
+        const { op, symbol, reference, argument } = action;
+        const handle = name(action.handle);
+        if (reference)
+          return { op: "binding", handle, ...reference, form: unless(reference.form === "uses", reference.form) };
+        const as = unless(action.as === usualUseOf(symbol, argument !== undefined, this.scenario), action.as);
+        return {
+          op,
+          handle,
+          symbol,
+          as,
+          ...(typeof argument === "number" ? { argumentFrom: name(argument) } : { argument }),
+        };
+      }
+      case "close":
+        return { ...action, handle: name(action.handle) };
+      case "compare":
+        return { ...action, address: name(action.address), accessor: name(action.accessor) };
+      case "move":
+        return { op: action.op, path: action.from, to: action.to };
+      default:
+        return "address" in action ? { ...action, address: name(action.address) } : action;
+    }
+  }
+
+  private allowed(outcomes: readonly string[], action: Action): object {
+    if (outcomes.length === 1 && outcomes[0] === usualOutcomeOf(action)) return {};
+    const symbol = symbolShownBy(action, this.scenario.steps) ?? "";
+    const definers = definersOf(symbol, this.scenario);
+    const from = outcomes.flatMap((each) => definers.find((name) => definitionIn(name, symbol) === each) ?? []);
+    const gives = outcomes.slice(from.length);
+    // The first outcome is the one that diagnosis takes for the right one, so the order is kept.
+    const keepsOrder = from.every((name, index) => definitionIn(name, symbol) === outcomes[index]);
+    return keepsOrder && !outcomes.includes("text:")
+      ? { from: briefly(from), gives: briefly(gives) }
+      : { gives: briefly(outcomes) };
+  }
+
+  private expectation(expect: Expectation, action: Action): object {
+    switch (expect.type) {
+      case "one-of":
+        return this.allowed(expect.outcomes, action);
+      case "any":
+        return { expect: "anything" };
+      case "message-without":
+        return { expect: { messageWithout: expect.text } };
+      case "none-of":
+        return { expect: { not: expect.outcomes } };
+      case "record":
+        return { expect: { records: expect.meanings } };
+      case "latest-message": {
+        const [earlier, alone] = [this.names.get(expect.earlier), this.names.get(expect.alone)];
+        return { expect: { latestMessage: { earlier, alone, marker: expect.marker } } };
+      }
+      default:
+        return { expect: expect.type };
+    }
+  }
+
+  write({ action, expect, thread, role }: Step, index: number): object {
+    const provided = "provided" in expect ? expect.provided : undefined;
+    return {
+      ...this.action(action),
+      name: this.names.get(index),
+      inThread: thread,
+      ...this.expectation(expect, action),
+      provided: provided && { step: this.names.get(provided.step), outcome: provided.outcome },
+      role,
+    };
+  }
+}
+
+function onOneLine(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(onOneLine).join(", ")}]`;
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  const members = membersOf(value, onOneLine);
+  return members.length > 0 ? `{ ${members.join(", ")} }` : "{}";
+}
+
+function membersOf(object: object, spell: (value: unknown, key: string) => string): string[] {
+  return Object.entries(object).flatMap(([key, value]) =>
+    value === undefined ? [] : `${JSON.stringify(key)}: ${spell(value, key)}`,
+  );
+}
+
+/** One line for each object and each step. */
+function laidOut(file: object): string {
+  const block = (lines: string[]): string => `\n    ${lines.join(",\n    ")}\n  `;
+  const members = membersOf(file, (value, key) => {
+    if (key === "steps") return `[${block((value as object[]).map(onOneLine))}]`;
+    return key === "objects" ? `{${block(membersOf(value as object, onOneLine))}}` : onOneLine(value);
+  });
+  return `{\n  ${members.join(",\n  ")}\n}\n`;
+}
+
+/** A scenario as the text of a `*.case.json` file. Without an `id`, the case is named after its file. */
+export function caseFileOf(scenario: Scenario, id?: string): string {
+  const { title, kind, note, readings, restsOn, buildIsJudged, libraryPath, environment, editions } = scenario;
+  const writer = new StepWriter(scenario);
+  const ifAny = (all: object): object | undefined => unless(Object.keys(all).length === 0, all);
+  return laidOut({
+    caseVersion: 1,
+    id,
+    title,
+    kind,
+    cites: ifAny(scenario.cites),
+    editions: unless(editions.length === EDITIONS.length, editions),
+    violation: unless(!scenario.isFinePoint, scenario.violation),
+    note,
+    readings,
+    restsOn,
+    requires: ifAny(scenario.requires),
+    buildIsJudged,
+    objects: ifAny(scenario.objects),
+    program: ifAny(scenario.program),
+    links: ifAny(scenario.links),
+    libraryPath,
+    environment,
+    steps: scenario.steps.map((step, index) => writer.write(step, index)),
+  });
+}
