@@ -5,6 +5,9 @@
 #include <string.h>
 
 #include "probe.h"
+#ifdef PROBE_FORKING
+#include "forking.h"
+#endif
 
 /* Of a longer string only the two ends are kept. */
 enum { KEPT_HEAD = 300, KEPT_TAIL = 150, LONGEST_KEY = 40 };
@@ -72,6 +75,9 @@ int main(int argc, char **argv) {
     fputs("usage: probe KEY VARIANT\n", stderr);
     return 2;
   }
+#ifdef PROBE_FORKING
+  fork_for_each_case(argv);
+#endif
   probe_path = argv[0];
   key = argv[1];
   probe_report("begin");

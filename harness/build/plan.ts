@@ -245,9 +245,14 @@ export function planFixture(fixture: Fixture, settings: PlanSettings, driver: re
   };
 }
 
-export function probeDriver(fixture: Fixture, settings: PlanSettings): Unit[] {
+/** One that `forks` takes a list of cases in place of one: see c-fixtures/probe/forking.h. */
+export function probeDriver(fixture: Fixture, settings: PlanSettings, forks = false): Unit[] {
   const plain = { ...settings, preamble: "" };
-  const protocol = writtenUnit("probe/protocol.c", { ...plain, isExtension: false });
+  const protocol = writtenUnit(
+    "probe/protocol.c",
+    { ...plain, isExtension: false },
+    forks ? { PROBE_FORKING: "1" } : {},
+  );
   const system = writtenUnit("probe/system.c", settings);
   if (!fixture.program.source) return [protocol, writtenUnit("probe/steps.c", plain), system];
   return /PROBE_(CHDIR|GETCWD|PERMISSIONS)/.test(settings.preamble) ? [protocol, system] : [protocol];

@@ -14,7 +14,7 @@ import type { Target } from "../target/target.ts";
 import { Builder } from "./builder.ts";
 import { CachingCompiler } from "./caching-compiler.ts";
 import { BuildFailure, type Compiler, LocalCompiler } from "./compiler.ts";
-import type { Spelling } from "./plan.ts";
+import type { Plan, Spelling } from "./plan.ts";
 import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "./plan.ts";
 import { scriptOf } from "./script.ts";
 import { ShellCompiler } from "./shell-compiler.ts";
@@ -28,6 +28,8 @@ export interface Context {
   /** Bounds the processes that run at once. */
   limit: LimitFunction;
   timeout?: number;
+  /** Every case gets a process of its own, started afresh. */
+  neverForks?: boolean;
 }
 
 /** A capability as far as building can tell. With a `check`, the target has it only if that probe says yes. */
@@ -65,6 +67,7 @@ export class ProbeBuilder {
   readonly stage: Stage;
   readonly builder: Builder;
   private readonly capabilities = new Map<Capability, Promise<BuiltCapability>>();
+  private readonly plans = new WeakMap<Fixture["objects"], Map<string, Plan>>();
 
   private constructor(
     readonly toolchain: Toolchain,
@@ -204,7 +207,17 @@ export class ProbeBuilder {
     );
   }
 
-  async prepare(scenario: Scenario, stage: Stage = this.stage): Promise<PreparedCase> {
+  /** Generated scenarios share their fixtures, and so their plans. */
+  private planOf(scenario: Scenario, settings: PlanSettings, forks: boolean): Plan {
+    const { objects, program, links } = scenario;
+    const plans = this.plans.get(objects) ?? new Map<string, Plan>();
+    const key = JSON.stringify([program, links, settings, forks]);
+    const plan = plans.get(key) ?? planFixture(scenario, settings, probeDriver(scenario, settings, forks));
+    this.plans.set(objects, plans.set(key, plan));
+    return plan;
+  }
+
+  async prepare(scenario: Scenario, stage: Stage = this.stage, forks = false): Promise<PreparedCase> {
     const checks: PreparedCase["checks"] = [];
     try {
       const settings = await this.settingsFor(scenario);
@@ -216,7 +229,7 @@ export class ProbeBuilder {
       }
       if (isCompileOnly(scenario)) return { checks, source: { observation: await this.compileSteps(scenario) } };
 
-      const plan = planFixture(scenario, settings, probeDriver(scenario, settings));
+      const plan = this.planOf(scenario, settings, forks);
       const { source, variant = "default" } = scenario.program;
       const performs = source ? { variant } : { script: scriptOf(scenario, plan, settings.librarySuffix) };
       const isExclusive = scenario.steps.some(({ action }) => action.op === "move" || action.op === "deny-read");
@@ -224,6 +237,15 @@ export class ProbeBuilder {
     } catch (error) {
       return { checks, source: { observation: observationOfFailure(error) } };
     }
+  }
+
+  /** Whether the probe that forks can be built. */
+  async buildsForkingProbe(): Promise<boolean> {
+    const plan = planFixture(NO_FIXTURE, this.settings(), probeDriver(NO_FIXTURE, this.settings(), true));
+    return this.builder.build(plan.program).then(
+      () => true,
+      (error) => !observationOfFailure(error),
+    );
   }
 
   private async compileSteps(scenario: Scenario): Promise<Observation> {

@@ -2,7 +2,8 @@ import { describeEnding } from "../scenario/observation.ts";
 import type { Files } from "../system/cache.ts";
 import { runJob } from "../system/shell/job.ts";
 import { doubtFrom, type ShellPool, type Site } from "../system/shell/pool.ts";
-import { resultOfExit, shellWord, TOOL_TIMEOUT_SECONDS, type ToolResult } from "../system/tool.ts";
+import { shellWord } from "../system/starter.ts";
+import { resultOfExit, TOOL_TIMEOUT_SECONDS, type ToolResult } from "../system/tool.ts";
 import { BuildFailure, type Compiler, failureOf, type Job, misnaming } from "./compiler.ts";
 
 /**

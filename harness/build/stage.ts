@@ -19,6 +19,8 @@ export interface StagedProbe {
   program: string;
   variant: string;
   surroundings: Surroundings;
+  /** The files of its folder, if it would start and run alike in any other folder that has them. */
+  portableFiles?: readonly string[];
 }
 
 export const COMMONJS_PACKAGE = '{ "type": "commonjs" }\n';
@@ -30,6 +32,16 @@ export function isScript(fileName: string): boolean {
   return /^steps-\d+\.txt$/.test(fileName);
 }
 
+const MOST_PORTABLE_FILES = 40;
+
+function portableFilesOf({ plan, surroundings = {}, isExclusive }: StageRequest): string[] | undefined {
+  const present = plan.files.filter(({ damage }) => damage !== "missing");
+  const isFlat = present.every(({ path, damage }) => /^[\w.-]{1,32}$/.test(path) && damage !== "directory");
+  const startsAlike = !plan.program.needs && !plan.program.runPath && surroundings.libraryPath === undefined;
+  const isPortable = isFlat && startsAlike && !isExclusive && plan.links.length === 0;
+  return isPortable && present.length <= MOST_PORTABLE_FILES ? present.map(({ path }) => path) : undefined;
+}
+
 export interface StageRequest {
   plan: Plan;
   /** The steps for the generated probe, or the variant that a written program is to perform. */
@@ -39,10 +51,13 @@ export interface StageRequest {
   isExclusive: boolean;
 }
 
+type Placing = Pick<StagedProbe, "folder" | "program">;
+
 /** A tree of programs and case folders. Cases with equal files share a folder. */
 export class Stage {
   private readonly folders = new Map<string, string>();
   private readonly programs = new Map<string, string>();
+  private readonly placings = new WeakMap<Plan, Promise<Placing>>();
   private probes = 0;
   /** Also in the name of each folder, so that a bundle never lands on files that an earlier one left. */
   readonly id = randomBytes(4).toString("hex");
@@ -57,8 +72,19 @@ export class Stage {
       writeFileSync(join(this.root, "programs", "package.json"), COMMONJS_PACKAGE);
   }
 
-  async add({ plan, performs, surroundings = {}, isExclusive }: StageRequest): Promise<StagedProbe> {
+  async add(request: StageRequest): Promise<StagedProbe> {
+    const { plan, performs, surroundings = {}, isExclusive } = request;
     const number = this.probes++;
+    const placing = (!isExclusive && this.placings.get(plan)) || this.place(plan, number, isExclusive);
+    if (!isExclusive) this.placings.set(plan, placing);
+    const { folder, program } = await placing;
+    const variant = "script" in performs ? `steps-${number}.txt` : performs.variant;
+    if ("script" in performs) writeFileSync(join(this.root, folder, variant), performs.script);
+    const portableFiles = portableFilesOf(request);
+    return { key: `${this.id}.${number}`, root: this.root, folder, program, variant, surroundings, portableFiles };
+  }
+
+  private async place(plan: Plan, number: number, isExclusive: boolean): Promise<Placing> {
     const [program, ...artifacts] = await Promise.all([
       this.builder.build(plan.program),
       ...plan.files.map(({ recipe }) => recipe && this.builder.build(recipe)),
@@ -72,17 +98,7 @@ export class Stage {
     const key = digestOf(contents, plan.links, isExclusive && number);
     const folder = this.folders.get(key) ?? this.layOut(`cases/${number}-${this.id}`, plan, artifacts);
     this.folders.set(key, folder);
-
-    const variant = "script" in performs ? `steps-${number}.txt` : performs.variant;
-    if ("script" in performs) writeFileSync(join(this.root, folder, variant), performs.script);
-    return {
-      key: `${this.id}.${number}`,
-      root: this.root,
-      folder,
-      program: `../../${this.install(program)}`,
-      variant,
-      surroundings,
-    };
+    return { folder, program: `../../${this.install(program)}` };
   }
 
   private install(program: Artifact): string {
@@ -102,7 +118,7 @@ export class Stage {
     // Archives and version control drop an empty folder.
     if (plan.files.length === 0) writeFileSync(join(base, "keep"), "");
     plan.files.forEach((file, index) => {
-      place(join(base, file.path), file, artifacts[index]);
+      placeFile(join(base, file.path), file, artifacts[index]);
     });
     for (const link of plan.links) {
       const path = join(base, link.path);
@@ -122,7 +138,7 @@ function makeOpenFolder(path: string): void {
   chmodSync(path, 0o755);
 }
 
-function place(path: string, file: PlannedFile, artifact: Artifact | undefined): void {
+function placeFile(path: string, file: PlannedFile, artifact: Artifact | undefined): void {
   if (file.damage === "missing") return;
   const destination = file.damage === "directory" ? join(path, "keep") : path;
   if (file.path.includes("/") || file.damage === "directory") mkdirSync(dirname(destination), { recursive: true });

@@ -27,6 +27,7 @@ export async function withContext<Result>(
     cache,
     limit: pLimit(flags.jobs ?? availableParallelism()),
     timeout: flags.timeout,
+    neverForks: flags.fork === false,
   });
   cache.keepWithinLimit();
   if (cache.trouble)

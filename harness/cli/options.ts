@@ -11,6 +11,7 @@ export interface BuildFlags extends TargetFlags, Scope {
   cacheDir?: string;
   jobs?: number;
   timeout?: number;
+  fork?: boolean;
 }
 
 export interface SelectionFlags extends Scope {
@@ -108,6 +109,7 @@ export function withTargets(command: Command): Command {
     .option("--name <name>", "the target's name in results and baselines", nonEmpty)
     .option("--config <file>", "the file that defines targets (default: dlconform.toml)", nonEmpty)
     .option("--jobs <n>", `processes at once (default: ${availableParallelism()})`, wholeNumber(1, 1024))
+    .option("--no-fork", "start a fresh process for every case, and not only for those that do not pass")
     .option("--timeout <seconds>", "the limit for one probe (default: the target's, or 10)", seconds);
 }
 
@@ -139,6 +141,7 @@ export function acceptSharedFlags(command: Command): void {
     "--extensions",
     "--exit-zero",
     "--verbose",
+    "--no-fork",
   ]) {
     const option = new Option(flags).hideHelp();
     if (!command.options.some(({ long }) => long === option.long)) command.addOption(option);

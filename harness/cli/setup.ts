@@ -1,5 +1,5 @@
+import { spawnSync } from "node:child_process";
 import { join } from "node:path";
-import { execa } from "execa";
 import { Refusal, suggest } from "../system/errors.ts";
 import { packageRoot, setUpFolder } from "../system/folders.ts";
 import { adviceFor, presets } from "../target/presets.ts";
@@ -13,7 +13,7 @@ export default async function setup(name: string): Promise<number> {
     return 0;
   }
   const [script, folder] = [join(packageRoot, "setup", `${preset.setUp}.sh`), setUpFolder(preset.setUp)];
-  const { failed } = await execa("sh", [script, folder], { stdio: "inherit", reject: false });
+  const failed = spawnSync("sh", [script, folder], { stdio: "inherit" }).status !== 0;
   if (failed) throw new Refusal(`${name} could not be set up. Debian's packages for it: ${preset.packages.join(" ")}`);
   process.stdout.write(`${name} is ready, in ${folder}\n`);
   return 0;

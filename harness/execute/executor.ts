@@ -5,6 +5,8 @@ export interface Execution {
   /** All that the probe, its loader and its runner printed. */
   output: string;
   ending: Ending;
+  /** How long it ran. A log does not tell. */
+  seconds?: number;
 }
 
 /** Gives what a probe printed and how it ended. It judges nothing. A saved log needs only the probe's key. */

@@ -1,11 +1,30 @@
 import { join } from "node:path";
 import type { LimitFunction } from "p-limit";
 import type { StagedProbe } from "../build/stage.ts";
+import { type Finished, runProcess } from "../system/starter.ts";
+import { OUTPUT_LIMIT_MIB } from "../system/tool.ts";
 import type { Target } from "../target/target.ts";
 import type { Execution, Executor } from "./executor.ts";
 import { argumentsOf, environmentOf } from "./invocation.ts";
-import { runProcess } from "./process.ts";
 import { progressOf } from "./protocol.ts";
+
+export function startProbe(
+  target: Target,
+  probe: StagedProbe,
+  timeoutSeconds: number,
+  progress: RegExp,
+): Promise<Finished> {
+  const cwd = join(probe.root, probe.folder);
+  return runProcess({
+    command: [...target.runner, ...argumentsOf(probe)],
+    cwd,
+    inherited: { PATH: process.env.PATH ?? "/usr/bin:/bin" },
+    env: environmentOf(target, probe.surroundings, cwd),
+    timeoutSeconds,
+    outputLimitMib: OUTPUT_LIMIT_MIB,
+    progress,
+  });
+}
 
 /** Runs probes on this machine, where they were staged, through the target's runner. */
 export class LocalExecutor implements Executor {
@@ -16,15 +35,6 @@ export class LocalExecutor implements Executor {
   ) {}
 
   execute(probe: StagedProbe): Promise<Execution> {
-    const cwd = join(probe.root, probe.folder);
-    return this.limit(() =>
-      runProcess({
-        command: [...this.target.runner, ...argumentsOf(probe)],
-        cwd,
-        env: environmentOf(this.target, probe.surroundings, cwd),
-        timeoutSeconds: this.timeoutSeconds,
-        progress: progressOf(probe.key),
-      }),
-    );
+    return this.limit(() => startProbe(this.target, probe, this.timeoutSeconds, progressOf(probe.key)));
   }
 }

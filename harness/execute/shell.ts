@@ -4,7 +4,7 @@ import { CHECK_VARIANT, isScript, type StagedProbe } from "../build/stage.ts";
 import { OWNER_VARIABLE } from "../system/scratch.ts";
 import { runJob } from "../system/shell/job.ts";
 import { doubtFrom, type ShellPool, type Site } from "../system/shell/pool.ts";
-import { shellWord } from "../system/tool.ts";
+import { shellWord } from "../system/starter.ts";
 import type { Target } from "../target/target.ts";
 import { printedLines } from "./console.ts";
 import type { Execution, Executor } from "./executor.ts";
@@ -90,13 +90,16 @@ export class ShellExecutor implements Executor {
     const cwd = join(site.connection.root, "work", probe.folder);
     const variables = Object.entries(environmentOf(this.target, probe.surroundings, cwd)).map((pair) => pair.join("="));
     const command = [...variables, ...this.target.runner, ...argumentsOf(probe)];
+    const setUp = await layOut(probe, site);
+    const startedAt = performance.now();
     const { output, ending } = await runJob(site.connection, {
-      setUp: await layOut(probe, site),
+      setUp,
       words: [shellWord(cwd), "-i", '"PATH=$PATH"', `"${OWNER_VARIABLE}=$root"`, ...command.map(shellWord)],
       timeoutSeconds: this.timeoutSeconds,
       progress: progressOf(probe.key),
       onStart,
     });
-    return { output: site.connection.isTerminal ? [...printedLines(output)].join("\n") : output, ending };
+    const seconds = (performance.now() - startedAt) / 1000;
+    return { output: site.connection.isTerminal ? [...printedLines(output)].join("\n") : output, ending, seconds };
   }
 }

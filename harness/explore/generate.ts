@@ -6,7 +6,7 @@ import { situationsOfGraph } from "./situations.ts";
 import type { Sketch } from "./sketch.ts";
 
 /** Building a graph costs far more than running a sequence on it. */
-export const SEQUENCES_PER_GRAPH = 50;
+export const SEQUENCES_PER_GRAPH = 100;
 
 /** How many graphs are drawn, for the newest to be taken. */
 const CANDIDATES = 12;

@@ -66,13 +66,19 @@ function ofCall(state: State, index: number, move: Move): Prediction | NoPredict
 export function predict(state: State, index: number, move: Move): Prediction | NoPrediction {
   const prediction = ofCall(state, index, move);
   if (typeof prediction === "string") return prediction;
-  const { allowed } = prediction;
+  const { allowed, sorts, blame } = prediction;
   const next = (outcome?: string): State => {
-    const after = prediction.next(outcome);
-    return { ...after, trouble: troubleAfter(after.trouble, move, outcome === undefined ? allowed : [outcome]) };
+    const { world, yields, trouble, story } = prediction.next(outcome);
+    return { world, yields, trouble: troubleAfter(trouble, move, outcome === undefined ? allowed : [outcome]), story };
   };
-  if (!(JOURNAL in state.world.objects) || (move.op !== "open" && move.op !== "close")) return { ...prediction, next };
+  if (!(JOURNAL in state.world.objects) || (move.op !== "open" && move.op !== "close"))
+    return { allowed, sorts, blame, next };
   const states = allowed.map((outcome) => withRoutinesRun(state.world, next(outcome)));
   if (states.includes(undefined)) return "forbidden";
-  return { ...prediction, next: (outcome) => states[outcome === undefined ? 0 : allowed.indexOf(outcome)] ?? state };
+  return {
+    allowed,
+    sorts,
+    blame,
+    next: (outcome) => states[outcome === undefined ? 0 : allowed.indexOf(outcome)] ?? state,
+  };
 }

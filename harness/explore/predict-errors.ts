@@ -29,7 +29,8 @@ export function troubleAfter(trouble: Trouble, move: Move, outcomes: readonly st
   if (move.op !== "open" && move.op !== "lookup" && move.op !== "close") return trouble;
   if (!outcomes.some(isFailure)) {
     if (outcomes.includes("skipped")) return trouble;
-    return { ...trouble, rule: trouble.pending === "no" ? "dlerror.null-when-none" : "dlerror.describes-last" };
+    const rule = trouble.pending === "no" ? "dlerror.null-when-none" : "dlerror.describes-last";
+    return rule === trouble.rule ? trouble : { ...trouble, rule };
   }
   const markers = markersIn(move.op === "open" ? move.path : move.op === "lookup" ? move.symbol : "");
   // Another thread may have an error state of its own, and to find nothing with NOLOAD may count as no error.

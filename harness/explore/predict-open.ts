@@ -28,7 +28,8 @@ export function prospectOf(world: World, root: string, mode: Mode): "sure" | "do
   if (damage && !FAILS_FOR[damage]) return "unknown";
   if (damage) return (graph.objects[root]?.damage && FAILS_FOR[damage]) || "dlopen.fails-loading";
 
-  const added = withGroupAdded(world, root, mode);
+  const hasReferences = group.some((name) => referencesOf(contentsOf(graph, name)).length > 0);
+  const added = hasReferences ? withGroupAdded(world, root, mode) : world;
   const wanted = group.flatMap((name) =>
     referencesOf(contentsOf(graph, name)).map((symbol) => {
       const known = knowledgeOf(world, name);

@@ -23,10 +23,10 @@ function titleOf(result: CaseResult): string {
 }
 
 /** Shrinking may show two findings to be one. */
-function distinctFindings({ findings, options }: Search): Map<string, Finding> {
+function distinctFindings(search: Search): Map<string, Finding> {
   const distinct = new Map<string, Finding>();
-  for (const finding of findings.values()) {
-    if (options.skip?.includes(finding.disagreement.rule)) continue;
+  for (const finding of search.findings.values()) {
+    if (search.isSkipped(finding.disagreement.rule)) continue;
     const earlier = distinct.get(finding.disagreement.cause);
     distinct.set(finding.disagreement.cause, earlier ? { ...earlier, count: earlier.count + finding.count } : finding);
   }

@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs";
-import pLimit from "p-limit";
+import pLimit, { type LimitFunction } from "p-limit";
 import { Stage } from "../build/stage.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
 import type { Observation } from "../scenario/observation.ts";
@@ -25,8 +25,15 @@ export interface SearchOptions {
   onProgress?: () => void;
 }
 
+interface Trial {
+  sketch: Sketch;
+  observation?: Observation;
+  /** Absent if it could not be held against the model. */
+  disagreements?: Disagreement[];
+}
+
 /** What has been built is let go of this often, which bounds memory; the cache still has it. */
-const GRAPHS_IN_MEMORY = 10;
+const GRAPHS_IN_MEMORY = 20;
 
 const SHRINKING_GRACE_MS = 5000;
 
@@ -37,33 +44,58 @@ export class Search {
   judged = 0;
   /** The first of each sort of observation that could not be judged. */
   readonly unjudged = new Map<string, Observation>();
+  private readonly freshRuns: LimitFunction;
 
   constructor(
     readonly live: LiveTarget,
     readonly options: SearchOptions,
-  ) {}
+  ) {
+    this.freshRuns = pLimit(live.probes.context.limit.concurrency);
+  }
 
   private isLate(graceMs = 0): boolean {
     return Date.now() > (this.options.deadline ?? Infinity) + graceMs;
   }
 
-  /** Sketches of one graph share a folder, which is removed afterwards. One that time ran out for gives nothing. */
-  private async observe(
-    sketches: readonly Sketch[],
-    graceMs: number,
-    onProgress?: () => void,
-  ): Promise<(Observation | undefined)[]> {
-    const { builder, context } = this.live.probes;
-    const stage = new Stage(builder);
+  private async trial(sketch: Sketch, observed: Promise<Observation | undefined>): Promise<Trial> {
+    const observation = await observed;
+    return {
+      sketch,
+      observation,
+      disagreements: wasPerformed(observation) ? disagreementsOf(sketch, observation) : undefined,
+    };
+  }
+
+  /** In a process of its own. One that time ran out for gives nothing. */
+  private tryAfresh(sketch: Sketch, stage: Stage, graceMs: number): Promise<Trial> {
+    const scenario = scenarioOf(sketch, this.live.probes.context.edition);
+    return this.trial(
+      sketch,
+      this.freshRuns(() => (this.isLate(graceMs) ? undefined : this.live.observe(scenario, stage))),
+    );
+  }
+
+  /** What a forked child saw stands if it is nothing new. */
+  private async tryQuickly(sketch: Sketch, stage: Stage): Promise<Trial> {
+    const scenario = scenarioOf(sketch, this.live.probes.context.edition);
+    const glimpse = await this.trial(sketch, this.live.glance(scenario, stage));
+    const isKnown = ({ cause, rule }: Disagreement): boolean => this.findings.has(cause) || this.isSkipped(rule);
+    const stands =
+      glimpse.disagreements?.every(isKnown) && wasPerformed(glimpse.observation) && !glimpse.observation.ending;
+    return stands ? glimpse : this.tryAfresh(sketch, stage, 0);
+  }
+
+  private async onStage<Result>(work: (stage: Stage) => Promise<Result>): Promise<Result> {
+    const stage = new Stage(this.live.probes.builder);
     try {
-      return await pLimit(context.limit.concurrency).map(sketches, (sketch) =>
-        this.isLate(graceMs)
-          ? undefined
-          : this.live.observe(scenarioOf(sketch, context.edition), stage).finally(onProgress),
-      );
+      return await work(stage);
     } finally {
       rmSync(stage.root, { recursive: true, force: true });
     }
+  }
+
+  isSkipped(rule: string): boolean {
+    return this.options.skip?.includes(rule) ?? false;
   }
 
   /** A capability whose check decides nothing is taken to be there, so that its scenarios say what is wrong. */
@@ -75,37 +107,29 @@ export class Search {
     return { extensions, has: (capability) => present.has(capability) };
   }
 
-  private async runGraph(
-    source: Iterator<Sketch[], never>,
-    graphIndex: number,
-  ): Promise<[Sketch, Observation | undefined][]> {
+  private async runGraph(source: Iterator<Sketch[], never>, graphIndex: number): Promise<Trial[]> {
     const { count, onProgress } = this.options;
     const wanted = count - graphIndex * SEQUENCES_PER_GRAPH;
-    if (wanted <= 0) return [];
+    if (wanted <= 0 || this.isLate()) return [];
     const sketches = source.next().value.slice(0, wanted);
-    const observations = await this.observe(sketches, 0, onProgress);
-    return sketches.map((sketch, index) => [sketch, observations[index]]);
+    return this.onStage((stage) =>
+      Promise.all(sketches.map((each) => this.tryQuickly(each, stage).finally(onProgress))),
+    );
   }
 
-  private readonly disagreementsIn = async (sketch: Sketch): Promise<Disagreement[]> => {
-    const [observation] = await this.observe([sketch], SHRINKING_GRACE_MS);
-    return wasPerformed(observation) ? disagreementsOf(sketch, observation) : [];
-  };
+  private readonly disagreementsIn = async (sketch: Sketch): Promise<Disagreement[]> =>
+    (await this.onStage((stage) => this.tryAfresh(sketch, stage, SHRINKING_GRACE_MS))).disagreements ?? [];
 
-  private async judge(scenario: number, sketch: Sketch, observation: Observation | undefined): Promise<void> {
-    if (!wasPerformed(observation)) {
+  private async judge(scenario: number, { sketch, observation, disagreements }: Trial): Promise<void> {
+    if (!disagreements) {
       const sort = observation?.type === "lacks" ? `needs-${observation.capability}` : "could-not-run";
       if (observation && !this.unjudged.has(sort)) this.unjudged.set(sort, observation);
       return;
     }
     this.judged++;
-    const disagreements = new Map(
-      disagreementsOf(sketch, observation)
-        .reverse()
-        .map((each) => [each.cause, each]),
-    );
-    for (const [cause, disagreement] of disagreements) {
-      if (this.options.skip?.includes(disagreement.rule)) continue;
+    const firstOfEach = new Map(disagreements.toReversed().map((each) => [each.cause, each]));
+    for (const [cause, disagreement] of firstOfEach) {
+      if (this.isSkipped(disagreement.rule)) continue;
       const finding = this.findings.get(cause) ?? { sketch, disagreement, scenario, count: 0 };
       this.findings.set(cause, finding);
       if (++finding.count > 1 || this.options.shrinks === false) continue;
@@ -121,9 +145,8 @@ export class Search {
     for (let graphIndex = 0; graphIndex * SEQUENCES_PER_GRAPH < count; graphIndex++) {
       const current = upcoming;
       upcoming = this.runGraph(source, graphIndex + 1);
-      for (const [offset, [sketch, observation]] of (await current).entries()) {
-        await this.judge(graphIndex * SEQUENCES_PER_GRAPH + offset, sketch, observation);
-      }
+      for (const [offset, trial] of (await current).entries())
+        await this.judge(graphIndex * SEQUENCES_PER_GRAPH + offset, trial);
       if (isEnough() || this.isLate()) break;
       if (graphIndex % GRAPHS_IN_MEMORY === GRAPHS_IN_MEMORY - 1) this.live.probes.builder.forget();
     }

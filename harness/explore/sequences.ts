@@ -12,7 +12,7 @@ import { groupOf } from "./world.ts";
 
 const MOST_BRANCHES = 4;
 /** How many moves of one sort are drawn, for the newest to be taken. */
-const CANDIDATES = 6;
+const CANDIDATES = 4;
 const REMEMBERED_EVENTS = 3;
 
 /** Adds steps one by one, and keeps only those that the model says an application may take. */

@@ -50,7 +50,7 @@ export function initialState(graph: Graph): State {
 export function withYield(state: State, index: number, yielded: Yield, world = state.world): State {
   const yields = state.yields.slice();
   yields[index] = yielded;
-  return { ...state, world, yields };
+  return { world, yields, trouble: state.trouble, story: state.story };
 }
 
 export function only(outcome: string, rule: Rule, next: () => State): Prediction {

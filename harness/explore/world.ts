@@ -22,11 +22,11 @@ export interface Knowledge {
   latest: number;
   handles: number;
   /** NODELETE keeps it, as a mode or as a flag of its own. */
-  isPinned?: boolean;
+  isPinned: boolean;
   /** If it is there at all, that is only because a dlopen under RTLD_NOW has failed. */
-  isLeftover?: boolean;
+  isLeftover: boolean;
   /** A failed dlopen may have left a copy of it in the global scope, half relocated. */
-  mayLinger?: boolean;
+  mayLinger: boolean;
   /** The dlopen that loaded it, in dependency order, while that load's root has been in use without a break. */
   group?: readonly string[];
   /** The members of every other load that it has been part of. */
@@ -147,13 +147,35 @@ export function initialWorld(graph: Graph): World {
   return { graph, clock: 1, objects: Object.fromEntries(entries) };
 }
 
+/** Spelt out, since a spread takes several times as long, and the model does little else. */
+function copyOfKnowledge(known: Knowledge): Knowledge {
+  const { loaded, global, earliest, latest, handles, isPinned, isLeftover, mayLinger } = known;
+  const { group, companions, references, stored } = known;
+  return {
+    loaded,
+    global,
+    earliest,
+    latest,
+    handles,
+    isPinned,
+    isLeftover,
+    mayLinger,
+    group,
+    companions,
+    references,
+    stored,
+  };
+}
+
 /** What is known of an object is replaced field by field, and never changed within, so a shallow copy of each is enough. */
 export function copyOf(world: World): World {
-  const objects: World["objects"] = {};
-  for (const name in world.objects) objects[name] = { ...knowledgeOf(world, name) };
+  const objects = { ...world.objects };
+  for (const name in objects) objects[name] = copyOfKnowledge(knowledgeOf(world, name));
   return { graph: world.graph, clock: world.clock, objects };
 }
 
 export function withKnowledge(world: World, name: string, changes: Partial<Knowledge>): World {
-  return { ...world, objects: { ...world.objects, [name]: { ...knowledgeOf(world, name), ...changes } } };
+  const objects = { ...world.objects };
+  objects[name] = Object.assign(copyOfKnowledge(knowledgeOf(world, name)), changes);
+  return { graph: world.graph, clock: world.clock, objects };
 }

@@ -1,9 +1,11 @@
 import { type Context, observationOfFailure, ProbeBuilder } from "../build/probe-builder.ts";
 import type { Stage, StagedProbe } from "../build/stage.ts";
+import { ForkingExecutor } from "../execute/forking.ts";
 import { LocalExecutor } from "../execute/local.ts";
 import { ShellExecutor } from "../execute/shell.ts";
 import { IDENTITY_STEPS, identityFrom, lacksVersion, nameOf, withVersion } from "../judge/checks.ts";
 import type { Identity } from "../results/schema.ts";
+import { isCompileOnly } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Capability, Scenario } from "../scenario/types.ts";
 import { refuseIgnoredPreload, refuseMissingPreloads } from "../target/preloads.ts";
@@ -15,6 +17,8 @@ import { Observer } from "./observer.ts";
 export class LiveTarget {
   identity: Identity = {};
   private readonly observer: Observer<StagedProbe>;
+  private readonly forking?: ForkingExecutor;
+  private buildsForkingProbe?: Promise<boolean>;
 
   private constructor(readonly probes: ProbeBuilder) {
     const { target, shell, context, timeoutSeconds } = probes;
@@ -23,6 +27,9 @@ export class LiveTarget {
         ? new ShellExecutor(target, shell, timeoutSeconds)
         : new LocalExecutor(target, context.limit, timeoutSeconds),
     );
+    const mayFork = !shell && !context.neverForks && !target.lacks.includes("fork");
+    if (mayFork && probes.toolchain.format === "elf")
+      this.forking = new ForkingExecutor(target, context.limit, timeoutSeconds);
   }
 
   static async open(target: Target, context: Context): Promise<LiveTarget> {
@@ -65,5 +72,13 @@ export class LiveTarget {
 
   async observe(scenario: Scenario, stage?: Stage): Promise<Observation> {
     return this.observer.observe(scenario, await this.probes.prepare(scenario, stage));
+  }
+
+  /** A first look, in a forked child, where the target can do that. Only `observe` can show that something is wrong. */
+  async glance(scenario: Scenario, stage?: Stage): Promise<Observation | undefined> {
+    if (!this.forking?.isWorking || scenario.program.source || isCompileOnly(scenario)) return undefined;
+    this.buildsForkingProbe ??= this.probes.buildsForkingProbe();
+    if (!(await this.buildsForkingProbe)) return undefined;
+    return this.observer.observe(scenario, await this.probes.prepare(scenario, stage, true), this.forking);
   }
 }

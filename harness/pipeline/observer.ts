@@ -11,8 +11,9 @@ export class Observer<Probe extends { key: string }> {
 
   constructor(private readonly executor: Executor<Probe>) {}
 
-  async observeProbe(probe: Probe, steps: number): Promise<Observation> {
-    return observationOf(probe.key, steps, await this.executor.execute(probe));
+  async observeProbe(probe: Probe, steps: number, executor = this.executor): Promise<Observation> {
+    const execution = await executor.execute(probe);
+    return { ...observationOf(probe.key, steps, execution), seconds: execution.seconds };
   }
 
   /** Why a case with these checks cannot run; nothing if it can. Each check is executed once. */
@@ -27,10 +28,16 @@ export class Observer<Probe extends { key: string }> {
     return obstacles.find((each) => each?.type === "lacks") ?? obstacles.find(Boolean);
   }
 
-  async observe(scenario: Scenario, { checks, source }: PreparedCase<Probe>): Promise<Observation> {
+  /** The checks go to the usual executor in any case. */
+  async observe(
+    scenario: Scenario,
+    { checks, source }: PreparedCase<Probe>,
+    executor = this.executor,
+  ): Promise<Observation> {
     const obstacle = await this.obstacle(checks);
     return (
-      obstacle ?? ("observation" in source ? source.observation : this.observeProbe(source, scenario.steps.length))
+      obstacle ??
+      ("observation" in source ? source.observation : this.observeProbe(source, scenario.steps.length, executor))
     );
   }
 }

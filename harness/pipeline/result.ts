@@ -7,5 +7,7 @@ import type { Scenario } from "../scenario/types.ts";
 
 /** A case's verdict, in the target's own file names, with all that diagnosis will need. */
 export function resultOf(scenario: Scenario, observation: Observation, librarySuffix = ".so"): CaseResult {
-  return withSuspects(scenario, judge(withFileNamesOf(scenario, librarySuffix), observation));
+  const result = withSuspects(scenario, judge(withFileNamesOf(scenario, librarySuffix), observation));
+  const { seconds } = observation;
+  return seconds === undefined ? result : { ...result, seconds: Number(seconds.toFixed(4)) };
 }

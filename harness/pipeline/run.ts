@@ -1,6 +1,7 @@
 import pLimit from "p-limit";
 import { describeTarget } from "../results/records.ts";
-import type { TargetResults } from "../results/schema.ts";
+import type { CaseResult, TargetResults } from "../results/schema.ts";
+import { isObserving } from "../scenario/needs.ts";
 import type { Scenario } from "../scenario/types.ts";
 import type { LiveTarget } from "./live-target.ts";
 import { resultOf } from "./result.ts";
@@ -9,17 +10,29 @@ export function targetResultsOf(live: LiveTarget, results: TargetResults["result
   return { name: live.name, identity: live.identity, ...describeTarget(live.probes.target), results };
 }
 
+/** With fewer cases to share it, a second program that forks costs more than it saves. */
+const LEAST_CASES_TO_FORK = 20;
+const CASES_UNDER_WAY_FOR_EACH_JOB = 64;
+
+/** A case that only records has nothing by which a first look could be told to be right. */
+function casesWorthForking(cases: readonly Scenario[]): Set<Scenario> {
+  const plain = cases.filter((each) => Object.keys(each.program).length === 0 && !isObserving(each));
+  return new Set(plain.length >= LEAST_CASES_TO_FORK ? plain : []);
+}
+
 export async function runCases(
   live: LiveTarget,
   cases: readonly Scenario[],
   onProgress: () => void = () => {},
 ): Promise<TargetResults> {
-  // More cases than processes are under way, so that no core idles while several wait for one shared build.
-  const underWay = pLimit(8 * live.probes.context.limit.concurrency);
-  const results = await underWay.map(cases, async (scenario) => {
-    const result = resultOf(scenario, await live.observe(scenario), live.probes.target.librarySuffix);
-    onProgress();
-    return result;
-  });
-  return targetResultsOf(live, results);
+  const { target, context } = live.probes;
+  const forkable = casesWorthForking(cases);
+  const resultFor = async (scenario: Scenario): Promise<CaseResult> => {
+    const glimpse = forkable.has(scenario) ? await live.glance(scenario) : undefined;
+    const first = glimpse && resultOf(scenario, glimpse, target.librarySuffix);
+    return first?.verdict === "pass" ? first : resultOf(scenario, await live.observe(scenario), target.librarySuffix);
+  };
+  // Many more cases than processes are under way, so that batches fill and no core idles behind one shared build.
+  const underWay = pLimit(CASES_UNDER_WAY_FOR_EACH_JOB * context.limit.concurrency);
+  return targetResultsOf(live, await underWay.map(cases, (scenario) => resultFor(scenario).finally(onProgress)));
 }

@@ -30,6 +30,7 @@ const caseResult = z.looseObject({
   seen: strings.optional().describe("What each step gave, as far as the probe got"),
   capability: z.string().optional().describe("What an unsupported case lacks"),
   output: z.string().optional().describe("What the compiler, the loader or the runner printed"),
+  seconds: z.number().optional().describe("How long its probe ran, without the builds. A graded log does not tell"),
   expected: z.boolean().optional().describe("A baseline lists this failure"),
   reason: z.string().optional().describe("The baseline's reason"),
 });

@@ -1,8 +1,14 @@
 import { accessorOf, definerOf, isThreadLocal, PROGRAM } from "./symbols.ts";
 import type { Action, Capability, Contents, Fixture, ObjectSpec, Scenario, Step } from "./types.ts";
 
-export function referencesOf(contents: Contents): string[] {
-  return [...new Set([...(contents.uses ?? []), ...(contents.pointsAt ?? []), ...(contents.takesAddressOf ?? [])])];
+const knownReferences = new WeakMap<Contents, readonly string[]>();
+
+export function referencesOf(contents: Contents): readonly string[] {
+  const { uses = [], pointsAt = [], takesAddressOf = [] } = contents;
+  if (pointsAt.length + takesAddressOf.length === 0) return uses;
+  const known = knownReferences.get(contents) ?? [...new Set([...uses, ...pointsAt, ...takesAddressOf])];
+  knownReferences.set(contents, known);
+  return known;
 }
 
 /** Its own definitions, and the functions through which a probe watches its references. */
@@ -99,12 +105,21 @@ function* impliedByAction(action: Action): Generator<Capability> {
   }
 }
 
+const knownCapabilities = new WeakMap<Scenario, readonly Capability[]>();
+
 /** Everything that a target must be able to do before a scenario can say anything about its loader. */
-export function capabilitiesOf(scenario: Scenario): Capability[] {
-  const bySteps = scenario.steps.flatMap((step) => [...impliedByAction(step.action)]);
-  if (scenario.steps.some(({ thread, action }) => thread || "thread" in action)) bySteps.push("threads");
-  if (scenario.steps.some((step) => isInterposed(step, scenario))) bySteps.push("interposition");
-  return [...new Set([...scenario.requires, ...impliedByFixture(scenario), ...bySteps])].sort();
+export function capabilitiesOf(scenario: Scenario): readonly Capability[] {
+  const known = knownCapabilities.get(scenario);
+  if (known) return known;
+  const all = new Set([...scenario.requires, ...impliedByFixture(scenario)]);
+  for (const step of scenario.steps) {
+    for (const capability of impliedByAction(step.action)) all.add(capability);
+    if (step.thread || "thread" in step.action) all.add("threads");
+    if (isInterposed(step, scenario)) all.add("interposition");
+  }
+  const sorted = [...all].sort();
+  knownCapabilities.set(scenario, sorted);
+  return sorted;
 }
 
 export function isCompileOnly(scenario: Scenario): boolean {

@@ -14,7 +14,7 @@ export type Ending =
   | { type: "unknown"; why: string };
 
 /** What became of one scenario on one target, before it is held against what was expected. Bundles store these. */
-export type Observation =
+export type Observation = { seconds?: number } & (
   | {
       type: "ran";
       outcomes: string[];
@@ -25,7 +25,8 @@ export type Observation =
   | { type: "lacks"; capability: Capability }
   /** The compiler ran and turned the program down. */
   | { type: "rejected"; output: string }
-  | { type: "undecided"; why: string; output: string };
+  | { type: "undecided"; why: string; output: string }
+);
 
 export type Ran = Extract<Observation, { type: "ran" }>;
 

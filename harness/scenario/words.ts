@@ -1,6 +1,6 @@
 import { SET_UP_TAG } from "./deciding.ts";
 import { definerOf, isData, PROGRAM, textIn } from "./symbols.ts";
-import type { Action, Mode, Reference, Scenario, Step } from "./types.ts";
+import type { Mode, Reference, Scenario, Step } from "./types.ts";
 
 const FORGED = {
   null: "a null pointer",
@@ -28,17 +28,26 @@ const TAKEN_IN_C = new RegExp(
   )})$`,
 );
 
+const variablesBySteps = new WeakMap<readonly Step[], string[]>();
+
+function variablesOf(steps: readonly Step[]): string[] {
+  const counts = new Map<string, number>();
+  return steps.map(({ action }, index) => {
+    if (action.op !== "open" && action.op !== "forge") return `address_${index + 1}`;
+    const ofOpen =
+      action.op === "open" && (action.path === null ? "global" : action.object?.replace(TAKEN_IN_C, "$&_lib"));
+    const stem = action.op === "forge" ? `${action.value}_handle` : ofOpen || "handle";
+    const rank = (counts.get(stem) ?? 0) + 1;
+    counts.set(stem, rank);
+    return rank === 1 ? stem : `${stem}_${rank}`;
+  });
+}
+
 /** The C identifier for what a step yielded: `top`, then `top_2` for a second handle to the same object. */
 export function variableOf(steps: readonly Step[], index: number): string {
-  const stemOf = (action: Action | undefined): string => {
-    if (action?.op === "open")
-      return action.path === null ? "global" : (action.object?.replace(TAKEN_IN_C, "$&_lib") ?? "handle");
-    return action?.op === "forge" ? `${action.value}_handle` : "address";
-  };
-  const stem = stemOf(steps[index]?.action);
-  if (stem === "address") return `address_${index + 1}`;
-  const rank = steps.slice(0, index + 1).filter((step) => stemOf(step.action) === stem).length;
-  return rank === 1 ? stem : `${stem}_${rank}`;
+  const known = variablesBySteps.get(steps) ?? variablesOf(steps);
+  variablesBySteps.set(steps, known);
+  return known[index] ?? `address_${index + 1}`;
 }
 
 function describeReference({ object, symbol, form }: Reference): string {

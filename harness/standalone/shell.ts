@@ -1,6 +1,7 @@
 import { quote } from "shlex";
 import { CWD_MARK } from "../execute/invocation.ts";
-import { type Command, shellWord } from "../system/tool.ts";
+import { shellWord } from "../system/starter.ts";
+import type { Command } from "../system/tool.ts";
 
 /** Text for a shell comment: a newline would end it. */
 export function comment(text: string): string {

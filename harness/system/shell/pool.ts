@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal } from "../errors.ts";
-import { type Command, commandLine, shellWord } from "../tool.ts";
+import { shellWord } from "../starter.ts";
+import { type Command, commandLine } from "../tool.ts";
 import { ConnectionLost, deadlineIn } from "./channel.ts";
 import { Connection, FarSideFailure } from "./connection.ts";
 import { openPools } from "./open-pools.ts";

@@ -1,5 +1,5 @@
 import { digest } from "../hash.ts";
-import { shellWord } from "../tool.ts";
+import { shellWord } from "../starter.ts";
 import { type Connection, FarSideFailure } from "./connection.ts";
 import { bytesInDump, DUMP, printfLines, ZERO_DEFINITIONS } from "./encoding.ts";
 

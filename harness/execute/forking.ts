@@ -1,0 +1,94 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import type { LimitFunction } from "p-limit";
+import type { StagedProbe } from "../build/stage.ts";
+import { endingOf } from "../system/starter.ts";
+import type { Target } from "../target/target.ts";
+import type { Execution, Executor } from "./executor.ts";
+import { startProbe } from "./local.ts";
+
+/** Its list must fit the buffer of c-fixtures/probe/forking.h. */
+const LARGEST_BATCH = 64;
+/** A child that hangs is run again by itself, so it gets only this share of the time limit. */
+const SHARE_OF_TIMEOUT = 0.1;
+
+const CHILD_ENDED = /\n@dlc-child (\S+) (\d+) (\d+);\n/g;
+const NOT_RUN: Execution = { output: "", ending: { type: "unknown", why: "It was not run in a forked child." } };
+
+interface Waiting {
+  probe: StagedProbe;
+  resolve(execution: Execution): void;
+  reject(error: unknown): void;
+}
+
+let batchesMade = 0;
+
+/**
+ * Starts one probe for many cases, which forks a child for each before any dl* call. Cases of one folder run there.
+ * Others get their files linked into the probe's folder, so that each child has the start-up that it would have had.
+ * What it gives is only a first look: whatever is not as expected must be run again by another executor.
+ */
+export class ForkingExecutor implements Executor {
+  /** False once a probe has not done what it was asked, as where fork or link does not work. */
+  isWorking = true;
+  private readonly queues = new Map<string, Waiting[]>();
+
+  constructor(
+    private readonly target: Target,
+    private readonly limit: LimitFunction,
+    private readonly timeoutSeconds: number,
+  ) {}
+
+  execute(probe: StagedProbe): Promise<Execution> {
+    const key = JSON.stringify([
+      probe.root,
+      probe.program,
+      probe.surroundings.libraryPath,
+      probe.surroundings.environment,
+      probe.portableFiles ? "" : probe.folder,
+    ]);
+    return new Promise((resolve, reject) => {
+      const queue = this.queues.get(key);
+      if (queue && queue.length < LARGEST_BATCH) return void queue.push({ probe, resolve, reject });
+      const batch = [{ probe, resolve, reject }];
+      this.queues.set(key, batch);
+      // It fills for as long as it waits for its turn.
+      setImmediate(() =>
+        this.limit(async () => {
+          if (this.queues.get(key) === batch) this.queues.delete(key);
+          const executions = await this.run(batch.map((each) => each.probe));
+          for (const each of batch) each.resolve(executions.get(each.probe.key) ?? NOT_RUN);
+        }).catch((error) => {
+          for (const each of batch) each.reject(error);
+        }),
+      );
+    });
+  }
+
+  private async run(probes: StagedProbe[]): Promise<Map<string, Execution>> {
+    const [first] = probes;
+    const executions = new Map<string, Execution>();
+    if (!first || !this.isWorking) return executions;
+    const name = `batch-${batchesMade++}`;
+    const isShared = probes.every(({ folder }) => folder === first.folder);
+    const folder = isShared ? first.folder : `cases/${name}`;
+    const seconds = Math.ceil(SHARE_OF_TIMEOUT * this.timeoutSeconds);
+    const lines = probes.map(({ key, variant, folder: own, portableFiles = [] }) =>
+      [key, seconds, variant, ...(isShared ? [] : [basename(own), variant, ...portableFiles])].join(" "),
+    );
+    if (!isShared) mkdirSync(join(first.root, folder));
+    writeFileSync(join(first.root, folder, `${name}.txt`), `${lines.join("\n")}\n`);
+
+    const parent = { ...first, folder, variant: `${name}.txt` };
+    const { output, ending } = await startProbe(this.target, parent, this.timeoutSeconds, /@dlc[ -]/);
+    let start = 0;
+    for (const { 0: line, 1: key = "", 2: status, 3: microseconds, index } of output.matchAll(CHILD_ENDED)) {
+      const own = output.slice(start, index);
+      executions.set(key, { output: own, ending: endingOf(Number(status)), seconds: Number(microseconds) / 1e6 });
+      start = index + line.length;
+    }
+    const isWhole = ending.type === "exited" && ending.status === 0 && executions.size === probes.length;
+    this.isWorking &&= isWhole;
+    return isWhole ? executions : new Map();
+  }
+}
