@@ -267,6 +267,19 @@ export const destructors = topic(
       journal.reads("+low");
     },
   }),
+  scenario("dependency-bound-to-its-dependent", {
+    ...destroying,
+    title: "A dependency is destroyed after its dependent, though it is bound to that one and is closed last",
+    violation: "The object that is closed last is destroyed before one that needs it",
+    objects: { top: { ...traced("low"), defines: ["data"] }, low: { ...traced(), uses: ["data"] }, ...JOURNAL },
+    steps(t) {
+      const journal = openJournal(t);
+      const [top, low] = [t.open("top").isSetUp(), t.open("low").isSetUp()];
+      t.close(top);
+      t.close(low);
+      journal.reads("+low +top -top -low", "+low +top -top", "+low +top");
+    },
+  }),
   scenario("when", {
     ...destroying,
     title: "Whether the last close runs the destructor",

@@ -195,6 +195,21 @@ export const flags = topic(
       t.invoke(handle, "calls_dependency").yields("rival:g");
     },
   }),
+  elfScenario("symbolic-keeps-its-thread-local", {
+    title: "An object with DF_SYMBOLIC keeps its own thread-local data, though an earlier GLOBAL object has that name",
+    cites: ["ext.symbolic"],
+    restsOn: ["ext.thread-locals"],
+    violation: "DF_SYMBOLIC is ignored where the linker leaves the binding to the loader, as for thread-local data",
+    requires: ["interposition"],
+    objects: {
+      plugin: { defines: ["data_tls"], uses: ["data_tls"], builtWith: ["symbolic"] },
+      rival: { defines: ["data_tls"] },
+    },
+    steps(t) {
+      t.open("rival", GLOBAL).isSetUp();
+      t.binding(t.open("plugin").isSetUp(), "plugin", "data_tls").comesFrom("plugin");
+    },
+  }),
 );
 
 function firstCall(name: string, what: string, call: string, bytes = 16) {

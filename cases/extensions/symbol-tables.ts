@@ -73,6 +73,14 @@ function inTable([variation, table, requirement]: (typeof HASHES)[number]) {
         binds(t, t.open("left"), "left", "provider");
       },
     }),
+    elfScenario<string>("undefined-thread-local-entries", {
+      title: `dlsym passes over the undefined thread-local entries of an object with ${table}`,
+      cites: ["ext.undefined-symbols"],
+      restsOn: [requirement, "ext.thread-locals"],
+      violation: "dlsym takes an undefined thread-local symbol for a definition",
+      objects: { user: { uses: ["data_tls"], needs: ["provider"], builtWith }, provider: { defines: ["data_tls"] } },
+      steps: (t) => t.lookup(open(t, "user").isSetUp(), "data_tls").comesFrom("provider"),
+    }),
     elfScenario<string>("undefined-weak-entries", {
       ...rest,
       title: `dlsym does not find the undefined weak entries of an object with ${table}`,

@@ -69,7 +69,8 @@ function symptomOf(move: Move | undefined, sort: string | undefined): string {
   return /^(con|de)structor-|^call-/.test(sort) ? sort : `${call}-gives-${sort.replace(/\W.*/s, "")}`;
 }
 
-function partings(sketch: Sketch, observation: Ran): Disagreement[] {
+/** `onUnknown` is told if the model has no rule for a step, and so cannot go on. */
+function partings(sketch: Sketch, observation: Ran, onUnknown?: () => void): Disagreement[] {
   let state = initialState(sketch);
   const found: Disagreement[] = [];
   const note = (index: number, rule: Rule, sort?: string, prediction?: Prediction): void => {
@@ -77,6 +78,7 @@ function partings(sketch: Sketch, observation: Ran): Disagreement[] {
   };
   for (const [index, move] of sketch.actions.entries()) {
     const prediction = predict(state, index, move);
+    if (prediction === "unknown") onUnknown?.();
     if (typeof prediction === "string") return found;
     const outcome = observation.outcomes[index]?.replace(/^skipped:.*/s, "skipped");
     const sort = outcome && (prediction.sorts?.of(outcome) ?? outcome);
@@ -99,8 +101,13 @@ export function disagreementsOf(sketch: Sketch, observation: Ran): Disagreement[
     const { index, rule, cause } = disagreement;
     if (sketch.actions[index]?.op === "error" || rule.startsWith("ext.")) return disagreement;
     const upToIt = { ...sketch, actions: sketch.actions.slice(0, index + 1) };
-    const stays = (kept: typeof assumes): boolean =>
-      partings({ ...upToIt, assumes: kept }, observation).some((each) => each.index === index);
+    const stays = (kept: typeof assumes): boolean => {
+      let cannotTell = false;
+      const found = partings({ ...upToIt, assumes: kept }, observation, () => {
+        cannotTell = true;
+      });
+      return cannotTell || found.some((each) => each.index === index);
+    };
     if (assumes.length === 0 || stays([])) return disagreement;
     const needed = assumes.find((one) => !stays(assumes.filter((other) => other !== one))) ?? assumes[0] ?? rule;
     return { ...disagreement, rule: needed, cause: cause.replace(rule, needed) };

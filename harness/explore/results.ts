@@ -7,7 +7,7 @@ import { resultOf } from "../pipeline/result.ts";
 import { targetResultsOf } from "../pipeline/run.ts";
 import { caseRecordOf } from "../results/records.ts";
 import type { CaseRecord, CaseResult, TargetResults } from "../results/schema.ts";
-import { EDITIONS, type Requirement } from "../scenario/types.ts";
+import { EDITIONS, type Requirement, type Scenario } from "../scenario/types.ts";
 import { writeFinding } from "../standalone/findings.ts";
 import { digestOf } from "../system/hash.ts";
 import { caseSourceOf } from "./case-source.ts";
@@ -15,11 +15,21 @@ import { type Finding, scenarioOfFinding } from "./finding.ts";
 import type { Search } from "./search.ts";
 import { scenarioOf } from "./sketch.ts";
 
-/** A cause's words, and how the probe ended if it did not come to the end of its steps. */
-function titleOf(result: CaseResult): string {
-  const summary = causesOf([result], new Map())[0]?.summary ?? "The loader and the model disagree";
+/** A cause's words. Where the rule is POSIX's, they tell what went wrong at the step, whatever else the scenario needs. */
+function wordingOf(
+  scenario: Scenario,
+  { disagreement, sketch }: Finding,
+  requirements: readonly Requirement[],
+): string {
+  const { rule, observation } = disagreement;
+  const { summary = "", violation } = requirements.find(({ id }) => id === rule) ?? {};
+  const kind = rule.startsWith("ext.") ? "extension" : "required";
+  const result = resultOf({ ...scenario, kind, cites: [rule], title: summary, violation }, observation);
+  const words = causesOf([result], new Map())[0]?.summary ?? "The loader and the model disagree";
+  const ways = new Set([sketch.program, ...Object.values(sketch.objects)].flatMap(({ builtWith = [] }) => builtWith));
   const stop = /^the probe (crashed|hung)/.exec(result.failure?.seen ?? "")?.[0];
-  return stop ? `${summary.replace(/: the process \w+$/, "")} (${stop})` : summary;
+  const notes = [...(ways.size > 0 ? [`built with ${[...ways].join(" and ")}`] : []), ...(stop ? [stop] : [])];
+  return (stop ? words.replace(/: the process \w+$/, "") : words) + (notes.length > 0 ? ` (${notes.join("; ")})` : "");
 }
 
 /** Shrinking may show two findings to be one. */
@@ -48,8 +58,14 @@ export async function resultsOfSearch(
     // The digest keeps apart the findings of different targets and seeds that have one cause.
     const id = `explore/${cause}-${digestOf(live.name, finding.sketch).slice(0, 6)}`;
     const untitled = scenarioOfFinding(finding, id, edition, requirements);
-    const result = resultOf(untitled, finding.disagreement.observation, live.probes.target.librarySuffix);
-    const scenario = { ...untitled, title: titleOf(result) };
+    const title = wordingOf(untitled, finding, requirements);
+    const violation = title.replace(/(; | \()the probe \w+\)$/, (_, start) => (start === "; " ? ")" : ""));
+    const scenario = { ...untitled, title, ...(untitled.kind === "extension" && { violation, isFinePoint: true }) };
+    const result = resultOf(
+      scenario,
+      { ...finding.disagreement.observation, seconds: undefined },
+      live.probes.target.librarySuffix,
+    );
     const files = await reproductionOf(scenario, live.probes, requirements, { identity: live.identity, result });
     const name = id.split("/").slice(1).join("-");
     const caseFile = `${name}.case.json`;

@@ -3,7 +3,7 @@ import { PROGRAM } from "../scenario/symbols.ts";
 import { withFewerObjects, withFewerSteps, withLessDetail, withoutMoves, withPlainerSteps } from "./cuts.ts";
 import { SUBFOLDER } from "./graphs.ts";
 import { type Disagreement, predictBlindly } from "./replay.ts";
-import { JOURNAL, type Move, type Sketch } from "./sketch.ts";
+import { ASSUMPTIONS, JOURNAL, type Move, type Sketch } from "./sketch.ts";
 import { defines, groupOf } from "./world.ts";
 
 export interface Evidence {
@@ -32,10 +32,16 @@ function keyOf(sketch: Sketch): string {
   return JSON.stringify(sketch, (_, value) => (Array.isArray(value) && value.length === 0 ? undefined : value));
 }
 
-/** A message that is missing after other calls may never have been left at all, and then that is the finding. */
+/**
+ * A message that is missing after other calls may never have been left at all, and then that is the finding.
+ * Likewise, what was blamed on an assumption may show without it.
+ */
 function showsSameFault(earlier: string, cause: string): boolean {
   const isNeverLeft = earlier === "dlerror.describes-last/error-gives-null" && /failure-message.*null$/.test(cause);
-  return cause === earlier || isNeverLeft;
+  const [[rule, symptom], [otherRule = "", otherSymptom]] = [earlier.split("/"), cause.split("/")];
+  const needsLess =
+    ASSUMPTIONS.some((each) => each === rule) && !otherRule.startsWith("ext.") && symptom === otherSymptom;
+  return cause === earlier || isNeverLeft || needsLess;
 }
 
 /**
@@ -50,7 +56,7 @@ export async function* shrink(
   // All zeros look alike, so an earlier step may have reached the wrong ones unnoticed.
   const marked: Sketch = JSON.parse(JSON.stringify(start.sketch).replaceAll("_zeroed", "_marked"));
   const earlier = keyOf(marked) === keyOf(start.sketch) ? undefined : (await run(marked)).at(-1);
-  if (earlier && earlier.index < start.disagreement.index && marked.actions[earlier.index]?.op !== "error") {
+  if (earlier && earlier.index <= start.disagreement.index && marked.actions[earlier.index]?.op !== "error") {
     best = { sketch: marked, disagreement: earlier };
     yield best;
   }
