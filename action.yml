@@ -25,6 +25,14 @@ inputs:
 runs:
   using: composite
   steps:
+    - name: Note this job
+      shell: sh
+      # From these notes, the report can tell which jobs of a matrix gave no results.
+      env:
+        JOB: ${{ github.job }}
+        JOB_INDEX: ${{ strategy.job-index }}
+        JOB_TOTAL: ${{ strategy.job-total }}
+      run: mkdir -p dlconform-results && echo "${JOB:-job} ${JOB_INDEX:-0} ${JOB_TOTAL:-1}" >dlconform-results/job.txt
     - name: Build dlconform
       shell: sh
       run: cd "$GITHUB_ACTION_PATH" && { [ -f dist/dlconform.js ] || npm ci --include=dev; }
@@ -45,7 +53,6 @@ runs:
       run: |
         # A second use in one job keeps the results of the first, which a checkout in between may have cleaned away.
         kept=${RUNNER_TEMP:+$RUNNER_TEMP/dlconform-results}
-        mkdir -p dlconform-results
         [ ! -d "$kept" ] || cp -R "$kept/." dlconform-results
         out=dlconform-results use=1
         while [ -e "$out/results.json" ]; do use=$((use + 1)); out=dlconform-results/$use; done
@@ -62,7 +69,7 @@ runs:
         [ "$INPUT_EXIT_ZERO" != true ] || set -- "$@" --exit-zero
         node "$GITHUB_ACTION_PATH/dist/dlconform.js" run "$@"
     - if: always()
-      uses: actions/upload-artifact@v4
+      uses: actions/upload-artifact@v7
       with:
         name: dlconform-results-${{ github.job }}-${{ strategy.job-index }}
         path: dlconform-results

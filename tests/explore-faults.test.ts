@@ -1,4 +1,4 @@
-import { afterEach, describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test, vi } from "vitest";
 import { Search } from "../harness/explore/search.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
 import { EXTENSION_CHOICES, LEGAL_ONLY_IN_POSIX } from "./support/extension-faults.ts";
@@ -17,6 +17,22 @@ const legalInElf = isWhole
   ? ["", ...LEGAL_LOADERS.filter((name) => !LEGAL_ONLY_IN_POSIX.includes(name)), ...EXTENSION_CHOICES]
   : ["", "never-unloads", "strict-load-order"];
 const timeout = 3_600_000;
+
+// Every loader gets the same scenarios, so they are generated once.
+vi.mock("../harness/explore/generate.ts", async (importOriginal) => {
+  const real = await importOriginal();
+  const sources = new Map();
+  function* generateSketches(seed, reach) {
+    const key = `${seed} ${reach.extensions}`;
+    if (!sources.has(key)) sources.set(key, { source: real.generateSketches(seed, reach), graphs: [] });
+    const { source, graphs } = sources.get(key);
+    for (let index = 0; ; index++) {
+      graphs[index] ??= source.next().value;
+      yield graphs[index];
+    }
+  }
+  return { ...real, generateSketches };
+});
 
 afterEach(cleanUp);
 

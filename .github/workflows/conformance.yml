@@ -34,7 +34,7 @@ jobs:
           - emscripten-debian13
         shard: [1/2, 2/2]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: npm ci
       - run: npx tsx scripts/install.ts ${{ matrix.target }}
       - uses: ./
@@ -50,7 +50,7 @@ jobs:
     container: node:20-alpine
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: apk add build-base
       # Alpine's musl has no baseline, so only a broken run fails this job.
       - uses: ./
@@ -66,5 +66,7 @@ jobs:
     needs: [preset, alpine]
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - uses: ./.github/actions/report
+        with:
+          jobs: preset alpine

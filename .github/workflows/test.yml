@@ -15,5 +15,5 @@ jobs:
       options: --privileged
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: bash .ci/run

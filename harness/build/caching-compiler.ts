@@ -15,6 +15,7 @@ const COMPILER_VARIABLES =
 
 /** In an entry, the key of the entry that lists what the build read. Many builds share one list. */
 const READS = "/reads";
+const WAS_REFUSED = "/refused";
 const JOB_FOLDER = "/dlconform-job";
 
 function memoised<Value>(work: (key: string) => Value): (key: string) => Value {
@@ -113,7 +114,10 @@ export class CachingCompiler implements Compiler {
     const contents = [...job.inputs].map(([name, content]) => [name, digest(content)]);
     const key = digestOf(version, words, this.variables, this.trustsWrapper, contents);
     const cached = this.cache.read(key);
-    if (cached && this.areCurrent(String(cached.get(READS))) && cached.delete(READS)) return cached;
+    if (cached?.has(READS) && this.areCurrent(String(cached.get(READS))) && cached.delete(READS)) return cached;
+
+    // Refused once, it will most likely be refused again, and then no trace is wanted.
+    if (cached?.has(WAS_REFUSED)) await this.local.run(job);
 
     let traced: Compilation;
     try {
@@ -122,6 +126,7 @@ export class CachingCompiler implements Compiler {
       );
     } catch (error) {
       if (!(error instanceof BuildFailure)) throw error;
+      this.cache.write(key, new Map([[WAS_REFUSED, Buffer.alloc(0)]]));
       // Only the user's own command may fail a build, and its message is the one to show.
       const files = await this.local.run(job);
       this.canTrace = false;

@@ -66,6 +66,8 @@ export interface PlanSettings {
   preamble: string;
   usesThreads: boolean;
   anchorsDependencies?: boolean;
+  /** For a header case: what makes the compiler take a C that the editions know, if it does not by itself. */
+  headerFlags?: Command;
   /** How this toolchain spells each variation that the case needs. */
   spellings?: Partial<Record<Variation, Spelling>>;
 }
@@ -259,6 +261,6 @@ export function probeDriver(fixture: Fixture, settings: PlanSettings, forks = fa
 }
 
 /** A header case's C, with nothing before it but the edition's feature-test macro. */
-export function compileRecipe(code: string, edition: Edition): Recipe {
-  return { kind: "object", units: [{ name: "header.c", text: FEATURE_MACROS[edition] + code }] };
+export function compileRecipe(code: string, { edition, headerFlags: flags }: PlanSettings): Recipe {
+  return { kind: "object", units: [{ name: "header.c", text: FEATURE_MACROS[edition] + code, flags }], flags };
 }

@@ -6,6 +6,7 @@ import type { Capability, Edition, Fixture, Scenario, Variation } from "../scena
 import type { Cache } from "../system/cache.ts";
 import { codeOf, Refusal } from "../system/errors.ts";
 import { ShellPool } from "../system/shell/pool.ts";
+import type { Command } from "../system/tool.ts";
 import { CAPABILITIES, IDENTIFY_SOURCE } from "../target/capabilities.ts";
 import type { Toolchain } from "../target/commands.ts";
 import { inspect } from "../target/formats/inspect.ts";
@@ -14,8 +15,9 @@ import type { Target } from "../target/target.ts";
 import { Builder } from "./builder.ts";
 import { CachingCompiler } from "./caching-compiler.ts";
 import { BuildFailure, type Compiler, LocalCompiler } from "./compiler.ts";
+import { compileSteps, flagsForOlderC } from "./header-steps.ts";
 import type { Plan, Spelling } from "./plan.ts";
-import { compileRecipe, type PlanSettings, planFixture, probeDriver } from "./plan.ts";
+import { type PlanSettings, planFixture, probeDriver } from "./plan.ts";
 import { scriptOf } from "./script.ts";
 import { ShellCompiler } from "./shell-compiler.ts";
 import { CHECK_VARIANT, Stage, type StagedProbe } from "./stage.ts";
@@ -68,6 +70,7 @@ export class ProbeBuilder {
   readonly builder: Builder;
   private readonly capabilities = new Map<Capability, Promise<BuiltCapability>>();
   private readonly plans = new WeakMap<Fixture["objects"], Map<string, Plan>>();
+  private headerFlags?: Promise<Command | undefined>;
 
   private constructor(
     readonly toolchain: Toolchain,
@@ -200,7 +203,9 @@ export class ProbeBuilder {
     const built = await Promise.all(names.map((name) => this.capability(name)));
     const lacking = names.find((_, index) => !built[index]?.builds);
     const preambles = new Set(built.map((capability) => (capability.builds ? capability.preamble : "")));
-    const settings = { preamble: [...preambles].join(""), isExtension: scenario.kind === "extension" };
+    if (isCompileOnly(scenario)) this.headerFlags ??= flagsForOlderC(this.builder, this.settings());
+    const headerFlags = isCompileOnly(scenario) ? await this.headerFlags : undefined;
+    const settings = { preamble: [...preambles].join(""), isExtension: scenario.kind === "extension", headerFlags };
     return (
       lacking ??
       this.settings({ ...settings, usesThreads: names.includes("threads"), spellings: await this.spellingsOf(names) })
@@ -227,7 +232,8 @@ export class ProbeBuilder {
         const built = await this.capability(capability);
         if (built.builds && built.check) checks.push({ ...built.check, capability });
       }
-      if (isCompileOnly(scenario)) return { checks, source: { observation: await this.compileSteps(scenario) } };
+      if (isCompileOnly(scenario))
+        return { checks, source: { observation: await compileSteps(scenario, this.builder, settings) } };
 
       const plan = this.planOf(scenario, settings, forks);
       const { source, variant = "default" } = scenario.program;
@@ -246,22 +252,5 @@ export class ProbeBuilder {
       () => true,
       (error) => !observationOfFailure(error),
     );
-  }
-
-  private async compileSteps(scenario: Scenario): Promise<Observation> {
-    const codes = scenario.steps.flatMap(({ action }) => (action.op === "compile" ? action.code : []));
-    const messages = await Promise.all(
-      codes.map(async (code) => {
-        try {
-          await this.builder.build(compileRecipe(code, this.context.edition));
-          return undefined;
-        } catch (error) {
-          if (error instanceof BuildFailure && error.wasRefused) return error.output;
-          throw error;
-        }
-      }),
-    );
-    const outcomes = messages.map((message) => (message === undefined ? "compiles" : "rejected"));
-    return { type: "ran", outcomes, output: messages.find((message) => message !== undefined) ?? "" };
   }
 }

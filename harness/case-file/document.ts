@@ -2,7 +2,7 @@ import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseEr
 import type { z } from "zod";
 import { Refusal, suggest } from "../system/errors.ts";
 import { versionedJsonFrom } from "../system/json.ts";
-import { readText } from "../system/text.ts";
+import { excerptOf, readText } from "../system/text.ts";
 import { Mistake, type Place, quoted } from "./mistake.ts";
 import { type CaseFile, caseFileSchema } from "./schema.ts";
 
@@ -54,7 +54,8 @@ export class CaseDocument {
 
   private refusalAt(offset: number, message: string): Refusal {
     const lines = this.text.slice(0, offset).split("\n");
-    return new Refusal(`${this.path}:${lines.length}:${(lines.at(-1) ?? "").length + 1}: ${message.trim()}`);
+    const [line, column] = [lines.length, (lines.at(-1) ?? "").length + 1];
+    return new Refusal(`${this.path}:${line}:${column}: ${message.trim()}\n${excerptOf(this.text, line, column)}`);
   }
 
   /** A key that is missing is told at the object that lacks it. */

@@ -1,4 +1,5 @@
 import { suggest } from "../system/errors.ts";
+import { shortened } from "../system/text.ts";
 
 /** The keys and indices that lead to a value of a case file. */
 export type Place = readonly (string | number)[];
@@ -13,10 +14,8 @@ export class Mistake extends Error {
   }
 }
 
-const LONGEST_QUOTE = 60;
-
 export function quoted(value: string): string {
-  return JSON.stringify(value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value);
+  return JSON.stringify(shortened(value));
 }
 
 export function ensureAmong(value: string, known: readonly string[], what: string, place: Place): void {

@@ -54,7 +54,7 @@ async function examine(choice: Choice, context: Context): Promise<boolean> {
 
 /** Slow presets are only looked for; naming one with --target tries it in full. */
 function listOtherPresets(): void {
-  say("Other presets (try one with: dlconform doctor --target NAME)");
+  say("Other presets (name one with --target to try it)");
   for (const [name, preset] of Object.entries(presets()).filter(([, { native }]) => !native)) {
     const [target] = presetChoice(name, preset).candidates;
     const tools = [target?.program[0], target?.runner[0], preset.linker].filter((tool) => tool !== undefined);

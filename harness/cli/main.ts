@@ -112,7 +112,7 @@ command(
   withExpectedEdition,
   withOutput,
   withBaseline,
-);
+).option("--missing <job>", "say in the report that this job gave no results; repeatable", repeated);
 command("diff <old> <new>", "show regressions and fixes between two results files", () => import("./diff.ts")).option(
   "--exit-zero",
   "regressions do not change the exit status",

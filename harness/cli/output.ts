@@ -109,7 +109,9 @@ export class Output {
   private async write(results: Results): Promise<number> {
     const { folder } = this;
     const rendered = new Map(
-      await Promise.all(this.formats.map(async (name) => [name, await FORMATS[name].render(results)] as const)),
+      await Promise.all(
+        this.formats.map(async (name) => [name, await FORMATS[name].render(results, resolve(folder))] as const),
+      ),
     );
     for (const [name, text] of rendered) writeOutput(join(folder, FORMATS[name].file), text);
     this.removeStaleFiles(results);

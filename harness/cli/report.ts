@@ -4,10 +4,10 @@ import type { OutputFlags } from "./options.ts";
 import { Output } from "./output.ts";
 import { storedResults } from "./stored-results.ts";
 
-export default async function report(paths: string[], flags: OutputFlags): Promise<number> {
+export default async function report(paths: string[], flags: OutputFlags & { missing?: string[] }): Promise<number> {
   const output = await Output.open(flags);
   const [first, ...rest] = paths.map((path) => ({ path, results: storedResults(path) }));
   const merged = first && mergeResults([first, ...rest]);
   if (!merged || merged.targets.length === 0) throw new Refusal("These files hold no results.");
-  return output.deliver(merged);
+  return output.deliver(flags.missing ? { ...merged, missing: [...(merged.missing ?? []), ...flags.missing] } : merged);
 }

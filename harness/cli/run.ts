@@ -19,7 +19,8 @@ export default async function run(
     const opened = await openTargets(flags, context, notify);
     for (const [live, own] of opened.map((each) => [each, casesFor(each.probes.target, cases, suite)] as const)) {
       const progress = new Progress(live.name, "cases", own.length);
-      done.push(await runCases(live, own, progress.step));
+      const shards = flags.shard && flags.shard.count > 1 ? [`${flags.shard.index}/${flags.shard.count}`] : undefined;
+      done.push({ ...(await runCases(live, own, progress.step)), shards });
       progress.finish();
       suffixes.add(live.probes.target.librarySuffix);
       live.probes.builder.forget();

@@ -15,6 +15,16 @@ import { type Finding, scenarioOfFinding } from "./finding.ts";
 import type { Search } from "./search.ts";
 import { scenarioOf } from "./sketch.ts";
 
+/** Diagnosis leaves it to a case's statement to speak for written C and special modes. Here the step can. */
+function inPosixTerms(scenario: Scenario): Scenario {
+  const objects = Object.entries(scenario.objects).map(([name, object]) => [name, { ...object, source: undefined }]);
+  const steps = scenario.steps.map(({ action, ...step }) => ({
+    ...step,
+    action: action.op === "open" ? { ...action, mode: action.mode.slice(0, 2) } : action,
+  }));
+  return { ...scenario, objects: Object.fromEntries(objects), steps };
+}
+
 /** A cause's words. Where the rule is POSIX's, they tell what went wrong at the step, whatever else the scenario needs. */
 function wordingOf(
   scenario: Scenario,
@@ -24,7 +34,10 @@ function wordingOf(
   const { rule, observation } = disagreement;
   const { summary = "", violation } = requirements.find(({ id }) => id === rule) ?? {};
   const kind = rule.startsWith("ext.") ? "extension" : "required";
-  const result = resultOf({ ...scenario, kind, cites: [rule], title: summary, violation }, observation);
+  const result = resultOf(
+    { ...(kind === "required" ? inPosixTerms(scenario) : scenario), kind, cites: [rule], title: summary, violation },
+    observation,
+  );
   const words = causesOf([result], new Map())[0]?.summary ?? "The loader and the model disagree";
   const ways = new Set([sketch.program, ...Object.values(sketch.objects)].flatMap(({ builtWith = [] }) => builtWith));
   const stop = /^the probe (crashed|hung)/.exec(result.failure?.seen ?? "")?.[0];

@@ -71,7 +71,7 @@ export class LiveTarget {
   }
 
   async observe(scenario: Scenario, stage?: Stage): Promise<Observation> {
-    return this.observer.observe(scenario, await this.probes.prepare(scenario, stage));
+    return { seconds: 0, ...(await this.observer.observe(scenario, await this.probes.prepare(scenario, stage))) };
   }
 
   /** A first look, in a forked child, where the target can do that. Only `observe` can show that something is wrong. */

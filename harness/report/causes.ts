@@ -1,7 +1,9 @@
 // What every format says of a cause.
+
 import { quote } from "shlex";
 import type { Cause, Results, TargetResults } from "../results/schema.ts";
 import { isUsersOwn } from "../scenario/types.ts";
+import { selfCommand } from "../system/self.ts";
 import { plural } from "../system/text.ts";
 
 /** Those with a failure that no baseline expects. */
@@ -35,5 +37,5 @@ export function reproCommandOf(
 ): string {
   const from = results.cases.find((each) => each.id === id)?.loadedFrom;
   const flags = [...(from === undefined ? [] : ["--cases", quote(from)]), targetFlagsOf(results, target)];
-  return `dlconform repro ${quote(id)} ${flags.join(" ")} --out repro && sh repro/repro.sh`;
+  return `${selfCommand()} repro ${quote(id)} ${flags.join(" ")} --out repro && sh repro/repro.sh`;
 }

@@ -19,22 +19,34 @@ function outcomeOf(result: CaseResult): Outcome {
   return { element: elements[result.verdict], message, text };
 }
 
+function secondsOf(targets: readonly TargetResults[]): string {
+  return targets
+    .flatMap(({ results }) => results)
+    .reduce((sum, { seconds = 0 }) => sum + seconds, 0)
+    .toFixed(4);
+}
+
 function suiteOf(target: TargetResults): string {
   const tests = new Map(target.results.map((result) => [result.case, outcomeOf(result)]));
   for (const entry of target.stale ?? [])
     tests.set(entry.case, { element: "failure", message: `stale baseline entry: ${entry.why}`, text: entry.why });
   const count = (element: string): number =>
     [...tests.values()].filter((outcome) => outcome?.element === element).length;
+  const times = new Map(target.results.map((result) => [result.case, result.seconds]));
   const cases = [...tests].map(([id, outcome]) => {
-    const open = `    <testcase classname="${xml(target.name)}" name="${xml(id)}"`;
+    const open = `    <testcase classname="${xml(target.name)}" name="${xml(id)}" time="${(times.get(id) ?? 0).toFixed(4)}"`;
     if (!outcome) return `${open}/>`;
     const message = outcome.element === "system-out" ? "" : ` message="${xml(outcome.message)}"`;
     return `${open}><${outcome.element}${message}>${xml(outcome.text, true)}</${outcome.element}></testcase>`;
   });
   const counts = `tests="${tests.size}" failures="${count("failure")}" errors="${count("error")}" skipped="${count("skipped")}"`;
-  return [`  <testsuite name="${xml(target.name)}" ${counts}>`, ...cases, "  </testsuite>"].join("\n");
+  return [
+    `  <testsuite name="${xml(target.name)}" ${counts} time="${secondsOf([target])}">`,
+    ...cases,
+    "  </testsuite>",
+  ].join("\n");
 }
 
 export function junitReport(results: Results): string {
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${JUNIT_MARK}>\n${results.targets.map(suiteOf).join("\n")}\n</testsuites>\n`;
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${JUNIT_MARK} time="${secondsOf(results.targets)}">\n${results.targets.map(suiteOf).join("\n")}\n</testsuites>\n`;
 }

@@ -1,5 +1,6 @@
 import { hasExtensions } from "../diagnose/extensions.ts";
 import { countOf, describeScore, VERDICTS } from "../diagnose/score.ts";
+import { gapsIn } from "../results/gaps.ts";
 import { describeIdentity } from "../results/identity.ts";
 import type { Results, TargetResults } from "../results/schema.ts";
 import { EDITION_NAMES } from "../scenario/editions.ts";
@@ -74,6 +75,7 @@ export function markdownReport(results: Results): string {
   return [
     MARKDOWN_MARK + EDITION_NAMES[results.std],
     "",
+    ...gapsIn(results).map((gap) => `**${plain(gap)}**\n`),
     ...summary,
     ...results.targets.flatMap(sectionOf),
     ...extensionsIn(results),

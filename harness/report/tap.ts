@@ -3,9 +3,9 @@ import { printable } from "../system/text.ts";
 
 export const TAP_MARK = "TAP version 13\n# dlconform";
 
-/** An unescaped # would start a directive. */
+/** A # would start a directive, and some readers take no notice of a backslash before it. */
 function description(value: string): string {
-  return printable(value).replace(/[\\#]/g, "\\$&");
+  return printable(value).replaceAll("#", "\\x23").replaceAll("\\", "\\\\");
 }
 
 function diagnostics(fields: Record<string, string | undefined>): string {

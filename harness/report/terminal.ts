@@ -1,6 +1,7 @@
 import picocolors from "picocolors";
 import { hasExtensions } from "../diagnose/extensions.ts";
 import { countOf, describeScore, VERDICTS } from "../diagnose/score.ts";
+import { gapsIn } from "../results/gaps.ts";
 import { describeIdentity } from "../results/identity.ts";
 import { resultsByCase } from "../results/lookup.ts";
 import type { CaseResult, Results, TargetResults } from "../results/schema.ts";
@@ -160,6 +161,7 @@ export function terminalReport(results: Results, colours: Colours, isVerbose = f
     describeScore(target),
     ...VERDICTS.map((verdict) => String(countOf(target, verdict))),
   ]);
+  const gaps = gapsIn(results).map((gap) => colours.yellow(printable(gap)));
   const [heading = "", ...body] = table([["target", "tested", "score", ...VERDICTS], ...rows]);
-  return `${[...details, ...extensionLines(results, colours), colours.bold(heading), ...body, ...adviceLines(results, isVerbose)].join("\n")}\n`;
+  return `${[...details, ...extensionLines(results, colours), colours.bold(heading), ...body, ...gaps, ...adviceLines(results, isVerbose)].join("\n")}\n`;
 }

@@ -1,5 +1,6 @@
 import { Refusal } from "../system/errors.ts";
 import { byCodeUnit } from "../system/text.ts";
+import { joinedShards } from "./gaps.ts";
 import { describeIdentity } from "./identity.ts";
 import type { CaseResult, Identity, Results, TargetResults } from "./schema.ts";
 
@@ -68,7 +69,12 @@ function mergeTarget(name: string, parts: Part[]): TargetResults {
     (entry) => entry.case,
   ).sort((a, b) => byCodeUnit(a.case, b.case));
   const results = [...seen.values()].map(({ result }) => result).sort((a, b) => byCodeUnit(a.case, b.case));
-  return { ...Object.assign({}, ...targets.toReversed()), stale: stale.length > 0 ? stale : undefined, results };
+  return {
+    ...Object.assign({}, ...targets.toReversed()),
+    stale: stale.length > 0 ? stale : undefined,
+    shards: joinedShards(targets),
+    results,
+  };
 }
 
 /** A search is no part of a run, or of another search, so it gets a name of its own where it would be joined. */
@@ -99,9 +105,11 @@ export function mergeResults(files: readonly [NamedResults, ...NamedResults[]]):
   const parts = withSearchesApart(
     files.flatMap(({ path, results }) => results.targets.map((target) => ({ path, target }))),
   );
+  const missing = [...new Set(all.flatMap((each) => each.missing ?? []))];
   const names = [...new Set(parts.map(({ target }) => target.name))];
   return {
     ...first.results,
+    ...(missing.length > 0 && { missing }),
     requirements: firstOfEach(
       all.flatMap((each) => each.requirements),
       ({ id }) => id,

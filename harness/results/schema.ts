@@ -30,7 +30,10 @@ const caseResult = z.looseObject({
   seen: strings.optional().describe("What each step gave, as far as the probe got"),
   capability: z.string().optional().describe("What an unsupported case lacks"),
   output: z.string().optional().describe("What the compiler, the loader or the runner printed"),
-  seconds: z.number().optional().describe("How long its probe ran, without the builds. A graded log does not tell"),
+  seconds: z
+    .number()
+    .optional()
+    .describe("How long its probe ran, without the builds; 0 if it needed none. A graded log does not tell"),
   expected: z.boolean().optional().describe("A baseline lists this failure"),
   reason: z.string().optional().describe("The baseline's reason"),
 });
@@ -66,6 +69,7 @@ const targetResults = z.looseObject({
     })
     .optional(),
   selection: z.string().optional().describe("The flags that select this target again"),
+  shards: strings.optional().describe("The parts of the selection that it holds, as I/N, unless it holds all"),
   stale: z
     .array(z.looseObject({ case: z.string(), why: z.string() }))
     .optional()
@@ -125,6 +129,7 @@ export const resultsSchema = z
     std: z.enum(EDITIONS),
     suiteVersion: z.string().optional(),
     targets: z.array(targetResults),
+    missing: strings.optional().describe("The jobs that should have given results to this merged file, and gave none"),
     requirements: z.array(requirementRecord).default([]),
     cases: z.array(caseRecord).default([]),
     fixtures: z.record(z.string(), z.string()).default({}),

@@ -34,7 +34,7 @@ export function runScript({ id, runner, timeoutSeconds, links, probes }: RunScri
     return `probe ${words([key, name, setUp, ...argv])}`;
   });
   return `#!/bin/sh
-${comment(`dlconform bundle ${id}. Save all that this prints, then: dlconform grade LOG --bundle FOLDER`)}
+${comment(`dlconform bundle ${id}. Save all that this prints, for the grade command to judge.`)}
 # DLCONFORM_RUNNER replaces the runner (empty for none), and DLCONFORM_TIMEOUT the limit in seconds.
 # With a limit of 0 there is none, and probes print straight to the console instead of through a pipe.
 ${GO_TO_SCRIPT_FOLDER}

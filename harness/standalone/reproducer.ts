@@ -77,7 +77,7 @@ function addCompileSteps(script: BuildScript, scenario: Scenario, settings: Plan
     const [seen, condition] = [`seen_${index + 1}`, conditionOf(expect, index)];
     script.lines.push(
       comment(action.description),
-      script.command(compileRecipe(action.code, settings.edition), "header.o"),
+      script.command(compileRecipe(action.code, settings), "header.o"),
       "status=$?",
       '[ $status -le 125 ] || cannot_tell "the compiler did not finish."',
       `if [ $status = 0 ]; then ${seen}=compiles; else ${seen}=rejected; fi`,

@@ -42,6 +42,21 @@ export function printable(value: string, { multiline = false } = {}): string {
   });
 }
 
+const STRETCH = 30;
+
+export function shortened(value: string): string {
+  return value.length > 2 * STRETCH ? `${value.slice(0, 2 * STRETCH)}…` : value;
+}
+
+/** A short stretch of one line, with a mark under a column. Both are counted from 1. */
+export function excerptOf(text: string, line: number, column: number): string {
+  const whole = text.split("\n")[line - 1] ?? "";
+  const [start, at] = [Math.max(0, column - 1 - STRETCH), column - 1];
+  const before = (start > 0 ? "…" : "") + printable(whole.slice(start, at));
+  const after = printable(whole.slice(at, at + STRETCH)) + (whole.length > at + STRETCH ? "…" : "");
+  return `  ${before}${after}\n  ${" ".repeat(before.length)}^`;
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

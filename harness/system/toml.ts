@@ -2,15 +2,18 @@ import { parse, TomlError } from "smol-toml";
 import type { z } from "zod";
 import { messageOf, Refusal, suggest } from "./errors.ts";
 import type { InputKind } from "./files.ts";
-import { readText } from "./text.ts";
+import { excerptOf, readText, shortened } from "./text.ts";
+
+const LONGEST_REASON = 200;
 
 export function readToml(path: string, kind: InputKind): unknown {
   const text = readText(path, kind);
   try {
     return parse(text);
   } catch (error) {
-    const line = error instanceof TomlError ? `:${error.line}` : "";
-    throw new Refusal(`${path}${line}: ${messageOf(error).slice(0, 1000).trim()}`);
+    if (!(error instanceof TomlError)) throw new Refusal(`${path}: ${messageOf(error).slice(0, LONGEST_REASON)}`);
+    const reason = error.message.split("\n")[0]?.slice(0, LONGEST_REASON);
+    throw new Refusal(`${path}:${error.line}: ${reason}\n${excerptOf(text, error.line, error.column)}`);
   }
 }
 
@@ -24,10 +27,10 @@ export function validate<Value>(
   const checked = schema.safeParse(value);
   if (checked.success) return checked.data;
   const problems = checked.error.issues.slice(0, 5).map((issue) => {
-    const place = issue.path.map(String).join(".");
+    const place = issue.path.map((key) => shortened(String(key))).join(".");
     if (issue.code !== "unrecognized_keys") return `${path}: ${place}: ${issue.message}`;
     const key = issue.keys[0] ?? "";
-    return `${path}: unknown key "${key}"${place && ` in [${place}]`}. ${suggest(key, validKeys(issue.path))}`;
+    return `${path}: unknown key "${shortened(key)}"${place && ` in [${place}]`}. ${suggest(key, validKeys(issue.path))}`;
   });
   throw new Refusal(problems.join("\n"));
 }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { findExecutable } from "../system/files.ts";
 import { packageRoot, setUpFolder } from "../system/folders.ts";
+import { selfCommand } from "../system/self.ts";
 import type { TargetSpec } from "./target.ts";
 
 export interface Preset {
@@ -180,5 +181,5 @@ export function presets(): Record<string, Preset> {
 
 export function adviceFor(name: string, { packages, setUp }: Preset): string {
   const install = `apt-get install ${packages.join(" ")}`;
-  return setUp ? `on Debian, ${install}, and then: dlconform setup ${name}` : `on Debian or Ubuntu, ${install}`;
+  return setUp ? `on Debian, ${install}, and then: ${selfCommand()} setup ${name}` : `on Debian or Ubuntu, ${install}`;
 }

@@ -1,6 +1,8 @@
+import { join } from "node:path";
 import type { JSX } from "preact";
 import { quote } from "shlex";
 import type { CaseRecord, CaseResult } from "../../results/schema.ts";
+import { selfCommand } from "../../system/self.ts";
 import { reproCommandOf, targetFlagsOf } from "../causes.ts";
 import { Diagram } from "./diagram.tsx";
 import type { LayOut } from "./layout.ts";
@@ -15,6 +17,7 @@ interface Column {
 
 const MOST_STEPS = 30;
 const LONGEST_OUTPUT = 500;
+const LONGEST_BRIEF = 240;
 
 /** Targets that saw the same share a column. */
 function columnsOf(record: CaseRecord, view: View): Column[] {
@@ -95,10 +98,25 @@ function reproCommand(record: CaseRecord, view: View): string {
   const { seed, scenario, reproducer, caseFile, extensions } = record.finding;
   const flags = targetFlagsOf(view, target);
   return [
-    `sh ${quote(reproducer)}   # beside this report`,
-    ...(caseFile ? [`dlconform 'user/*' --cases ${quote(caseFile)} ${flags}`] : []),
-    `dlconform explore ${flags}${extensions ? " --extensions" : ""} --seed ${seed} --count ${scenario + 1}`,
+    `sh ${quote(join(view.folder, reproducer))}`,
+    ...(caseFile ? [`${selfCommand()} 'user/*' --cases ${quote(join(view.folder, caseFile))} ${flags}`] : []),
+    `${selfCommand()} explore ${flags}${extensions ? " --extensions" : ""} --seed ${seed} --count ${scenario + 1}`,
   ].join("\n");
+}
+
+/** What went wrong, and no more. */
+export function BriefBody({ record, view }: { record: CaseRecord; view: View }): JSX.Element {
+  const keyOf = ({ byCase }: TargetView): string | undefined => {
+    const { verdict, summary = "" } = byCase.get(record.id) ?? {};
+    return verdict === "fail" || verdict === "unresolved" ? summary.slice(0, LONGEST_BRIEF) : undefined;
+  };
+  return (
+    <div class="body">
+      {groupTargets(view.targets, keyOf).map(([summary, group]) => (
+        <p key={summary}>{`${namesOf(group, view)}: ${summary}`}</p>
+      ))}
+    </div>
+  );
 }
 
 export function CaseBody({ record, view, layOut }: { record: CaseRecord; view: View; layOut: LayOut }): JSX.Element {

@@ -45,6 +45,21 @@ export function enhancePage(): void {
     target.scrollIntoView();
   };
 
+  let bodies: Promise<Map<string, string>> | undefined;
+  const unpack = async (): Promise<Map<string, string>> => {
+    const bytes = Uint8Array.from(atob(byId("pack").dataset.pack ?? ""), (character) => character.charCodeAt(0));
+    return new Map(await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json());
+  };
+  const draw = async ({ target }: Event): Promise<void> => {
+    const row = target as HTMLElement;
+    const body = row.querySelector(":scope > .packed");
+    if (!body) return;
+    bodies ??= unpack();
+    body.innerHTML = (await bodies).get(row.id) ?? "";
+    body.className = "";
+  };
+
+  addEventListener("toggle", draw, true);
   byId("filters").hidden = false;
   byId("filters").addEventListener("input", filter);
   addEventListener("hashchange", () => reveal(location.hash));

@@ -1,15 +1,15 @@
+// biome-ignore-all lint/security/noDangerouslySetInnerHtml: a body has been through the same renderer already
 import type { JSX } from "preact";
 import type { CaseRecord, RequirementRecord } from "../../results/schema.ts";
 import { isUsersOwn } from "../../scenario/types.ts";
-import { CaseBody } from "./case.tsx";
-import type { LayOut } from "./layout.ts";
+import type { Bodies } from "./bodies.tsx";
 import { Anchor, Badge, SourceLink } from "./parts.tsx";
 import type { Mark } from "./view.ts";
 import { MOST_ROOMY_TARGETS, type View } from "./view.ts";
 
 interface Props {
   view: View;
-  layOut: LayOut;
+  bodies: Bodies;
 }
 
 const PAGE_NAMES = new Map([
@@ -18,12 +18,18 @@ const PAGE_NAMES = new Map([
   ["ext", "Extensions"],
 ]);
 
-function Cells({ view, standings }: { view: View; standings: Mark[] }): JSX.Element {
+/** Among many targets, neighbours with one verdict share a cell. */
+function Cells({ view: { targets }, standings }: { view: View; standings: Mark[] }): JSX.Element {
+  const starts = standings.flatMap((standing, index) =>
+    targets.length > MOST_ROOMY_TARGETS && standing === standings[index - 1] ? [] : index,
+  );
   return (
     <span class="cells">
-      {standings.map((standing, index) => (
-        <Badge key={view.targets[index]?.name} standing={standing} target={view.targets[index]?.name} />
-      ))}
+      {starts.map((start, index) => {
+        const names = targets.slice(start, starts[index + 1]).map(({ name }) => name);
+        const who = names.length > 2 ? `${names[0]} … ${names.at(-1)} (${names.length})` : names.join(", ");
+        return <Badge key={start} standing={standings[start] ?? "not-run"} target={who} span={names.length} />;
+      })}
     </span>
   );
 }
@@ -39,7 +45,7 @@ function flagsOf(record: CaseRecord, view: View): Record<string, string | undefi
 }
 
 /** A case is shown in full under the first requirement that it cites, and as a link under the others. */
-function CaseRow({ record, isHome, view, layOut }: Props & { record: CaseRecord; isHome: boolean }): JSX.Element {
+function CaseRow({ record, isHome, view, bodies }: Props & { record: CaseRecord; isHome: boolean }): JSX.Element {
   const cells = (
     <Cells view={view} standings={view.targets.map(({ byCase }) => byCase.get(record.id)?.verdict ?? "not-run")} />
   );
@@ -63,12 +69,15 @@ function CaseRow({ record, isHome, view, layOut }: Props & { record: CaseRecord;
         </span>
         {cells}
       </summary>
-      <CaseBody record={record} view={view} layOut={layOut} />
+      <div
+        class={bodies.packed.has(record.id) ? "packed" : undefined}
+        dangerouslySetInnerHTML={{ __html: bodies.shown.get(record.id) ?? "" }}
+      />
     </details>
   );
 }
 
-function RequirementRow({ requirement, view, layOut }: Props & { requirement: RequirementRecord }): JSX.Element {
+function RequirementRow({ requirement, view, bodies }: Props & { requirement: RequirementRecord }): JSX.Element {
   const { id, kind, summary } = requirement;
   const cases = view.cases.filter((each) => each.requirements.includes(id) && !isUsersOwn(each.id));
   const isHome = (record: CaseRecord): boolean => record.requirements[0] === id;
@@ -85,13 +94,13 @@ function RequirementRow({ requirement, view, layOut }: Props & { requirement: Re
         {cases.length === 0 && " · None of its cases was run."}
       </p>
       {[...cases.filter(isHome), ...cases.filter((each) => !isHome(each))].map((record) => (
-        <CaseRow key={record.id} record={record} isHome={isHome(record)} view={view} layOut={layOut} />
+        <CaseRow key={record.id} record={record} isHome={isHome(record)} view={view} bodies={bodies} />
       ))}
     </details>
   );
 }
 
-function OwnCases({ view, layOut }: Props): JSX.Element | null {
+function OwnCases({ view, bodies }: Props): JSX.Element | null {
   const cases = view.cases.filter(({ id }) => isUsersOwn(id));
   if (cases.length === 0) return null;
   return (
@@ -104,21 +113,25 @@ function OwnCases({ view, layOut }: Props): JSX.Element | null {
           </span>
         </summary>
         {cases.map((record) => (
-          <CaseRow key={record.id} record={record} isHome view={view} layOut={layOut} />
+          <CaseRow key={record.id} record={record} isHome view={view} bodies={bodies} />
         ))}
       </details>
     </section>
   );
 }
 
-export function Matrix({ view, layOut }: Props): JSX.Element {
+export function Matrix({ view, bodies }: Props): JSX.Element {
   const isExploration = view.targets.every(({ explored }) => explored);
   const isShown = ({ id, kind }: RequirementRecord): boolean =>
     kind !== "application" && (!isExploration || view.targets.some(({ byRequirement }) => byRequirement.has(id)));
   const rows = view.requirements.filter(isShown);
   const pageOf = ({ id, area }: RequirementRecord): string => (area ? `Extensions: ${area}` : (id.split(".")[0] ?? ""));
   return (
-    <section id="matrix" class={view.targets.length > MOST_ROOMY_TARGETS ? "many" : "few"}>
+    <section
+      id="matrix"
+      class={view.targets.length > MOST_ROOMY_TARGETS ? "many" : "few"}
+      style={`--targets:${view.targets.length}`}
+    >
       <h2>Requirements</h2>
       <search id="filters" hidden>
         <input
@@ -149,13 +162,13 @@ export function Matrix({ view, layOut }: Props): JSX.Element {
           ))}
         </span>
       </div>
-      <OwnCases view={view} layOut={layOut} />
+      <OwnCases view={view} bodies={bodies} />
       {[...new Set(rows.map(pageOf))].map((page) => (
         <section key={page} class="page">
           <h3>{PAGE_NAMES.get(page) ?? page}</h3>
           {rows.map(
             (each) =>
-              pageOf(each) === page && <RequirementRow key={each.id} requirement={each} view={view} layOut={layOut} />,
+              pageOf(each) === page && <RequirementRow key={each.id} requirement={each} view={view} bodies={bodies} />,
           )}
         </section>
       ))}

@@ -3,13 +3,15 @@ import { createHash } from "node:crypto";
 import type { JSX } from "preact";
 import { renderToString } from "preact-render-to-string";
 import { hasExtensions } from "../../diagnose/extensions.ts";
+import { gapsIn } from "../../results/gaps.ts";
 import type { Results } from "../../results/schema.ts";
 import { EDITION_NAMES } from "../../scenario/editions.ts";
+import { type Bodies, bodiesOf, withPlainQuotes } from "./bodies.tsx";
 import { Causes } from "./causes.tsx";
 import { enhancePage } from "./client.ts";
 import { ArrowHead } from "./diagram.tsx";
 import { Extensions } from "./extensions.tsx";
-import { type LayOut, layouter } from "./layout.ts";
+import { layouter } from "./layout.ts";
 import { Matrix } from "./matrix.tsx";
 import { Overview } from "./overview.tsx";
 import { Code } from "./parts.tsx";
@@ -34,7 +36,7 @@ function WrittenFiles({ fixtures }: Pick<View, "fixtures">): JSX.Element {
   );
 }
 
-function Page({ view, layOut }: { view: View; layOut: LayOut }): JSX.Element {
+function Page({ view, bodies }: { view: View; bodies: Bodies }): JSX.Element {
   const title = `Dynamic loading against ${EDITION_NAMES[view.std]}`;
   return (
     <html lang="en">
@@ -59,25 +61,30 @@ function Page({ view, layOut }: { view: View; layOut: LayOut }): JSX.Element {
         </header>
         <main>
           <ArrowHead />
+          {gapsIn(view).map((gap) => (
+            <p key={gap} class="gap">
+              {gap}
+            </p>
+          ))}
           <Overview view={view} />
           <Causes view={view} />
           <Extensions view={view} />
-          <Matrix view={view} layOut={layOut} />
+          <Matrix view={view} bodies={bodies} />
           <Portability view={view} />
           {Object.keys(view.fixtures).length > 0 && <WrittenFiles fixtures={view.fixtures} />}
         </main>
         <footer>
           dlconform {view.suiteVersion}. A score counts the edition's required statements whose cases all pass.
         </footer>
+        <div id="pack" hidden data-pack={bodies.pack} />
         <script dangerouslySetInnerHTML={{ __html: SCRIPT }} />
       </body>
     </html>
   );
 }
 
-export async function htmlReport(results: Results): Promise<string> {
-  const view = viewOf(results);
-  const html = renderToString(<Page view={view} layOut={await layouter(view.cases)} />);
-  // C is full of quotes, which need no entity inside <pre>. A `<` in text is always escaped, so this finds only tags.
-  return `<!doctype html>\n${html.replace(/<pre>[^<]*/g, (code) => code.replaceAll("&quot;", '"'))}\n`;
+export async function htmlReport(results: Results, folder: string): Promise<string> {
+  const view = viewOf(results, folder);
+  const html = renderToString(<Page view={view} bodies={bodiesOf(view, await layouter(view.cases))} />);
+  return `<!doctype html>\n${withPlainQuotes(html)}\n`;
 }

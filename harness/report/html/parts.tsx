@@ -14,9 +14,9 @@ const LABELS: Record<Mark, string> = {
   "not-run": "· not run",
 };
 
-export function Badge({ standing, target }: { standing: Mark; target?: string }): JSX.Element {
+export function Badge({ standing, target, span = 1 }: { standing: Mark; target?: string; span?: number }): JSX.Element {
   return (
-    <span class={`v ${standing}`}>
+    <span class={`v ${standing}`} style={span > 1 ? `--n:${span}` : undefined}>
       {target !== undefined && <i>{target} </i>}
       {LABELS[standing]}
     </span>

@@ -48,7 +48,9 @@ footer{margin-top:2rem}
 #search{flex:0 1 24rem;min-width:0;padding:.4rem .6rem;border:1px solid var(--quiet);border-radius:6px;background:var(--page);color:inherit;font:inherit}
 .legend{line-height:2}
 .legend .v:not(:first-child){margin-left:.75rem}
-.many{--cell:4.6rem}
+.many{--cell:min(4.6rem,(min(100vw,90rem) - 22rem)/var(--targets))}
+.many .cells{flex:none;flex-wrap:nowrap}
+.many .cells .v{padding:.1rem 0;font-size:.7rem}
 .many .columns{font-size:.7rem}
 .row{display:flex;gap:.25rem .75rem;align-items:center;padding:.35rem 0}
 summary.row{list-style:none}
@@ -60,7 +62,7 @@ summary>.label::before{content:"";position:absolute;top:.45rem;left:.35rem;borde
 .label code{font-weight:700}
 .label>span{display:block;color:var(--quiet);font-size:.9rem}
 .cells{display:flex;flex-wrap:wrap;gap:3px;justify-content:flex-end}
-.cells>*{position:relative;width:var(--cell);text-align:center}
+.cells>*{position:relative;width:calc(var(--n,1)*(var(--cell) + 3px) - 3px);text-align:center}
 .columns{position:sticky;top:0;z-index:1;align-items:end;border-bottom:2px solid var(--line);background:var(--page);font-size:.8rem}
 .columns .cells{align-items:end}
 .v{padding:.1rem .3rem;border-radius:4px;background:var(--panel);color:var(--quiet);font-size:.8rem}
@@ -73,6 +75,8 @@ summary>.label::before{content:"";position:absolute;top:.45rem;left:.35rem;borde
 .about{margin-left:1.25rem}
 .case{margin-left:1.25rem;border-top:1px dotted var(--line);font-size:.92rem}
 .body{margin:.25rem 0 .75rem;padding:.5rem 1rem;border:1px solid var(--line);border-radius:8px;background:var(--panel)}
+.packed::after{content:"With JavaScript, its steps and source show here.";display:block;margin:.25rem 1.25rem;color:var(--quiet)}
+.gap{padding:.5rem .75rem;border-radius:6px;background:var(--warn-bg);color:var(--warn);font-weight:700}
 .outcome{margin:.4rem 0}
 .outcome .v,.legend .v{white-space:nowrap}
 .beside{display:flex;flex-wrap:wrap;gap:.5rem 1.5rem;align-items:start;margin:.5rem 0}
@@ -106,6 +110,6 @@ ${stacked("(max-width:72rem)", ".many")}
 /** Where the columns do not fit, each verdict goes under its row and carries its target's name. */
 function stacked(when: string, matrix: string): string {
   return `@media${when}{${matrix} .columns{display:none}${matrix} .row{flex-direction:column;align-items:stretch}
-${matrix} .cells{justify-content:flex-start;padding-left:1.25rem}${matrix} .cells>*{width:auto}
+${matrix} .cells{flex-wrap:wrap;justify-content:flex-start;padding-left:1.25rem}${matrix} .cells .v{width:auto;padding:.1rem .3rem}
 ${matrix} .v i{position:static;clip-path:none;white-space:normal}}`;
 }

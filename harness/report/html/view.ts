@@ -28,6 +28,8 @@ export interface TargetView extends TargetResults {
 /** The results, made safe to show and indexed for the page. */
 export interface View extends Results {
   targets: TargetView[];
+  /** Where the page is written. */
+  folder: string;
   requirementsById: Map<string, RequirementRecord>;
 }
 
@@ -36,9 +38,8 @@ function withPrintableText<Value>(value: Value): Value {
   if (typeof value === "string") return printable(value, { multiline: true }) as Value;
   if (Array.isArray(value)) return value.map(withPrintableText) as Value;
   if (typeof value !== "object" || value === null) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, each]) => [printable(key), withPrintableText(each)]),
-  ) as Value;
+  const entries = Object.entries(value).map(([key, each]) => [printable(key), withPrintableText(each)]);
+  return Object.fromEntries(entries) as Value;
 }
 
 /** A file from another tool may name cases and requirements that it does not describe. */
@@ -76,7 +77,7 @@ function markOf(requirement: RequirementRecord, causes: readonly Cause[], citing
   return has("observed") ? "observed" : "unsupported";
 }
 
-export function viewOf(raw: Results): View {
+export function viewOf(raw: Results, folder: string): View {
   const results = withStandIns(withPrintableText(raw));
   const targets = results.targets.map((target): TargetView => {
     const byRequirement = resultsByRequirement(target);
@@ -86,7 +87,12 @@ export function viewOf(raw: Results): View {
     const causeOf = new Map(causes.flatMap((cause) => cause.cases.map((id) => [id, cause] as const)));
     return { ...target, byCase: resultsByCase(target), byRequirement, causeOf, standing };
   });
-  return { ...results, targets, requirementsById: new Map(results.requirements.map((each) => [each.id, each])) };
+  return {
+    ...results,
+    targets,
+    folder,
+    requirementsById: new Map(results.requirements.map((each) => [each.id, each])),
+  };
 }
 
 /** Groups targets by what `keyOf` says of them, leaving out those for which it says nothing. */
