@@ -129,6 +129,16 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
     );
   });
 
+  test("a large report keeps its failures readable without JavaScript, and draws the rest when it is opened", async () => {
+    const { out } = await dlconform([...loaderFlags("lookup-depth-first"), "--extensions"]);
+    const plain = await open(out, { javaScriptEnabled: false });
+    const id = await plain.locator("details.case:has(> .packed)").last().getAttribute("id");
+    expect(await Promise.all([FAILED, id].map((each) => byId(plain, each).locator(".steps").count()))).toEqual([1, 0]);
+    const page = await open(out, { hash: `#${id}` });
+    expect(await byId(page, id).locator(".body").innerText()).toMatch(new RegExp(`Case ${id}[^]*Allowed`));
+    expect(await page.locator("*").count()).toBeLessThan(25_000);
+  });
+
   test("with no JavaScript, the keyboard opens a requirement and its case", async () => {
     const page = await open(report, { javaScriptEnabled: false });
     expect(await page.locator("#filters").isVisible()).toBe(false);

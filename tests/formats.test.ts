@@ -105,3 +105,30 @@ test("a single reporter is printed alone; an expected failure passes, and a stal
   expect(elementsOf(await printed("junit"))[1]).toMatchObject({ tests: "2", failures: "1", skipped: "1" });
   expect(JSON.parse(await printed("json")).schemaVersion).toBe(1);
 });
+
+test("each case has its time, in the results and in JUnit", () => {
+  const { results } = run.results.targets[0];
+  const [all, suite, ...rest] = elementsOf(written("junit.xml"));
+  expect(results.filter(({ seconds }) => !(seconds > 0))).toEqual([]);
+  expect(rest.flatMap(({ time }) => (time ? Number(time) : []))).toEqual(results.map(({ seconds }) => seconds));
+  const total = results.reduce((sum, { seconds }) => sum + seconds, 0);
+  for (const { time } of [all, suite]) expect(Number(time)).toBeCloseTo(total, 3);
+});
+
+test("no # from the text stands on a TAP test's line, where some readers ignore its escape", () => {
+  expect(
+    written("results.tap")
+      .match(/^(not )?ok .*/gm)
+      .filter((line) => line.includes("#")),
+  ).toEqual([]);
+});
+
+test("a merged report names the shards and the jobs that gave no results", async () => {
+  const shard = async (part) =>
+    join((await dlconform(["dlsym/order", "--cc", "cc", "--name", "mine", "--shard", part])).out, "results.json");
+  const [first, second] = await Promise.all(["1/2", "2/2"].map(shard));
+  const { all, out } = await dlconform(["report", first, "--missing", "the job arm", "--reporter", "markdown"]);
+  for (const text of [all, ...["index.html", "summary.md"].map((name) => readFileSync(join(out, name), "utf8"))])
+    expect(text).toMatch(/no results from the job arm[\s\S]*no results from mine, shard 2\/2/);
+  expect((await dlconform(["report", first, second])).all).not.toContain("Missing");
+});

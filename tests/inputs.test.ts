@@ -69,3 +69,13 @@ test("an edited manifest is refused", async () => {
   writeFileSync(path, readFileSync(join(bundle, "manifest.json"), "utf8").replace("text:right:f", "text:deep:f"));
   await expectRefusal("manifest", path, /damaged or has been edited/);
 });
+
+test.each([
+  ["config", `[targets.a]\ncc = "${"x".repeat(5000)}" oops "${"y".repeat(5000)}"`, /:2: .*\n {2}…x+" oops "y+…\n +\^/],
+  ["config", `[targets.a]\n${"k".repeat(5000)} = 1`, /unknown key "k+…"/],
+  ["results", `{"a":"${"x".repeat(5000)}" oops "${"y".repeat(5000)}"}`, /not valid JSON/],
+])("an error in a long line of a %s file quotes a short stretch", async (kind, content, message) => {
+  const { stderr } = await dlconform(COMMANDS[kind](writeTemporary(`${kind}.json`, content)));
+  expect(stderr).toMatch(message);
+  expect(stderr.length).toBeLessThan(400);
+});

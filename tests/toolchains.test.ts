@@ -1,8 +1,8 @@
 // An odd toolchain gives verdicts, `unsupported` or one clear error: never a failure, and nothing unresolved.
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import { configFlags, dlconform, PASSING, reproduced, verdictsOf, writeScript } from "./support/cli.ts";
-import { temporaryFolder } from "./support/machine.ts";
+import { needsTools, temporaryFolder } from "./support/machine.ts";
 
 const PROGRAM_SYMBOLS = "dlopen/binds-to/program";
 
@@ -68,3 +68,18 @@ describe("a fine toolchain resolves its cases", () => {
     expect((await reproduced([Object.keys(verdicts)[0], ...flags], { env: { RUNS: "1" } })).exitCode).toBe(0);
   });
 });
+
+test.skipIf(!needsTools("clang-19"))(
+  "a compiler that takes C23 does not hide a declaration with no prototype",
+  async () => {
+    const id = "header/prototypes/dlerror-checks-arguments";
+    const flagsWith = (macro) => [
+      id,
+      "--cc",
+      `clang-19 -std=c23 -I${resolve("c-fixtures/loaders/include")} -D${macro}`,
+    ];
+    const runs = await Promise.all(["SOUND", "FAULT_empty_parentheses"].map((macro) => dlconform(flagsWith(macro))));
+    expect(runs.map(({ results }) => verdictsOf(results)[id])).toEqual(["pass", "fail"]);
+    expect((await reproduced(flagsWith("FAULT_empty_parentheses"))).exitCode).toBe(1);
+  },
+);

@@ -1,9 +1,10 @@
 import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { createLinter } from "actionlint";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { findExecutable } from "../harness/system/files.ts";
+import { setUpFolder } from "../harness/system/folders.ts";
 import { presets } from "../harness/target/presets.ts";
 import { dlconform, readResults } from "./support/cli.ts";
 import { TEST_CACHE } from "./support/loaders.ts";
@@ -12,11 +13,18 @@ import { needsTools, temporaryFolder } from "./support/machine.ts";
 const WORKFLOWS = ".github/workflows";
 const { jobs } = parse(readFileSync(join(WORKFLOWS, "conformance.yml"), "utf8"));
 
-test.each(readdirSync(WORKFLOWS))("actionlint accepts %s, and would not accept a slip in it", async (name) => {
-  const text = readFileSync(join(WORKFLOWS, name), "utf8");
-  expect((await createLinter())(text, name)).toEqual([]);
-  expect((await createLinter())(text.replace("runs-on", "run-on"), name)).not.toEqual([]);
-});
+const actionlint = findExecutable("actionlint") ?? findExecutable(join(setUpFolder("actionlint"), "bin", "actionlint"));
+
+// Debian 12 has no package of it, so even under CI it may be missing.
+test.skipIf(!actionlint).each(readdirSync(WORKFLOWS))(
+  "actionlint accepts %s, and would not accept a slip in it",
+  async (name) => {
+    const text = readFileSync(join(WORKFLOWS, name), "utf8");
+    const complaintsOf = async (input) => (await execa(actionlint, ["-"], { input, reject: false, all: true })).all;
+    expect(await complaintsOf(text)).toBe("");
+    expect(await complaintsOf(text.replace("runs-on", "run-on"))).toContain("run-on");
+  },
+);
 
 test("the matrix has every preset", () => {
   expect(jobs.preset.strategy.matrix.target).toEqual(Object.keys(presets()));
@@ -68,7 +76,7 @@ async function runSteps(steps, values, job) {
         all: true,
       });
       // 1 is a libc that differs from the baseline, which tests/run.test.ts is about.
-      expect(exitCode, all).toBeLessThanOrEqual(job.actionPath ? 1 : 0);
+      expect(exitCode, all).toBeLessThanOrEqual(job.mayBreak ? 2 : job.actionPath ? 1 : 0);
     }
   }
 }
@@ -84,7 +92,7 @@ test.skipIf(!needsTools("musl-gcc", "dpkg-query"))(
     for (const [index, matrix] of parts.entries()) {
       await runSteps(
         jobs.preset.steps,
-        { ...matrix, "github.job": "preset", "strategy.job-index": index },
+        { ...matrix, "github.job": "preset", "strategy.job-index": index, "strategy.job-total": parts.length },
         { folder: temporaryFolder(), artifacts },
       );
     }
@@ -104,7 +112,7 @@ test.skipIf(!needsTools("musl-gcc", "dpkg-query"))(
       ]);
     expect(parts).toHaveLength(4);
     expect(essence(merged)).toEqual(essence(single));
-    expect({ ...merged, targets: [] }).toEqual({ ...single, targets: [] });
+    expect({ ...merged, targets: [] }).toEqual({ ...single, targets: [], missing: ["the job alpine"] });
     expect(readFileSync(join(folder, "summary"), "utf8")).toMatch(/\| glibc \|[\s\S]*\| musl \|/);
   },
 );
@@ -121,4 +129,21 @@ test("the action can be used twice in one job, with a checkout between, and uplo
       .targets.map(({ name }) => name)
       .sort(),
   ).toEqual(["first", "second"]);
+});
+
+test("the report names each job of the matrix that gave no results, whether or not it reached the action", async () => {
+  const artifacts = temporaryFolder();
+  const runJob = (index, cc) =>
+    runSteps(
+      [{ uses: "./", with: { cc, name: `number-${index}`, shard: "1/400" } }],
+      { "github.job": "preset", "strategy.job-index": index, "strategy.job-total": 3 },
+      { folder: temporaryFolder(), artifacts, mayBreak: true },
+    );
+  await runJob(0, "gcc");
+  await runJob(2, "no-such-compiler");
+  await runSteps(jobs.report.steps, {}, { folder: temporaryFolder(), artifacts });
+  expect(readResults(join(artifacts, "dlconform-report")).missing).toEqual([
+    "the job alpine",
+    ...[2, 3].map((number) => `the job preset, number ${number} of 3 in its matrix`),
+  ]);
 });

@@ -5,7 +5,6 @@ import { LocalExecutor } from "../execute/local.ts";
 import { ShellExecutor } from "../execute/shell.ts";
 import { IDENTITY_STEPS, identityFrom, lacksVersion, nameOf, withVersion } from "../judge/checks.ts";
 import type { Identity } from "../results/schema.ts";
-import { isCompileOnly } from "../scenario/needs.ts";
 import type { Observation } from "../scenario/observation.ts";
 import type { Capability, Scenario } from "../scenario/types.ts";
 import { refuseIgnoredPreload, refuseMissingPreloads } from "../target/preloads.ts";
@@ -74,9 +73,9 @@ export class LiveTarget {
     return { seconds: 0, ...(await this.observer.observe(scenario, await this.probes.prepare(scenario, stage))) };
   }
 
-  /** A first look, in a forked child, where the target can do that. Only `observe` can show that something is wrong. */
+  /** A first look at generated steps, in a forked child, where the target can do that. Only `observe` can show that something is wrong. */
   async glance(scenario: Scenario, stage?: Stage): Promise<Observation | undefined> {
-    if (!this.forking?.isWorking || scenario.program.source || isCompileOnly(scenario)) return undefined;
+    if (!this.forking?.isWorking) return undefined;
     this.buildsForkingProbe ??= this.probes.buildsForkingProbe();
     if (!(await this.buildsForkingProbe)) return undefined;
     return this.observer.observe(scenario, await this.probes.prepare(scenario, stage, true), this.forking);

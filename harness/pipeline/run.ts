@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
 import { describeTarget } from "../results/records.ts";
 import type { CaseResult, TargetResults } from "../results/schema.ts";
-import { isObserving } from "../scenario/needs.ts";
+import { isCompileOnly, isObserving } from "../scenario/needs.ts";
 import type { Scenario } from "../scenario/types.ts";
 import type { LiveTarget } from "./live-target.ts";
 import { resultOf } from "./result.ts";
@@ -15,8 +15,10 @@ const LEAST_CASES_TO_FORK = 20;
 const CASES_UNDER_WAY_FOR_EACH_JOB = 64;
 
 /** A case that only records has nothing by which a first look could be told to be right. */
-function casesWorthForking(cases: readonly Scenario[]): Set<Scenario> {
-  const plain = cases.filter((each) => Object.keys(each.program).length === 0 && !isObserving(each));
+export function casesWorthForking(cases: readonly Scenario[]): Set<Scenario> {
+  const plain = cases.filter(
+    (each) => Object.keys(each.program).length === 0 && !isObserving(each) && !isCompileOnly(each),
+  );
   return new Set(plain.length >= LEAST_CASES_TO_FORK ? plain : []);
 }
 

@@ -1,0 +1,89 @@
+// One started probe forks a child for each case. That may save time, and may change nothing else.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { judge } from "../harness/judge/verdict.ts";
+import { casesWorthForking, runCases } from "../harness/pipeline/run.ts";
+import { cleanUp } from "../harness/system/scratch.ts";
+import { dlconform, shimFlags, verdictsOf, writeScript } from "./support/cli.ts";
+import { EXTENSION_CHOICES } from "./support/extension-faults.ts";
+import { FAULTS, LEGAL_HEADERS, LEGAL_LOADERS } from "./support/faults.ts";
+import { targetsOf } from "./support/faulty-targets.ts";
+import { canRunTestLoader, liveTargetOf, withHeader } from "./support/loaders.ts";
+import { needs, temporaryFolder } from "./support/machine.ts";
+import { catalogueOf } from "./support/suite.ts";
+import { sweeper } from "./support/sweep.ts";
+
+const SOME = ["dlsym/", "--exclude", "handle-after-an-ancestor-closed"];
+
+async function counted(...flags) {
+  const log = join(temporaryFolder(), "starts");
+  const runner = writeScript(join(temporaryFolder(), "runner"), `echo >>${log}; exec "$@"`);
+  const { results } = await dlconform([...SOME, "--cc", "gcc", "--runner", runner, ...flags]);
+  return { verdicts: verdictsOf(results), starts: readFileSync(log, "utf8").length };
+}
+
+test("fewer processes are started, unless --no-fork is given", async () => {
+  const [fresh, forked] = [await counted("--no-fork"), await counted()];
+  expect(forked.verdicts).toEqual(fresh.verdicts);
+  expect(fresh.starts).toBeGreaterThanOrEqual(Object.keys(fresh.verdicts).length);
+  expect(forked.starts).toBeLessThan(fresh.starts * 0.75);
+});
+
+const IN_A_CHILD = `static int first;
+__attribute__((constructor)) static void note(void) { first = getpid(); }
+void *dlopen(const char *file, int mode) {
+  if (getpid() != first) WRONG;
+  return ((void *(*)(const char *, int))dlsym(RTLD_NEXT, "dlopen"))(file, mode);
+}`;
+
+test.each(
+  Object.entries({
+    "fork fails": "int fork(void) { return -1; }",
+    "fork crashes": "int fork(void) { abort(); }",
+    "link fails": "int link(const char *from, const char *to) { return -1; }",
+    "dlopen gives null in a child": IN_A_CHILD.replace("WRONG", "return 0"),
+    "dlopen crashes in a child": IN_A_CHILD.replace("WRONG", "abort()"),
+  }),
+)("no verdict changes where %s", async (_, code) => {
+  const flags = [...SOME, ...(await shimFlags(code))];
+  const [forked, fresh] = [await dlconform(flags), await dlconform([...flags, "--no-fork"])];
+  expect(verdictsOf(forked.results)).toEqual(verdictsOf(fresh.results));
+  expect(Object.values(verdictsOf(fresh.results))).toContain("pass");
+});
+
+// Whatever does not pass in a child is run again afresh, so only a pass could differ. `npm run forks` takes every loader.
+describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("what passes in a child passes in a fresh process", () => {
+  const sampled = (all) => all.filter((_, index) => process.env.FORKS_ALL || index % 60 === 7);
+  const cases = [...casesWorthForking(catalogueOf({ std: "2024", extensions: true }).cases)];
+  const faults = [...new Map(FAULTS.map((each) => [each.name, each])).values()];
+  const switches = faults.flatMap(({ name, means }) => (means === "loader" ? name : []));
+  let forked;
+  let fresh;
+
+  beforeAll(async () => {
+    [forked, fresh] = [await sweeper(cases, "2024", true), await sweeper(cases)];
+  });
+  afterAll(cleanUp);
+
+  test.each(["", ...sampled([...switches, ...LEGAL_LOADERS, ...EXTENSION_CHOICES])])("with '%s'", async (name) => {
+    const passingOn = async (observe, wanted) => {
+      const observations = await observe(name, wanted);
+      return wanted.filter((each, index) => judge(each, observations[index]).verdict === "pass");
+    };
+    const inChildren = await passingOn(forked, cases);
+    expect((await passingOn(fresh, inChildren)).map(({ id }) => id)).toEqual(inChildren.map(({ id }) => id));
+    if (name === "") expect(inChildren.length).toBeGreaterThan(0.95 * cases.length);
+  });
+
+  const built = [
+    ...faults.flatMap((fault) => (fault.means === "loader" ? [] : [[fault.name, () => targetsOf(fault).faulty]])),
+    ...LEGAL_HEADERS.map((name) => [name, () => withHeader(`CHOICE_${name}`)]),
+  ];
+  test.each(sampled(built))("built with %s", async (_, spec) => {
+    const required = cases.filter(({ kind }) => kind === "required");
+    const verdicts = async (neverForks) =>
+      (await runCases(await liveTargetOf(spec(), "2024", neverForks), required)).results.map(({ verdict }) => verdict);
+    expect(await verdicts(false)).toEqual(await verdicts(true));
+  });
+});
