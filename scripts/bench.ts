@@ -1,11 +1,14 @@
 // Times the whole command on glibc, in units of T: one `cc -shared -fPIC` of a one-line file. Linux only.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { join } from "node:path";
 import { tmpdir } from "zx";
 import { table } from "../harness/report/terminal.ts";
-import { stop } from "./presets.ts";
+import { findExecutable } from "../harness/system/files.ts";
+import { EVERYTHING, stop } from "./presets.ts";
+
+const FIRST_RELEASE = "9379dd6";
 
 const work = tmpdir();
 const [cache, out, usageFile, hook] = ["cache", "out", "usage.json", "hook.cjs"].map((name) => join(work, name)) as [
@@ -45,11 +48,11 @@ function median<Item>(count: number, measure: () => Item, key: (item: Item) => n
   return Array.from({ length: count }, measure).sort((a, b) => key(a) - key(b))[count >> 1] as Item;
 }
 
-function sample(count: number, isCold: boolean, ...args: string[]): Sample {
+function sample(count: number, isCold: boolean, args: string[], target = "glibc", folder = "."): Sample {
   const once = (): Sample => {
     if (isCold) rmSync(cache, { recursive: true, force: true });
-    const flags = ["--target", "glibc", "--cache-dir", cache, "--out", out, "--exit-zero"];
-    const ms = time(process.execPath, ["--require", hook, "dist/dlconform.js", ...args, ...flags]);
+    const flags = ["--target", target, "--cache-dir", cache, "--out", out, "--exit-zero"];
+    const ms = time(process.execPath, ["--require", hook, join(folder, "dist", "dlconform.js"), ...args, ...flags]);
     const { childrenMs, peakMb } = JSON.parse(readFileSync(usageFile, "utf8"));
     return { ms, floorMs: childrenMs / cores, peakMb };
   };
@@ -78,11 +81,12 @@ function addRow(name: string, measure: () => Sample, items: () => number, unit: 
 }
 
 const cases = (): number => JSON.parse(readFileSync(join(out, "results.json"), "utf8")).cases.length;
-addRow("Issue 6, empty cache", () => sample(3, true, "run"), cases, "case", "0.6 T");
-addRow("Issue 6, warm cache", () => sample(5, false, "run"), cases, "case", "0.15 T");
+addRow("Issue 6, empty cache", () => sample(3, true, ["run"]), cases, "case", "0.25 T");
+addRow("Issue 6, warm cache", () => sample(5, false, ["run"]), cases, "case", "0.06 T");
+addRow("the same, with --no-fork", () => sample(5, false, ["run", "--no-fork"]), cases, "case", "");
 const suiteSize = cases();
 
-const one = sample(21, false, "run", "dlsym/order/breadth-first");
+const one = sample(21, false, ["run", "dlsym/order/breadth-first"]);
 const bare = median(21, () => time(process.execPath, ["-e", "0"]));
 rows.push([
   "one case, warm",
@@ -93,13 +97,39 @@ rows.push([
   one.peakMb.toFixed(0),
 ]);
 
+addRow("everything, empty cache", () => sample(1, true, ["run", ...EVERYTHING]), cases, "case", "0.4 T");
+
+/** Builds the first release from this repository's history, and runs the two in turn. */
+function compareUnderEmulation(): void {
+  const older = join(work, "older");
+  mkdirSync(older);
+  time("sh", [
+    "-ec",
+    `git archive ${FIRST_RELEASE} | tar -x -C "$0"; ln -s "$PWD/node_modules" "$0"; cd "$0"; npm run build`,
+    older,
+  ]);
+  const run = (folder: string): Sample & { each: number } => {
+    const taken = sample(1, false, ["run"], "glibc-aarch64", folder);
+    return { ...taken, each: taken.ms / cases() };
+  };
+  const [, ...warm] = Array.from({ length: 4 }, () => ({ before: run(older), now: run(".") }));
+  const { before, now } = warm.sort(
+    (a, b) => a.before.each / a.now.each - b.before.each / b.now.each,
+  )[1] as (typeof warm)[0];
+  const measured = `${(before.each / now.each).toFixed(1)} times as fast a case as ${FIRST_RELEASE} (${now.each.toFixed(1)} ms, not ${before.each.toFixed(1)})`;
+  rows.push(["warm, under qemu-user", (now.ms / 1000).toFixed(1), measured, "", "2 times", now.peakMb.toFixed(0)]);
+}
+
+if (["qemu-aarch64", "aarch64-linux-gnu-gcc"].every((tool) => findExecutable(tool))) compareUnderEmulation();
+else console.log("The row for qemu-user needs the preset glibc-aarch64.");
+
 for (const count of process.argv.includes("--quick") ? [2000] : [2000, 20_000]) {
   addRow(
     `explore, empty cache, ${count}`,
-    () => sample(1, true, "explore", "--seed", "1", "--count", `${count}`),
+    () => sample(1, true, ["explore", "--seed", "1", "--count", `${count}`]),
     () => count,
     "scenario",
-    "0.25 T",
+    "0.1 T",
   );
 }
 

@@ -25,7 +25,7 @@ function caseFilesBelow(folder: string, visited = new Set<string>()): string[] {
       const stats = statSync(path, { throwIfNoEntry: false });
       if (stats?.isDirectory()) return caseFilesBelow(path, visited);
       // Some archivers leave a ._ file beside each real one.
-      if (!name.endsWith(CASE_FILE_SUFFIX) || name.startsWith("._")) return [];
+      if (!name.toLowerCase().endsWith(CASE_FILE_SUFFIX) || name.startsWith("._")) return [];
       if (!stats?.isFile()) throw new Refusal(`${path} is not a file that can be read.`);
       return path;
     });
@@ -44,7 +44,7 @@ function filesOf(given: string): [path: string, name: string][] {
 }
 
 function idOf(stated: string | undefined, fileName: string): string {
-  const name = stated?.replace(/^user\//, "") ?? fileName.replace(/(\.case)?\.json$/, "");
+  const name = stated?.replace(/^user\//, "") ?? fileName.replace(/(\.case)?\.json$/i, "");
   const isFit = printable(name) === name && name.length <= LONGEST_ID && !/(^|\/)\.{0,2}(\/|$)/.test(name);
   if (isFit) return USER_PREFIX + name;
   throw stated === undefined
