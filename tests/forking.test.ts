@@ -43,6 +43,7 @@ test.each(
     "fork crashes": "int fork(void) { abort(); }",
     "link fails": "int link(const char *from, const char *to) { return -1; }",
     "dlopen gives null in a child": IN_A_CHILD.replace("WRONG", "return 0"),
+    "dlopen hangs in a child": IN_A_CHILD.replace("WRONG", "pause()"),
     "dlopen crashes in a child": IN_A_CHILD.replace("WRONG", "abort()"),
   }),
 )("no verdict changes where %s", async (_, code) => {

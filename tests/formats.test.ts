@@ -130,5 +130,7 @@ test("a merged report names the shards and the jobs that gave no results", async
   const { all, out } = await dlconform(["report", first, "--missing", "the job arm", "--reporter", "markdown"]);
   for (const text of [all, ...["index.html", "summary.md"].map((name) => readFileSync(join(out, name), "utf8"))])
     expect(text).toMatch(/no results from the job arm[\s\S]*no results from mine, shard 2\/2/);
+  expect((await dlconform(["report", first])).all).toContain("shard 2/2");
   expect((await dlconform(["report", first, second])).all).not.toContain("Missing");
+  expect(readFileSync(join(first, "..", "index.html"), "utf8")).not.toContain("Missing");
 });

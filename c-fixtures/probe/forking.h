@@ -1,5 +1,6 @@
 /* Lets one started probe serve many cases. Each line of its list is:  KEY SECONDS SCRIPT [FOLDER FILE...]
    The files are linked in from that folder, which lies beside this one, for as long as the case runs. */
+#include <signal.h>
 #include <sys/types.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -49,6 +50,7 @@ static void fork_for_each_case(char **arguments) {
       return;
     }
     if (child < 0 || waitpid(child, &status, 0) != child) exit(2);
+    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM) exit(2);
     status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
     printf("\n@dlc-child %s %d %ld;\n", words[0], status, microseconds_since(&start));
     if (fflush(stdout) != 0) exit(2);

@@ -9,5 +9,7 @@ export default async function report(paths: string[], flags: OutputFlags & { mis
   const [first, ...rest] = paths.map((path) => ({ path, results: storedResults(path) }));
   const merged = first && mergeResults([first, ...rest]);
   if (!merged || merged.targets.length === 0) throw new Refusal("These files hold no results.");
-  return output.deliver(flags.missing ? { ...merged, missing: [...(merged.missing ?? []), ...flags.missing] } : merged);
+  const missing = [...(merged.missing ?? []), ...(flags.missing ?? [])];
+  const hasGaps = missing.length > 0 || merged.targets.some(({ shards }) => shards);
+  return output.deliver(hasGaps ? { ...merged, missing } : merged);
 }

@@ -9,7 +9,10 @@ import { startProbe } from "./local.ts";
 
 /** Its list must fit the buffer of c-fixtures/probe/forking.h. */
 const LARGEST_BATCH = 64;
-/** A child that hangs is run again by itself, so it gets only this share of the time limit. */
+const SMALLEST_BATCH = 8;
+/** On a slow target, a longer batch would keep progress and a time limit waiting. */
+const SECONDS_FOR_A_BATCH = 3;
+/** A child that hangs ends all forking and is run again by itself, so it gets only this share of the time limit. */
 const SHARE_OF_TIMEOUT = 0.1;
 
 const CHILD_ENDED = /\n@dlc-child (\S+) (\d+) (\d+);\n/g;
@@ -31,6 +34,9 @@ let batchesMade = 0;
 export class ForkingExecutor implements Executor {
   /** False once a probe has not done what it was asked, as where fork or link does not work. */
   isWorking = true;
+  /** No batch is started after this time. */
+  deadline = Infinity;
+  private batchSize = SMALLEST_BATCH;
   private readonly queues = new Map<string, Waiting[]>();
 
   constructor(
@@ -47,28 +53,29 @@ export class ForkingExecutor implements Executor {
       probe.surroundings.environment,
       probe.portableFiles ? "" : probe.folder,
     ]);
+    const queue = this.queues.get(key) ?? [];
+    this.queues.set(key, queue);
     return new Promise((resolve, reject) => {
-      const queue = this.queues.get(key);
-      if (queue && queue.length < LARGEST_BATCH) return void queue.push({ probe, resolve, reject });
-      const batch = [{ probe, resolve, reject }];
-      this.queues.set(key, batch);
-      // It fills for as long as it waits for its turn.
-      setImmediate(() =>
-        this.limit(async () => {
-          if (this.queues.get(key) === batch) this.queues.delete(key);
-          const executions = await this.run(batch.map((each) => each.probe));
-          for (const each of batch) each.resolve(executions.get(each.probe.key) ?? NOT_RUN);
-        }).catch((error) => {
-          for (const each of batch) each.reject(error);
-        }),
-      );
+      queue.push({ probe, resolve, reject });
+      // The queue fills for as long as this waits for its turn. Most turns find it empty.
+      setImmediate(() => this.limit(() => this.serve(key, queue.splice(0, this.batchSize))));
     });
+  }
+
+  private async serve(key: string, batch: Waiting[]): Promise<void> {
+    if (batch.length > 0 && this.queues.get(key)?.length === 0) this.queues.delete(key);
+    try {
+      const executions = await this.run(batch.map((each) => each.probe));
+      for (const each of batch) each.resolve(executions.get(each.probe.key) ?? NOT_RUN);
+    } catch (error) {
+      for (const each of batch) each.reject(error);
+    }
   }
 
   private async run(probes: StagedProbe[]): Promise<Map<string, Execution>> {
     const [first] = probes;
     const executions = new Map<string, Execution>();
-    if (!first || !this.isWorking) return executions;
+    if (!first || !this.isWorking || Date.now() > this.deadline) return executions;
     const name = `batch-${batchesMade++}`;
     const isShared = probes.every(({ folder }) => folder === first.folder);
     const folder = isShared ? first.folder : `cases/${name}`;
@@ -80,7 +87,7 @@ export class ForkingExecutor implements Executor {
     writeFileSync(join(first.root, folder, `${name}.txt`), `${lines.join("\n")}\n`);
 
     const parent = { ...first, folder, variant: `${name}.txt` };
-    const { output, ending } = await startProbe(this.target, parent, this.timeoutSeconds, /@dlc[ -]/);
+    const { output, ending, seconds: taken } = await startProbe(this.target, parent, this.timeoutSeconds, /@dlc[ -]/);
     let start = 0;
     for (const { 0: line, 1: key = "", 2: status, 3: microseconds, index } of output.matchAll(CHILD_ENDED)) {
       const own = output.slice(start, index);
@@ -89,6 +96,8 @@ export class ForkingExecutor implements Executor {
     }
     const isWhole = ending.type === "exited" && ending.status === 0 && executions.size === probes.length;
     this.isWorking &&= isWhole;
+    const fitting = Math.round((SECONDS_FOR_A_BATCH * probes.length) / taken);
+    this.batchSize = Math.min(LARGEST_BATCH, Math.max(SMALLEST_BATCH, fitting));
     return isWhole ? executions : new Map();
   }
 }

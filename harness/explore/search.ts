@@ -50,6 +50,7 @@ export class Search {
     readonly live: LiveTarget,
     readonly options: SearchOptions,
   ) {
+    if (live.forking) live.forking.deadline = options.deadline ?? Infinity;
     this.freshRuns = pLimit(live.probes.context.limit.concurrency);
   }
 

@@ -16,7 +16,7 @@ import { Observer } from "./observer.ts";
 export class LiveTarget {
   identity: Identity = {};
   private readonly observer: Observer<StagedProbe>;
-  private readonly forking?: ForkingExecutor;
+  readonly forking?: ForkingExecutor;
   private buildsForkingProbe?: Promise<boolean>;
 
   private constructor(readonly probes: ProbeBuilder) {

@@ -16,9 +16,9 @@ function jsonReport({ schemaVersion, std, targets, ...rest }: Results): string {
   const lines = (items: readonly unknown[]): string => `[\n${items.map((item) => JSON.stringify(item)).join(",\n")}\n]`;
   const withList = ({ results, ...target }: Results["targets"][number]): string =>
     `${JSON.stringify(target).slice(0, -1)},"results":${lines(results)}}`;
-  const others = Object.entries(rest).map(
-    ([key, value]) => `${JSON.stringify(key)}:${Array.isArray(value) ? lines(value) : JSON.stringify(value)}`,
-  );
+  const others = Object.entries(rest)
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${JSON.stringify(key)}:${Array.isArray(value) ? lines(value) : JSON.stringify(value)}`);
   return `{"schemaVersion":${schemaVersion},"std":"${std}",\n"targets":[\n${targets.map(withList).join(",\n")}\n],\n${others.join(",\n")}}\n`;
 }
 

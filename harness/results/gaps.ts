@@ -20,7 +20,9 @@ export function joinedShards(parts: readonly TargetResults[]): string[] | undefi
 }
 
 /** One sentence for each job or shard that a reader might take to be part of these results. */
-export function gapsIn({ missing = [], targets }: Pick<Results, "missing" | "targets">): string[] {
+export function gapsIn({ missing, targets }: Pick<Results, "missing" | "targets">): string[] {
+  // Only a merged file has that field. One shard by itself lacks nothing.
+  if (!missing) return [];
   const ofShards = targets.flatMap(({ name, shards }) => {
     const lacking = shardsLacking(shards);
     const more = lacking.length >= MOST_NAMED ? " and more" : "";

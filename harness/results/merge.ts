@@ -109,7 +109,7 @@ export function mergeResults(files: readonly [NamedResults, ...NamedResults[]]):
   const names = [...new Set(parts.map(({ target }) => target.name))];
   return {
     ...first.results,
-    ...(missing.length > 0 && { missing }),
+    missing: missing.length > 0 ? missing : undefined,
     requirements: firstOfEach(
       all.flatMap((each) => each.requirements),
       ({ id }) => id,
