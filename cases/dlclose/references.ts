@@ -180,6 +180,17 @@ export const closingDependencies = topic(
       },
     }),
   ),
+  scenario("search-after-both-are-closed", {
+    title: "The global handle can be searched after a dependency and then its parent have been closed",
+    ...limit,
+    objects: { top: { needs: ["low"] }, low: {} },
+    steps(t) {
+      const [low, top] = [t.open("low"), t.open("top")];
+      t.close(low);
+      t.close(top);
+      t.find(t.openGlobal(), "absent").givesNull();
+    },
+  }),
   scenario("below-a-kept-one", {
     title: "All that a kept dependency needs stays too",
     ...limit,

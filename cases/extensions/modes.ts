@@ -71,6 +71,30 @@ export const noDelete = topic(
       },
     }),
   ),
+  scenario("failed-load", {
+    title: "An object that failed to load under RTLD_NODELETE fails again, and works once it can",
+    cites: ["ext.rtld-nodelete"],
+    violation: "An object stays, half made, after it failed to load under RTLD_NODELETE",
+    objects: { user: USES, provider: DEFINES },
+    steps(t) {
+      t.open("user", NODELETE).givesNull().isSetUp();
+      t.open("user").givesNull().decides();
+      t.open("provider", GLOBAL);
+      binds(t, t.open("user").decides(), "user", "provider");
+    },
+  }),
+  scenario("promoted-after-its-close", {
+    title: "An object that RTLD_NODELETE has kept past its last close can be made GLOBAL",
+    cites: ["ext.rtld-nodelete"],
+    restsOn: ["dlopen.global-lookup", "dlopen.mode-each-call"],
+    violation: "An object that RTLD_NODELETE has kept is not made GLOBAL by a later dlopen",
+    objects: { provider: DEFINES },
+    steps(t) {
+      t.close(t.open("provider", NODELETE));
+      t.open("provider", GLOBAL);
+      finds(t, t.openGlobal(), "provider");
+    },
+  }),
 );
 
 export const deepBind = topic(

@@ -1,4 +1,4 @@
-import { numbered, objectsNamed, scenario, topic } from "../vocabulary.ts";
+import { GLOBAL, numbered, objectsNamed, scenario, topic } from "../vocabulary.ts";
 
 const cites = ["ext.thread-locals"] as const;
 const locals = { source: "objects/thread-locals.c" };
@@ -44,6 +44,18 @@ export const threadLocals = topic(
       const state = t.invoke(handle, "thread_state").yields("initial");
       t.invoke(handle, "change_thread_state").yields("changed");
       t.use(state).yields("changed");
+    },
+  }),
+  scenario("unresolvable", {
+    title: "dlopen gives null for thread-local data that nothing defines, and a handle once something does",
+    cites,
+    restsOn: ["dlopen.fails-relocating"],
+    violation: "dlopen does not turn down a reference to thread-local data that nothing defines",
+    objects: { user: { uses: ["data_tls"] }, provider: { defines: ["data_tls"] } },
+    steps(t) {
+      t.open("user").givesNull().decides();
+      t.open("provider", GLOBAL);
+      t.binding(t.open("user"), "user", "data_tls").comesFrom("provider");
     },
   }),
   scenario("alignment", {

@@ -37,6 +37,7 @@ function ofLookup(state: State, index: number, move: Of<"lookup">, { object }: H
   if (object === JOURNAL) {
     if (symbol === "journal") return predictJournal(state, false);
     if (typeof argument === "string") return predictPlanning(state, argument);
+    if (symbol !== "journal_at_end") return "unknown";
     const address: Yield = { type: "address", handle, symbol, definers: [JOURNAL] };
     return only("found", "dlsym.returns-address", () => withYield(state, index, address));
   }

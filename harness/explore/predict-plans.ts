@@ -23,7 +23,9 @@ export function predictPlanning(state: State, words: string): Prediction | NoPre
   const isEnd = event.startsWith("-");
   const host = event.slice(1);
   const isHosted = world.graph.objects[host]?.isTraced && world.objects[host]?.loaded === (isEnd ? "yes" : "no");
-  const clashes = [...story.armed, ...story.plans].some((plan) => plan.event === event);
+  // An end that has not been read yet would be taken for the one that is planned.
+  const clashes =
+    [...story.armed, ...story.plans].some((plan) => plan.event === event) || (isEnd && story.mayEnd.includes(host));
   const isBusy = !isEnd && story.armed.some((plan) => plan.event.startsWith("+"));
   // The journal knows a handle by its object's name, so it holds each object once.
   const isHeld = story.held.includes(object);

@@ -11,6 +11,8 @@ import { ASKER_SOURCE, type Graph, JOURNAL, type Move } from "./sketch.ts";
 import { groupOf } from "./world.ts";
 
 const MOST_BRANCHES = 4;
+/** A loader may have only sixteen. The journal has one, and each of its plans may take another. */
+const MOST_HANDLES = 15;
 /** How many moves of one sort are drawn, for the newest to be taken. */
 const CANDIDATES = 4;
 const REMEMBERED_EVENTS = 3;
@@ -52,6 +54,9 @@ class SequenceWriter {
   /** Gives the outcomes that it may have, if it was added. */
   private add(move: Move): string[] | undefined {
     const index = this.moves.length;
+    const isPlan = (each: Move): boolean => each.op === "lookup" && each.symbol === "journal_plan";
+    const takesHandle = move.op === "open" || isPlan(move);
+    if (takesHandle && this.handles.size + this.moves.filter(isPlan).length >= MOST_HANDLES) return undefined;
     const stepped = stepBlindly(this.branches, index, move);
     if (!stepped || stepped.branches.length > MOST_BRANCHES) return undefined;
     this.moves.push(move);
