@@ -34,8 +34,8 @@ const expressible = CASES.filter(isExpressible);
 
 /** Here a case and the model differ, because the case rests on something that the model leaves out. */
 const EXCEPTIONS = {
-  "dlclose/release/hundreds-of-references": "the model knows of no limit on handles",
-  "dlopen/dependencies/forty-direct": "nor of one on objects",
+  "dlclose/release/hundreds-of-references": "a limit on handles is allowed for only once it has been met",
+  "dlopen/dependencies/forty-direct": "the model knows of no limit on objects",
   "dlopen/load/program-as-built": "the model takes it that the program was built so that it can use dlopen",
   "ext/constructors/leaves-others-waiting": "the model does not place a constructor's dlopen among the others",
   "ext/constructors/opens-a-dependent-of-a-waiting-one": "the same",
@@ -148,4 +148,14 @@ test("the shrinker cuts a failing dlclose down to one open and its close", async
   }
   expect(sizes.length).toBeGreaterThan(5);
   expect(sizes).toEqual(sizes.map(() => [true, 2]));
+});
+
+test("a null from dlopen is no finding once more than twelve handles are open", () => {
+  const open = { op: "open", path: "./libone.so", object: "one", mode: ["NOW", "LOCAL"] };
+  const findingsAfter = (count) =>
+    firstDisagreement({ objects: { one: {} }, program: {}, actions: Array(count + 1).fill(open) }, [
+      ...Array(count).fill("handle"),
+      "null",
+    ]).length;
+  expect([12, 13].map(findingsAfter)).toEqual([1, 0]);
 });

@@ -69,6 +69,15 @@ function symptomOf(move: Move | undefined, sort: string | undefined): string {
   return /^(con|de)structor-|^call-/.test(sort) ? sort : `${call}-gives-${sort.replace(/\W.*/s, "")}`;
 }
 
+/** A loader may have a limit on handles, if it is above this. */
+const HANDLES_ASSURED = 12;
+
+function mayBeOutOfHandles({ yields, story }: State, move: Move, sort: string | undefined): boolean {
+  const isRefusal = move.op === "open" ? sort === "null" : sort === "call-wrong";
+  const open = yields.filter((each) => each?.type === "handle" && !each.isClosed && !each.isSpecial);
+  return isRefusal && open.length + story.held.length > HANDLES_ASSURED;
+}
+
 /** `onUnknown` is told if the model has no rule for a step, and so cannot go on. */
 function partings(sketch: Sketch, observation: Ran, onUnknown?: () => void): Disagreement[] {
   let state = initialState(sketch);
@@ -83,6 +92,7 @@ function partings(sketch: Sketch, observation: Ran, onUnknown?: () => void): Dis
     const outcome = observation.outcomes[index]?.replace(/^skipped:.*/s, "skipped");
     const sort = outcome && (prediction.sorts?.of(outcome) ?? outcome);
     if (sort === undefined || !prediction.allowed.includes(sort)) {
+      if (mayBeOutOfHandles(state, move, sort)) return found;
       note(index, prediction.blame(outcome), sort, prediction);
       // A wrong message changes nothing else, so a loader with that fault can still be searched for others.
       if (move.op !== "error" || sort === undefined) return found;

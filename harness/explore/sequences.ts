@@ -11,7 +11,7 @@ import { ASKER_SOURCE, type Graph, JOURNAL, type Move } from "./sketch.ts";
 import { groupOf } from "./world.ts";
 
 const MOST_BRANCHES = 4;
-/** A loader may have only sixteen. The journal has one, and each of its plans may take another. */
+/** A scenario that meets a limit on handles cannot be judged further. Each plan of the journal may take one. */
 const MOST_HANDLES = 15;
 /** How many moves of one sort are drawn, for the newest to be taken. */
 const CANDIDATES = 4;
