@@ -76,7 +76,7 @@ export class ForkingExecutor implements Executor {
     const [first] = probes;
     const executions = new Map<string, Execution>();
     if (!first || !this.isWorking || Date.now() > this.deadline) return executions;
-    const name = `batch-${batchesMade++}`;
+    const name = `steps-batch-${batchesMade++}`;
     const isShared = probes.every(({ folder }) => folder === first.folder);
     const folder = isShared ? first.folder : `cases/${name}`;
     const seconds = Math.ceil(SHARE_OF_TIMEOUT * this.timeoutSeconds);

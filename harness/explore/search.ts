@@ -113,9 +113,15 @@ export class Search {
     const wanted = count - graphIndex * SEQUENCES_PER_GRAPH;
     if (wanted <= 0 || this.isLate()) return [];
     const sketches = source.next().value.slice(0, wanted);
-    return this.onStage((stage) =>
-      Promise.all(sketches.map((each) => this.tryQuickly(each, stage).finally(onProgress))),
-    );
+    return this.onStage(async (stage) => {
+      // However little time there is, one scenario is judged, and is not only glanced at.
+      const first = graphIndex === 0 ? sketches.splice(0, 1) : [];
+      const fresh = await Promise.all(first.map((each) => this.tryAfresh(each, stage, 0).finally(onProgress)));
+      return [
+        ...fresh,
+        ...(await Promise.all(sketches.map((each) => this.tryQuickly(each, stage).finally(onProgress)))),
+      ];
+    });
   }
 
   private readonly disagreementsIn = async (sketch: Sketch): Promise<Disagreement[]> =>
