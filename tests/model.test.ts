@@ -159,3 +159,19 @@ test("a null from dlopen is no finding once more than twelve handles are open", 
     ]).length;
   expect([12, 13].map(findingsAfter)).toEqual([1, 0]);
 });
+
+test("a destructor may close another object, but not one that keeps its own loaded", () => {
+  const plan = (argument) => ({ op: "lookup", handle: 0, symbol: "journal_plan", as: "function", argument });
+  const open = (object) => ({ op: "open", path: `./lib${object}.so`, object, mode: ["NOW", "LOCAL"] });
+  const isAllowed = (needs) =>
+    predictBlindly({
+      objects: {
+        held: { needs },
+        host: { needs: ["journal"], isTraced: true },
+        journal: { source: "objects/journal.c" },
+      },
+      program: {},
+      actions: [open("journal"), plan("+host open held"), open("host"), plan("-host close held")],
+    }) !== undefined;
+  expect([[], ["host"]].map(isAllowed)).toEqual([true, false]);
+});

@@ -104,6 +104,7 @@ export const KINDS = {
   "failed-load-stays": () => "An object that failed to load stays loaded",
   "failure-sticks": () => "After a dlopen has failed, a later one that should succeed fails too",
   "own-unseen": ({ stop }) => `dlsym ${stop ? `${stop} on` : "misses"} a symbol of the handle's own object`,
+  "search-stops": ({ stop }) => `dlsym ${stop ?? "stops"} while it looks for a name that nothing defines`,
   "self-unseen": () => "References are not bound to their own object's definitions",
   "dependency-unseen": (evidence) => missed(evidence, "the symbols of dependencies", "dlsym"),
   "group-unseen": ({ all }) =>

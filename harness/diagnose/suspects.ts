@@ -65,6 +65,8 @@ function wrongDefinition(history: History, lookup: Lookup, { expect }: Step, { s
   if (target === undefined) {
     const other = [...history.lives.keys()].find((name) => contentsOf(scenario, name).defines?.includes(search.symbol));
     const stray = other === undefined || allowed !== "null" ? [] : strayed(search, other, undefined);
+    if (allowed === "null" && didStop(seen) && history.has(({ op }) => op === "close"))
+      return [...stray, suspect("search-stops", "by-lookup", "after-close"), suspect("own-unseen", "by-lookup")];
     if (allowed === "null") return [...stray, suspect(didStop(seen) ? "own-unseen" : "wrong-name", "by-lookup")];
     // A written library does not list its symbols, or its references.
     const own = search.from ?? PROGRAM;

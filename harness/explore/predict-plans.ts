@@ -1,5 +1,6 @@
 // The dl* calls that are made inside constructors and destructors.
 
+import { contentsOf, referencesOf } from "../scenario/needs.ts";
 import { text } from "../scenario/symbols.ts";
 import type { Mode } from "../scenario/types.ts";
 import { withDoubt } from "./predict-errors.ts";
@@ -9,9 +10,20 @@ import { resolveGlobally } from "./resolution.ts";
 import { type NoPrediction, only, type Prediction, type State } from "./state.ts";
 import type { Plan } from "./story.ts";
 import { afterClose, afterOpen, withLazyBindings } from "./transitions.ts";
-import { copyOf, knowledgeOf, type World } from "./world.ts";
+import { copyOf, defines, knowledgeOf, reachable, type World } from "./world.ts";
 
 const RESULTS: Record<string, string[]> = { close: ["closed"], find: ["found", "missed"] };
+
+/** Through dependencies, or through any binding that might come about. */
+function mayKeep({ graph }: World, keeper: string, name: string): boolean {
+  const kept = reachable([keeper], (each) => {
+    const contents = contentsOf(graph, each);
+    const isProvider = (other: string): boolean =>
+      referencesOf(contents).some((symbol) => defines(graph, other, symbol));
+    return [...(contents.needs ?? []), ...Object.keys(graph.objects).filter(isProvider)];
+  });
+  return kept.includes(name);
+}
 
 /**
  * A constructor's call is planned only where the model can tell when it will be made. A destructor may run at any
@@ -32,7 +44,9 @@ export function predictPlanning(state: State, words: string): Prediction | NoPre
   const isClosing = [...story.armed, ...story.plans].some((plan) => plan.verb === "close" && plan.object === object);
   const isOpenable =
     !isEnd && !isHeld && !isClosing && object in world.graph.objects && !world.graph.objects[object]?.file;
-  const isPossible = verb === "find" || (verb === "close" ? isHeld && !isClosing : isOpenable);
+  // Code may not let go of what keeps that very code loaded.
+  const isClosable = isHeld && !isClosing && !(isEnd && mayKeep(world, object, host));
+  const isPossible = verb === "find" || (verb === "close" ? isClosable : isOpenable);
   if (!story.isWatched || !isHosted || clashes || isBusy || !isPossible) return "forbidden";
 
   const plan: Plan = { event, verb, object, results: RESULTS[verb] ?? [] };
