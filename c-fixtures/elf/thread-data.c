@@ -25,7 +25,10 @@ const char *thread_block(void) {
 #ifndef ALIGNMENT
 #define ALIGNMENT 8
 #endif
-static __thread volatile char block[SIZE] __attribute__((aligned(ALIGNMENT))) = {1, [SIZE / 2] = 2, [SIZE - 1] = 3};
+#ifndef EXPORTED
+static
+#endif
+    __thread volatile char block[SIZE] __attribute__((aligned(ALIGNMENT))) = {1, [SIZE / 2] = 2, [SIZE - 1] = 3};
 
 /* Tells how it finds the block, and leaves it changed. */
 const char *thread_block(void) {

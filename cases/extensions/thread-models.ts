@@ -39,7 +39,10 @@ function underModel([model, words, requirement]: (typeof MODELS)[number]) {
     elfScenario<string>("own-data", {
       ...facts,
       title: `With ${words}, threads from before and after the load each get a fresh copy of a plugin's data`,
-      objects: { plugin },
+      // A refusal may go another way for data with no name, which two-plugins has.
+      objects: {
+        plugin: model === "initial-exec" ? { ...plugin, macros: { ...plugin.macros, EXPORTED: "1" } } : plugin,
+      },
       alsoLazy: model !== "initial-exec",
       steps(t) {
         t.startThread(1);
@@ -110,7 +113,7 @@ export const initialExec = topic(
     cites: ["ext.tls-initial-exec"],
     restsOn,
     requires: ["thread-locals"],
-    objects: { plugin: written("elf/thread-data.c", { SIZE: 4096 }, "initial-exec") },
+    objects: { plugin: written("elf/thread-data.c", { SIZE: 4096, EXPORTED: 1 }, "initial-exec") },
     steps(t) {
       t.startThread(1);
       const plugin = t.openOrRefuse("plugin");
