@@ -11,6 +11,7 @@ void unload(struct object *object) {
     drop(&other->needs, object);
     if (other->parent == object) other->parent = NULL;
   }
+  if (fault("closed-dependency-stays-listed") && object->has_outlived_its_handles) append(&globals, object);
   unmap(object);
 }
 
@@ -96,6 +97,7 @@ static int release(struct object *object) {
   unload_too_much(object);
   if (!choice("never-unloads") && !choice("unloads-at-next-open")) unload_unreachable();
   int stays = contains(&loaded, object);
+  if (stays && !object->opens) object->has_outlived_its_handles = 1;
   return (fault("close-gives-count") && object->opens) ||
          (fault("close-fails-if-object-stays") && stays && !object->opens && !object->is_startup) ||
          (fault("close-fails-for-start-up-object") && object->is_startup) ||

@@ -52,7 +52,7 @@ struct object {
   struct list group;
   int serial, depth, opens, times_opened, first_mode;
   int is_startup, is_lazy, is_relocated, is_constructed, is_reachable;
-  int is_deep, is_pinned, is_announced;
+  int is_deep, is_pinned, is_announced, has_outlived_its_handles;
   size_t module;
   struct object *parent;
   char origin[PATH_MAX];
@@ -150,6 +150,7 @@ extern unsigned long long objects_added, objects_removed;
 size_t symbol_count(const struct object *object);
 const Elf64_Sym *definition_in(const struct object *object, const char *name);
 const Elf64_Sym *definition_for(const struct object *object, const char *name, const char *version, int is_call);
+const Elf64_Sym *undefined_thread_local(const struct object *object, const char *name);
 void *address_of(const struct object *object, const Elf64_Sym *symbol);
 #define IS_DATA(symbol) (ELF64_ST_TYPE((symbol)->st_info) == STT_OBJECT)
 

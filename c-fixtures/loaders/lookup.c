@@ -110,6 +110,7 @@ static void *look_up(void *value, const char *name, const char *version, const v
   if (!object && fault("global-handle-remembers-miss") && strcmp(name, last_miss) == 0) order.count = 0;
   FOR_EACH(candidate, order) {
     const Elf64_Sym *symbol = definition_for(candidate, name, version, 0);
+    if (!symbol && fault("lookup-takes-undefined-thread-locals")) symbol = undefined_thread_local(candidate, name);
     if (!symbol || (fault("lookup-skips-data-of-dependencies") && IS_DATA(symbol) && object && candidate != object))
       continue;
     if (fault("global-handle-omits-data") && IS_DATA(symbol) && !object && !candidate->is_startup) continue;

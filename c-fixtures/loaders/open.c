@@ -66,6 +66,7 @@ static void *give_up(struct object *root, const char *name, int mode, int first_
   for (int i = first_new; i < before.count; i++) {
     struct object *object = before.items[i];
     if (fault("failed-nodelete-object-stays") && dynamic_value(object, DT_FLAGS_1) & DF_1_NODELETE) continue;
+    if (fault("failed-nodelete-open-stays") && mode & RTLD_NODELETE) continue;
     if (fault(was_loading ? "failed-load-stays" : "failed-relocation-stays") ||
         (fault("failure-keeps-dependencies") && object != root))
       continue;

@@ -58,6 +58,7 @@ static int bind_reference(struct object *object, const Elf64_Rela *relocation) {
     store(object, relocation, (char *)address_of(candidate, definition) + addend_of(relocation));
     return 1;
   }
+  if (fault("unresolved-thread-local-ignored") && is_thread_local(type)) return 1;
   int is_weak = ELF64_ST_BIND(reference->st_info) == STB_WEAK && !(fault("weak-calls-must-resolve") && !for_data);
   if (!is_weak && !(fault("unresolved-data-is-null") && for_data) &&
       !(fault("unresolved-in-dependency-ignored") && object->depth > 0) &&

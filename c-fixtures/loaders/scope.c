@@ -16,6 +16,7 @@ static int misses_promotion(const struct object *root, const char *name, int mod
   return fault("no-promotion") || (fault("no-promotion-under-lazy") && mode & RTLD_LAZY) ||
          (fault("no-promotion-by-other-name") && strcmp(name, root->path) != 0) ||
          (fault("no-promotion-of-dependency") && root->depth > 0) ||
+         (fault("no-promotion-of-pinned-object") && root->is_pinned && root->has_outlived_its_handles) ||
          (fault("no-promotion-at-third-call") && root->times_opened > 2);
 }
 
@@ -106,7 +107,8 @@ void relocation_scope(struct list *scope, struct object *object, int for_data) {
   if (fault("deepbind-sees-only-its-group") && object->is_deep) visible.count = 0;
   /* Its dl* calls must still come here, and not to glibc, on which it depends. */
   if (object->is_deep) append(scope, object_at(&loaded));
-  if (fault("own-definition-first") || has_flag(object, DF_SYMBOLIC)) append(scope, object);
+  if (fault("own-definition-first") || (has_flag(object, DF_SYMBOLIC) && !fault("symbolic-flag-ignored")))
+    append(scope, object);
   if (puts_group_first(object, for_data)) FOR_EACH(member, group) append(scope, member);
 
   FOR_EACH(global, visible) {

@@ -111,6 +111,17 @@ static const Elf64_Sym *through_gnu_hash(const struct object *object, const stru
   return NULL;
 }
 
+/* A GNU hash table leaves these out, so only a loader that walks the symbols meets them. */
+const Elf64_Sym *undefined_thread_local(const struct object *object, const char *name) {
+  for (size_t index = 1, count = symbol_count(object); index < count; index++) {
+    const Elf64_Sym *symbol = &object->symbols[index];
+    if (symbol->st_shndx == SHN_UNDEF && ELF64_ST_TYPE(symbol->st_info) == STT_TLS &&
+        strcmp(object->strings + symbol->st_name, name) == 0)
+      return symbol;
+  }
+  return NULL;
+}
+
 const Elf64_Sym *definition_for(const struct object *object, const char *name, const char *version, int is_call) {
   struct wanted wanted = {name, version, is_call};
   if (!object->is_startup && matches_wrongly("x", "x")) {

@@ -15,7 +15,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     dependents-relocated-first`,
   "ext.text-relocations": "text-relocations-unprepared code-stays-writable-after-text-relocations",
   "ext.no-plt": "unresolved-got-function-is-null",
-  "ext.symbolic": "symbolic-sees-only-its-group",
+  "ext.symbolic": "symbolic-sees-only-its-group symbolic-flag-ignored",
   "ext.bind-now": "bind-now-ignored bind-now-ignored-in-dependencies",
   "ext.bind-now-variable": "bind-now-variable-ignored",
   "ext.lazy-registers": `first-call-keeps-only-doubles first-call-loses-wide-lanes first-call-loses-vector-count`,
@@ -29,7 +29,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.executable-stack": "executable-stack-aborts",
   "ext.sysv-hash": "reads-only-gnu-hash sysv-hash-drops-top-bits",
   "ext.gnu-hash": "empty-gnu-hash-crashes",
-  "ext.undefined-symbols": "undefined-entries-define",
+  "ext.undefined-symbols": "undefined-entries-define lookup-takes-undefined-thread-locals",
   "ext.symbol-types": `untyped-symbols-unseen value-0-is-undefined sizeless-symbols-unseen
     absolute-symbols-move`,
   "ext.symbol-names": "hash-of-signed-bytes",
@@ -53,7 +53,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     special-miss-leaves-no-message`,
   "ext.rtld-next": `next-in-load-order next-is-own-dependencies next-from-the-start next-stops-at-start-up`,
   "ext.rtld-noload": "noload-loads noload-does-not-promote",
-  "ext.rtld-nodelete": "nodelete-ignored nodelete-only-at-first-open",
+  "ext.rtld-nodelete": `nodelete-ignored nodelete-only-at-first-open failed-nodelete-open-stays
+    no-promotion-of-pinned-object`,
   "ext.rtld-deepbind": `deepbind-ignored deepbind-skips-dependencies deepbind-carries-over
     deepbind-sees-only-its-group`,
   "ext.dl-iterate-phdr": "iterates-over-globals iteration-never-stops",
@@ -71,7 +72,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     nested-close-unloads-at-once closed-group-is-out-of-scope`,
   "ext.close-during-exit": "close-at-exit-destroys-again",
   "ext.atexit": "handlers-outlive-their-object",
-  "ext.thread-locals": "threads-share-blocks blocks-not-cleared blocks-aligned-to-16",
+  "ext.thread-locals": "threads-share-blocks blocks-not-cleared blocks-aligned-to-16 unresolved-thread-local-ignored",
   "ext.tls-models": `no-module-without-symbol thread-local-offset-dropped start-up-module-is-the-first
     lookup-drops-thread-local-offset own-module-for-all one-module-for-each-load`,
   "ext.tls-descriptors": "descriptor-loses-floats descriptor-loses-integers descriptor-offset-dropped",

@@ -75,7 +75,8 @@ const LOADER_FAULTS: Faults = {
   "dlsym.lazy-load-order": "group-before-globals-under-lazy",
   "dlclose.releases": "close-ignores-count count-is-one-byte reopen-not-counted-for-other-name dependents-keep-nothing",
   "dlclose.closes-dependencies": `unloads-shared-dependency unloads-opened-dependency unloads-far-dependency
-    unloads-dependencies-at-first-close dependency-handle-not-counted close-hides-start-up-dependency`,
+    unloads-dependencies-at-first-close dependency-handle-not-counted close-hides-start-up-dependency
+    closed-dependency-stays-listed`,
   "dlclose.keeps-bound-objects": `bindings-keep-nothing data-bindings-keep-nothing late-bindings-keep-nothing bindings-of-dependencies-keep-nothing
     bindings-within-group-keep-nothing kept-object-loses-dependencies kept-object-loses-bindings`,
   "dlclose.bindings-stay":
