@@ -1,11 +1,11 @@
 // One started probe forks a child for each case. That may save time, and may change nothing else.
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { judge } from "../harness/judge/verdict.ts";
 import { casesWorthForking, runCases } from "../harness/pipeline/run.ts";
 import { cleanUp } from "../harness/system/scratch.ts";
-import { dlconform, shimFlags, verdictsOf, writeScript } from "./support/cli.ts";
+import { dlconform, preloadable, SHIM_HEAD, shimFlags, verdictsOf, writeScript } from "./support/cli.ts";
 import { EXTENSION_CHOICES } from "./support/extension-faults.ts";
 import { FAULTS, LEGAL_HEADERS, LEGAL_LOADERS } from "./support/faults.ts";
 import { targetsOf } from "./support/faulty-targets.ts";
@@ -16,15 +16,15 @@ import { sweeper } from "./support/sweep.ts";
 
 const SOME = ["dlsym/", "--exclude", "handle-after-an-ancestor-closed"];
 
-async function counted(...flags) {
+async function counted(variables, ...flags) {
   const log = join(temporaryFolder(), "starts");
-  const runner = writeScript(join(temporaryFolder(), "runner"), `echo >>${log}; exec "$@"`);
+  const runner = writeScript(join(temporaryFolder(), "runner"), `echo >>${log}; exec env ${variables} "$@"`);
   const { results } = await dlconform([...SOME, "--cc", "gcc", "--runner", runner, ...flags]);
   return { verdicts: verdictsOf(results), starts: readFileSync(log, "utf8").length };
 }
 
 test("fewer processes are started, unless --no-fork is given", async () => {
-  const [fresh, forked] = [await counted("--no-fork"), await counted()];
+  const [fresh, forked] = [await counted("", "--no-fork"), await counted("")];
   expect(forked.verdicts).toEqual(fresh.verdicts);
   expect(fresh.starts).toBeGreaterThanOrEqual(Object.keys(fresh.verdicts).length);
   expect(forked.starts).toBeLessThan(fresh.starts * 0.75);
@@ -36,6 +36,17 @@ void *dlopen(const char *file, int mode) {
   if (getpid() != first) WRONG;
   return ((void *(*)(const char *, int))dlsym(RTLD_NEXT, "dlopen"))(file, mode);
 }`;
+
+test("forking goes on after one child has hung", async () => {
+  const mark = join(temporaryFolder(), "has-hung");
+  const once = `if (mkdir(${JSON.stringify(mark)}, 0700) == 0) pause()`;
+  const shim = await preloadable(`${SHIM_HEAD}#include <sys/stat.h>\n${IN_A_CHILD.replace("WRONG", once)}`);
+  // With a second job, the other batches would be over before the hang is.
+  const [hanging, sound] = [await counted(`LD_PRELOAD=${shim}`, "--jobs", "1"), await counted("", "--jobs", "1")];
+  expect(existsSync(mark)).toBe(true);
+  expect(hanging.verdicts).toEqual(sound.verdicts);
+  expect(hanging.starts).toBeLessThan(sound.starts + 10);
+});
 
 test.each(
   Object.entries({

@@ -50,7 +50,6 @@ static void fork_for_each_case(char **arguments) {
       return;
     }
     if (child < 0 || waitpid(child, &status, 0) != child) exit(2);
-    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM) exit(2);
     status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
     printf("\n@dlc-child %s %d %ld;\n", words[0], status, microseconds_since(&start));
     if (fflush(stdout) != 0) exit(2);

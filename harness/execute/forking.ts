@@ -12,8 +12,10 @@ const LARGEST_BATCH = 64;
 const SMALLEST_BATCH = 8;
 /** On a slow target, a longer batch would keep progress and a time limit waiting. */
 const SECONDS_FOR_A_BATCH = 3;
-/** A child that hangs ends all forking and is run again by itself, so it gets only this share of the time limit. */
+/** A child that hangs is run again by itself, so it gets only this share of the time limit. */
 const SHARE_OF_TIMEOUT = 0.1;
+/** Where more of the children than this run out of time, forking costs more than it saves. */
+const MOST_OVERDUE = { count: 2, share: 0.05 };
 
 const CHILD_ENDED = /\n@dlc-child (\S+) (\d+) (\d+);\n/g;
 const NOT_RUN: Execution = { output: "", ending: { type: "unknown", why: "It was not run in a forked child." } };
@@ -32,11 +34,13 @@ let batchesMade = 0;
  * What it gives is only a first look: whatever is not as expected must be run again by another executor.
  */
 export class ForkingExecutor implements Executor {
-  /** False once a probe has not done what it was asked, as where fork or link does not work. */
+  /** False once a probe has not done what it was asked, as where fork or link does not work, or many children hang. */
   isWorking = true;
   /** No batch is started after this time. */
   deadline = Infinity;
   private batchSize = SMALLEST_BATCH;
+  private children = 0;
+  private overdue = 0;
   private readonly queues = new Map<string, Waiting[]>();
 
   constructor(
@@ -95,7 +99,9 @@ export class ForkingExecutor implements Executor {
       start = index + line.length;
     }
     const isWhole = ending.type === "exited" && ending.status === 0 && executions.size === probes.length;
-    this.isWorking &&= isWhole;
+    this.children += executions.size;
+    this.overdue += [...executions.values()].filter((each) => (each.seconds ?? 0) >= seconds).length;
+    this.isWorking &&= isWhole && this.overdue <= MOST_OVERDUE.count + MOST_OVERDUE.share * this.children;
     const fitting = Math.round((SECONDS_FOR_A_BATCH * probes.length) / taken);
     this.batchSize = Math.min(LARGEST_BATCH, Math.max(SMALLEST_BATCH, fitting));
     return isWhole ? executions : new Map();

@@ -64,11 +64,12 @@ export async function preloadable(code) {
   return `${source}.so`;
 }
 
+export const SHIM_HEAD =
+  "#define _GNU_SOURCE\n#include <dlfcn.h>\n#include <link.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>\n";
+
 /** The flags for glibc with a few lines of C preloaded. */
 export async function shimFlags(code) {
-  const head =
-    "#define _GNU_SOURCE\n#include <dlfcn.h>\n#include <link.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>\n";
-  return ["--cc", "gcc", "--runner", `env LD_PRELOAD=${await preloadable(head + code)}`];
+  return ["--cc", "gcc", "--runner", `env LD_PRELOAD=${await preloadable(SHIM_HEAD + code)}`];
 }
 
 export function configFlags(keys) {
