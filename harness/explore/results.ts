@@ -30,7 +30,7 @@ function wordingOf(
   scenario: Scenario,
   { disagreement, sketch }: Finding,
   requirements: readonly Requirement[],
-): string {
+): { title: string; violation: string } {
   const { rule, observation } = disagreement;
   const { summary = "", violation } = requirements.find(({ id }) => id === rule) ?? {};
   const kind = rule.startsWith("ext.") ? "extension" : "required";
@@ -41,8 +41,11 @@ function wordingOf(
   const words = causesOf([result], new Map())[0]?.summary ?? "The loader and the model disagree";
   const ways = new Set([sketch.program, ...Object.values(sketch.objects)].flatMap(({ builtWith = [] }) => builtWith));
   const stop = /^the probe (crashed|hung)/.exec(result.failure?.seen ?? "")?.[0];
-  const notes = [...(ways.size > 0 ? [`built with ${[...ways].join(" and ")}`] : []), ...(stop ? [stop] : [])];
-  return (stop ? words.replace(/: the process \w+$/, "") : words) + (notes.length > 0 ? ` (${notes.join("; ")})` : "");
+  const built = ways.size > 0 ? [`built with ${[...ways].join(" and ")}`] : [];
+  const plain = stop ? words.replace(/: the process \w+$/, "") : words;
+  const withNotes = (notes: string[]): string => (notes.length > 0 ? `${plain} (${notes.join("; ")})` : plain);
+  // Diagnosis adds to a violation how the probe stopped.
+  return { title: withNotes(stop ? [...built, stop] : built), violation: withNotes(built) };
 }
 
 /** Shrinking may show two findings to be one. */
@@ -71,8 +74,7 @@ export async function resultsOfSearch(
     // The digest keeps apart the findings of different targets and seeds that have one cause.
     const id = `explore/${cause}-${digestOf(live.name, finding.sketch).slice(0, 6)}`;
     const untitled = scenarioOfFinding(finding, id, edition, requirements);
-    const title = wordingOf(untitled, finding, requirements);
-    const violation = title.replace(/(; | \()the probe \w+\)$/, (_, start) => (start === "; " ? ")" : ""));
+    const { title, violation } = wordingOf(untitled, finding, requirements);
     const scenario = { ...untitled, title, ...(untitled.kind === "extension" && { violation, isFinePoint: true }) };
     const result = resultOf(
       scenario,
