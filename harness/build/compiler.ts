@@ -52,8 +52,17 @@ export interface Compilation {
   note?: string;
 }
 
+const OUTPUT_FOLDER = "out";
+
+function empty(folder: string, spared?: string): void {
+  for (const name of readdirSync(folder)) if (name !== spared) rmSync(join(folder, name), { recursive: true });
+}
+
 /** Runs compilers on this machine, with no cache. */
 export class LocalCompiler implements Compiler {
+  /** On some file systems, removing a folder takes a good part of a link's time. So they are emptied and used again. */
+  private readonly emptyFolders: string[] = [];
+
   constructor(private readonly limit: LimitFunction) {}
 
   async run(job: Job): Promise<Files> {
@@ -62,8 +71,9 @@ export class LocalCompiler implements Compiler {
 
   runWith(job: Job, extraFlags: (notePath: string) => Command): Promise<Compilation> {
     return this.limit(async () => {
-      const folder = scratchPath("build");
-      const [outputFolder, notePath] = [join(folder, "out"), join(folder, "note.txt")];
+      const used = this.emptyFolders.pop();
+      const folder = used && existsSync(used) ? used : scratchPath("build");
+      const [outputFolder, notePath] = [join(folder, OUTPUT_FOLDER), join(folder, "note.txt")];
       mkdirSync(outputFolder, { recursive: true });
       try {
         for (const [name, content] of job.inputs) writeFileSync(join(folder, name), content);
@@ -74,9 +84,14 @@ export class LocalCompiler implements Compiler {
         if (status !== "ok" || !names.includes(job.main))
           throw failureOf(status === "refused", misnaming(job.main, names) + output, command, folder);
         const files = new Map(names.map((name) => [name, readFileSync(join(outputFolder, name))]));
-        return { files, printed: output, note: existsSync(notePath) ? readFileSync(notePath, "utf8") : undefined };
-      } finally {
+        const note = existsSync(notePath) ? readFileSync(notePath, "utf8") : undefined;
+        empty(outputFolder);
+        empty(folder, OUTPUT_FOLDER);
+        this.emptyFolders.push(folder);
+        return { files, printed: output, note };
+      } catch (error) {
         rmSync(folder, { recursive: true, force: true });
+        throw error;
       }
     });
   }

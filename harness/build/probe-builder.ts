@@ -197,14 +197,18 @@ export class ProbeBuilder {
     return { builds: true, preamble, spelling, check: other?.builds ? other.check : undefined };
   }
 
+  private flagsForHeaders(): Promise<Command | undefined> {
+    this.headerFlags ??= flagsForOlderC(this.builder, this.settings());
+    return this.headerFlags;
+  }
+
   /** How to build a scenario here, or the capability for want of which it cannot be built. */
   async settingsFor(scenario: Scenario): Promise<PlanSettings | Capability> {
     const names = capabilitiesOf(scenario);
     const built = await Promise.all(names.map((name) => this.capability(name)));
     const lacking = names.find((_, index) => !built[index]?.builds);
     const preambles = new Set(built.map((capability) => (capability.builds ? capability.preamble : "")));
-    if (isCompileOnly(scenario)) this.headerFlags ??= flagsForOlderC(this.builder, this.settings());
-    const headerFlags = isCompileOnly(scenario) ? await this.headerFlags : undefined;
+    const headerFlags = isCompileOnly(scenario) ? await this.flagsForHeaders() : undefined;
     const settings = { preamble: [...preambles].join(""), isExtension: scenario.kind === "extension", headerFlags };
     return (
       lacking ??
@@ -248,9 +252,12 @@ export class ProbeBuilder {
   /** Whether the probe that forks can be built. */
   async buildsForkingProbe(): Promise<boolean> {
     const plan = planFixture(NO_FIXTURE, this.settings(), probeDriver(NO_FIXTURE, this.settings(), true));
-    return this.builder.build(plan.program).then(
-      () => true,
-      (error) => !observationOfFailure(error),
-    );
+    try {
+      await this.builder.build(plan.program);
+      return true;
+    } catch (error) {
+      if (error instanceof BuildFailure) return false;
+      throw error;
+    }
   }
 }

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import type { Link, Surroundings } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
 import { stagePath } from "../system/scratch.ts";
+import { runTool } from "../system/tool.ts";
 import { type Artifact, type Builder, bytesOf } from "./builder.ts";
 import { damaged } from "./damage.ts";
 import type { Plan, PlannedFile } from "./plan.ts";
@@ -82,6 +83,11 @@ export class Stage {
     if ("script" in performs) writeFileSync(join(this.root, folder, variant), performs.script);
     const portableFiles = portableFilesOf(request);
     return { key: `${this.id}.${number}`, root: this.root, folder, program, variant, surroundings, portableFiles };
+  }
+
+  /** In another process, so that work goes on meanwhile. What that leaves is removed at exit. */
+  async remove(): Promise<void> {
+    await runTool(["rm", "-rf", this.root]);
   }
 
   private async place(plan: Plan, number: number, isExclusive: boolean): Promise<Placing> {

@@ -24,6 +24,7 @@ export default async function run(
       progress.finish();
       suffixes.add(live.probes.target.librarySuffix);
       live.probes.builder.forget();
+      void live.probes.stage.remove();
     }
     return done;
   });

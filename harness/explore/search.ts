@@ -1,4 +1,3 @@
-import { rmSync } from "node:fs";
 import pLimit, { type LimitFunction } from "p-limit";
 import { Stage } from "../build/stage.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
@@ -91,7 +90,7 @@ export class Search {
     try {
       return await work(stage);
     } finally {
-      rmSync(stage.root, { recursive: true, force: true });
+      await stage.remove();
     }
   }
 
