@@ -25,10 +25,14 @@ function mayBeNull(step: Step | undefined): boolean {
 
 /** Writes the steps as plain C. Each step keeps what it gave in a variable, and a check is a condition on those. */
 class MainWriter {
+  private readonly usedAgain: Set<number>;
+
   constructor(
     private readonly steps: readonly Step[],
     private readonly librarySuffix: string,
-  ) {}
+  ) {
+    this.usedAgain = new Set(steps.flatMap(({ action }) => operandsOf(action)));
+  }
 
   private pointer(index: number): string {
     return variableOf(this.steps, index);
@@ -148,8 +152,7 @@ class MainWriter {
           const argument = typeof action.argument === "string" ? path(action.argument) : this.pointer(action.argument);
           return [`const char *${this.text(index)} = call_with(${address}, ${argument});`];
         }
-        const isUsedAgain = this.steps.some((later) => operandsOf(later.action).includes(index));
-        return isUsedAgain ? [kept, this.read(index, index, result)] : [this.read(index, index, address)];
+        return this.usedAgain.has(index) ? [kept, this.read(index, index, result)] : [this.read(index, index, address)];
       }
       case "use":
         return [this.read(index, action.address, this.pointer(action.address))];

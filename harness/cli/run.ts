@@ -1,11 +1,33 @@
+import { setImmediate } from "node:timers/promises";
+import type { LiveTarget } from "../pipeline/live-target.ts";
 import { openTargets } from "../pipeline/open-targets.ts";
 import { runCases } from "../pipeline/run.ts";
+import { drawnObjects, layouter } from "../report/html/layout.ts";
 import { Progress } from "../report/progress.ts";
 import { caseRecordOf, describeSuite } from "../results/records.ts";
+import type { CaseRecord, TargetResults } from "../results/schema.ts";
+import type { Scenario } from "../scenario/types.ts";
 import { notify, withContext } from "./context.ts";
 import type { BuildFlags, OutputFlags, SelectionFlags } from "./options.ts";
 import { Output } from "./output.ts";
 import { casesFor, selectionOf } from "./selection.ts";
+
+/** Describes the cases and lays their diagrams out one at a time, so that the work fills the waits for compilers and probes. */
+async function recordsOf(cases: readonly Scenario[], targets: readonly LiveTarget[]): Promise<CaseRecord[]> {
+  // The targets share these records. Each failure has its own target's file names in any case.
+  const [suffix, ...others] = new Set(targets.map(({ probes }) => probes.target.librarySuffix));
+  const records = [];
+  for (const scenario of cases) {
+    await setImmediate();
+    records.push(caseRecordOf(scenario, others.length === 0 ? suffix : undefined));
+  }
+  const layOut = await layouter(records);
+  for (const { objects } of records) {
+    await setImmediate();
+    layOut(drawnObjects(objects));
+  }
+  return records;
+}
 
 export default async function run(
   patterns: string[],
@@ -13,22 +35,21 @@ export default async function run(
 ): Promise<number> {
   const { suite, catalogue, cases } = await selectionOf(patterns, flags);
   const output = await Output.open(flags);
-  const suffixes = new Set<string>();
-  const targets = await withContext(flags, async (context) => {
+  const runAll = async (opened: readonly LiveTarget[]): Promise<TargetResults[]> => {
     const done = [];
-    const opened = await openTargets(flags, context, notify);
     for (const [live, own] of opened.map((each) => [each, casesFor(each.probes.target, cases, suite)] as const)) {
       const progress = new Progress(live.name, "cases", own.length);
       const shards = flags.shard && flags.shard.count > 1 ? [`${flags.shard.index}/${flags.shard.count}`] : undefined;
       done.push({ ...(await runCases(live, own, progress.step)), shards });
       progress.finish();
-      suffixes.add(live.probes.target.librarySuffix);
       live.probes.builder.forget();
       void live.probes.stage.remove();
     }
     return done;
+  };
+  const [targets, records] = await withContext(flags, async (context) => {
+    const opened = await openTargets(flags, context, notify);
+    return Promise.all([runAll(opened), recordsOf(cases, opened)]);
   });
-  // The targets share these records. Each failure has its own target's file names in any case.
-  const records = cases.map((each) => caseRecordOf(each, suffixes.size === 1 ? [...suffixes][0] : undefined));
   return output.deliver({ ...describeSuite(catalogue, records), targets });
 }

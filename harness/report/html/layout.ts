@@ -55,11 +55,12 @@ function edgesOf(objects: Objects): [number, number][] {
     .filter(([, to]) => to >= 0);
 }
 
+const known = new Map<string, Layout>();
+
 /** Gives a function that lays graphs out. The layout library is loaded only if some case has an edge. */
 export async function layouter(cases: readonly CaseRecord[]): Promise<LayOut> {
   if (!cases.some(({ objects }) => objects.some(({ needs }) => needs.length > 0))) return inRows;
   const dagre = await import("@dagrejs/dagre");
-  const known = new Map<string, Layout>();
 
   const compute = (heights: number[], edges: [number, number][]): Layout => {
     const graph = new dagre.Graph().setGraph({ nodesep: GAP, ranksep: GAP + 6, marginx: MARGIN, marginy: MARGIN });
