@@ -19,16 +19,19 @@ const [cache, out, usageFile, hook] = ["cache", "out", "usage.json", "hook.cjs"]
 ];
 const cores = availableParallelism();
 
-// Fields 16 and 17 of /proc/self/stat are the processor time of all finished children, in ticks of 10 ms.
 writeFileSync(
   hook,
   `process.on("exit", () => {
-  const fs = require("node:fs");
-  const fields = fs.readFileSync("/proc/self/stat", "utf8").split(") ")[1].split(" ");
-  const usage = { childrenMs: 10 * (Number(fields[13]) + Number(fields[14])), peakMb: process.resourceUsage().maxRSS / 1024 };
-  fs.writeFileSync(${JSON.stringify(usageFile)}, JSON.stringify(usage));
+  const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
+  const usage = { ownMs: (userCPUTime + systemCPUTime) / 1000, peakMb: maxRSS / 1024 };
+  require("node:fs").writeFileSync(${JSON.stringify(usageFile)}, JSON.stringify(usage));
 });`,
 );
+
+/** The whole machine's, since a shell that is killed hands on no account of its children. */
+function busyMs(): number {
+  return cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0);
+}
 
 interface Sample {
   ms: number;
@@ -52,9 +55,10 @@ function sample(count: number, isCold: boolean, args: string[], target = "glibc"
   const once = (): Sample => {
     if (isCold) rmSync(cache, { recursive: true, force: true });
     const flags = ["--target", target, "--cache-dir", cache, "--out", out, "--exit-zero"];
+    const busyBefore = busyMs();
     const ms = time(process.execPath, ["--require", hook, join(folder, "dist", "dlconform.js"), ...args, ...flags]);
-    const { childrenMs, peakMb } = JSON.parse(readFileSync(usageFile, "utf8"));
-    return { ms, floorMs: childrenMs / cores, peakMb };
+    const { ownMs, peakMb } = JSON.parse(readFileSync(usageFile, "utf8"));
+    return { ms, floorMs: (busyMs() - busyBefore - ownMs) / cores, peakMb };
   };
   return median(count, once, ({ ms }) => ms);
 }
