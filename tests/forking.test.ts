@@ -48,6 +48,23 @@ test("forking goes on after one child has hung", async () => {
   expect(hanging.starts).toBeLessThan(sound.starts + 10);
 });
 
+// As box64 does, which loses the C library from its scope after some failed loads.
+test("a loader that breaks the probe's own first calls fails in a child too", async () => {
+  const flags = await shimFlags(`static int has_opened, is_bound;
+int atoi(const char *text) {
+  if (has_opened && !is_bound) abort();
+  is_bound = 1;
+  return (int)strtol(text, 0, 10);
+}
+void *dlopen(const char *file, int mode) {
+  has_opened = 1;
+  return ((void *(*)(const char *, int))dlsym(RTLD_NEXT, "dlopen"))(file, mode);
+}`);
+  const [forked, fresh] = [await dlconform([...SOME, ...flags]), await dlconform([...SOME, ...flags, "--no-fork"])];
+  expect(verdictsOf(fresh.results)["dlsym/order/breadth-first"]).toBe("fail");
+  expect(verdictsOf(forked.results)).toEqual(verdictsOf(fresh.results));
+});
+
 test.each(
   Object.entries({
     "fork fails": "int fork(void) { return -1; }",

@@ -1,5 +1,7 @@
 /* Lets one started probe serve many cases. Each line of its list is:  KEY SECONDS SCRIPT [FOLDER FILE...]
-   The files are linked in from that folder, which lies beside this one, for as long as the case runs. */
+   The files are linked in from that folder, which lies beside this one, for as long as the case runs.
+   Call nothing here that the steps first call after a dl* call, such as atoi: it would be bound already in a child,
+   and a loader that breaks the program's lazy binding would pass. */
 #include <signal.h>
 #include <sys/types.h>
 #include <sys/wait.h>
@@ -44,7 +46,7 @@ static void fork_for_each_case(char **arguments) {
     clock_gettime(CLOCK_MONOTONIC, &start);
     child = fork();
     if (child == 0) {
-      alarm((unsigned)atoi(words[1]));
+      alarm((unsigned)strtoul(words[1], NULL, 10));
       arguments[1] = words[0];
       arguments[2] = words[2];
       return;
