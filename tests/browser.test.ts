@@ -8,7 +8,7 @@ import { findExecutable } from "../harness/system/files.ts";
 import { dlconform, readResults } from "./support/cli.ts";
 import { HOSTILE_CASE, hostileRun } from "./support/hostile.ts";
 import { loaderFlags } from "./support/loaders.ts";
-import { needsTools } from "./support/machine.ts";
+import { needsTools, temporaryFolder } from "./support/machine.ts";
 
 const FAILED = "dlsym/order/breadth-first";
 
@@ -137,6 +137,20 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
     const page = await open(out, { hash: `#${id}` });
     expect(await byId(page, id).locator(".body").innerText()).toMatch(new RegExp(`Case ${id}[^]*Allowed`));
     expect(await page.locator("*").count()).toBeLessThan(25_000);
+  });
+
+  test("among many targets, those that saw the same share a cell and a short heading", async () => {
+    const results = readResults(report);
+    const [keeper, digger] = results.targets;
+    results.targets = [...[1, 2, 3, 4, 5].map((number) => ({ ...keeper, name: `keeper-${number}` })), digger];
+    const file = join(temporaryFolder(), "many.json");
+    writeFileSync(file, JSON.stringify(results));
+    const row = byId(await open((await dlconform(["report", file])).out, { hash: `#${FAILED}` }), FAILED);
+    expect(await row.locator(".cells > *").count()).toBe(2);
+    expect((await row.locator("th").allInnerTexts()).slice(2)).toEqual([
+      "Seen on keeper-1 and 4 more",
+      "Seen on digger",
+    ]);
   });
 
   test("with no JavaScript, the keyboard opens a requirement and its case", async () => {

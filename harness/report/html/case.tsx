@@ -7,10 +7,11 @@ import { reproCommandOf, targetFlagsOf } from "../causes.ts";
 import { Diagram } from "./diagram.tsx";
 import type { LayOut } from "./layout.ts";
 import { Anchor, Badge, Code, SourceLink } from "./parts.tsx";
-import { groupTargets, namesOf, type TargetView, type View } from "./view.ts";
+import { groupTargets, MOST_ROOMY_TARGETS, namesOf, type TargetView, type View } from "./view.ts";
 
 interface Column {
   names: string;
+  heading: string;
   result: CaseResult;
   cause?: string;
 }
@@ -26,8 +27,12 @@ function columnsOf(record: CaseRecord, view: View): Column[] {
     return result && JSON.stringify([result.verdict, result.summary, result.seen, result.reason, result.expected]);
   };
   return groupTargets(view.targets, keyOf).flatMap(([, group]) => {
-    const result = group[0]?.byCase.get(record.id);
-    return result ? { names: namesOf(group, view), result, cause: group[0]?.causeOf.get(record.id)?.summary } : [];
+    const [first] = group;
+    const result = first?.byCase.get(record.id);
+    const names = namesOf(group, view);
+    const isLong = group.length > MOST_ROOMY_TARGETS && group.length < view.targets.length;
+    const heading = `Seen on ${isLong ? `${first?.name} and ${group.length - 1} more` : names}`;
+    return result ? { names, heading, result, cause: first?.causeOf.get(record.id)?.summary } : [];
   });
 }
 
@@ -46,8 +51,10 @@ function Steps({ record, columns }: { record: CaseRecord; columns: Column[] }): 
           <tr>
             <th>Step</th>
             <th>Allowed</th>
-            {ran.map(({ names }) => (
-              <th key={names}>Seen on {names}</th>
+            {ran.map(({ names, heading }) => (
+              <th key={names} title={names}>
+                {heading}
+              </th>
             ))}
           </tr>
         </thead>
@@ -85,7 +92,7 @@ function Outcome({ names, result, cause }: Column): JSX.Element {
       <Badge standing={result.verdict} /> <b>{names}</b>: {cause && `${cause}. `}
       {result.failure?.decides === false && "In the set-up, "}
       {result.summary}
-      {result.expected && ` (expected${result.reason ? `: ${result.reason}` : ""})`}
+      {result.expected && ` (expected${result.reason && result.reason !== cause ? `: ${result.reason}` : ""})`}
       {result.output && <Code text={result.output.slice(0, LONGEST_OUTPUT)} />}
     </div>
   );

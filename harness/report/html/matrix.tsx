@@ -2,6 +2,7 @@
 import type { JSX } from "preact";
 import type { CaseRecord, RequirementRecord } from "../../results/schema.ts";
 import { isUsersOwn } from "../../scenario/types.ts";
+import { plural } from "../../system/text.ts";
 import type { Bodies } from "./bodies.tsx";
 import { Anchor, Badge, SourceLink } from "./parts.tsx";
 import type { Mark } from "./view.ts";
@@ -50,6 +51,9 @@ function CaseRow({ record, isHome, view, bodies }: Props & { record: CaseRecord;
     <Cells view={view} standings={view.targets.map(({ byCase }) => byCase.get(record.id)?.verdict ?? "not-run")} />
   );
   const causes = [...new Set(view.targets.flatMap(({ causeOf }) => causeOf.get(record.id)?.summary ?? []))];
+  // Beside many targets' cells there is room for one. The case's body has them all.
+  const isCrowded = view.targets.length > MOST_ROOMY_TARGETS && causes.length > 1;
+  const instead = isCrowded ? `${causes[0]}; and ${plural(causes.length - 1, "other cause")}` : causes.join("; ");
   if (!isHome) {
     return (
       <div class="case row" data-id={record.id} {...flagsOf(record, view)}>
@@ -65,7 +69,7 @@ function CaseRow({ record, isHome, view, bodies }: Props & { record: CaseRecord;
       <summary class="row">
         <span class="label">
           {record.title}
-          {causes.length > 0 && <small class="instead">{`Instead: ${causes.join("; ")}`}</small>}
+          {instead && <small class="instead">{`Instead: ${instead}`}</small>}
         </span>
         {cells}
       </summary>
