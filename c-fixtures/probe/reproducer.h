@@ -71,6 +71,30 @@ void exit_through(void *address, void (*callback)(const char *)) {
   exit(0);
 }
 
+static void (*pending_steps)(void);
+
+static void perform_pending_steps(void) {
+  void (*steps)(void) = pending_steps;
+  pending_steps = NULL;
+  if (steps) steps();
+}
+
+/* The function at `address` calls back from somewhere special. If it does not, the steps are performed here. */
+void call_back_through(void *address, void (*steps)(void)) {
+  void (*call_back)(void (*)(void));
+  memcpy(&call_back, &address, sizeof address);
+  pending_steps = steps;
+  if (address) call_back(perform_pending_steps);
+  perform_pending_steps();
+}
+
+/* `libplugin` for `./one/libplugin.so`. */
+const char *stem_of(const char *path) {
+  char *stem = (char *)text_at(path && strrchr(path, '/') ? strrchr(path, '/') + 1 : path);
+  if (stem) stem[strcspn(stem, ".")] = '\0';
+  return stem;
+}
+
 int is_readable(const char *path) {
   FILE *file = fopen(path, "rb");
   return file && fclose(file) == 0;

@@ -8,16 +8,21 @@
 #include "soil.h"
 #include "steps.h"
 
-enum { MOST_STEPS = 1024, LONGEST_LINE = 8192, LONGEST_TOKEN = 64, LONGEST_RESULT = 400, FORGED_WORDS = 512 };
+enum { MOST_STEPS = 1024, LONGEST_LINE = 8192, LONGEST_TOKEN = 64, LONGEST_RESULT = 400, FORGED_WORDS = 512, MOST_REPEATED = 8 };
 
 /* What each step yielded: a handle or an address. */
 static struct result {
   void *pointer;
   int is_usable;
   int is_function;
+  unsigned long digest;
 } results[MOST_STEPS], *current = results;
 
+static FILE *script;
 static char line[LONGEST_LINE], *cursor;
+/* The lines of the latest steps, for a step that repeats them. */
+static char recent[MOST_REPEATED][LONGEST_LINE];
+static int is_repeating, has_differed;
 static int explains_failure;
 
 /* The next field of the line, with its %XX escapes undone in place. */
@@ -36,6 +41,19 @@ static char *field(void) {
 
 static int is(const char *word, const char *other) { return strcmp(word, other) == 0; }
 
+/* While steps are repeated, their outcomes are compared with the first ones, and not printed. */
+static void report_tagged(const char *tag, const char *text) {
+  unsigned long digest = (unsigned char)*tag;
+  const char *at;
+  for (at = text; *at; at++) digest = digest * 33 + (unsigned char)*at;
+  if (is_repeating) has_differed |= digest != current->digest;
+  else current->digest = digest, probe_report_tagged(tag, text);
+}
+
+static void report(const char *word) { report_tagged("", word); }
+
+static void report_text(const char *text) { report_tagged(text ? "text:" : "", text ? text : "null"); }
+
 static void give_up(const char *tag, const char *detail) {
   probe_report_tagged(tag, detail);
   probe_finish();
@@ -46,14 +64,14 @@ static void give_up(const char *tag, const char *detail) {
 static struct result *operand(void) {
   struct result *result = &results[atoi(field())];
   if (result->is_usable) return result;
-  probe_report("skipped:");
+  report("skipped:");
   return NULL;
 }
 
 /* dlerror is called only if the script asks, since it changes what later steps see. */
 static void report_failure(const char *word) {
-  probe_report(word);
-  if (explains_failure) probe_note("dlerror", dlerror());
+  report(word);
+  if (explains_failure && !is_repeating) probe_note("dlerror", dlerror());
 }
 
 static int mode_flag(const char *name) {
@@ -89,7 +107,7 @@ static void step_open(void) {
   soil_stack();
   current->pointer = dlopen(path, mode);
   current->is_usable = current->pointer != NULL;
-  if (current->pointer) probe_report("handle");
+  if (current->pointer) report("handle");
   else report_failure("null");
 }
 
@@ -102,8 +120,11 @@ static void step_forge(void) {
 #ifdef RTLD_DEFAULT
   if (is(value, "default")) current->pointer = RTLD_DEFAULT;
 #endif
+#ifdef RTLD_NEXT
+  if (is(value, "next")) current->pointer = RTLD_NEXT;
+#endif
   current->is_usable = 1;
-  probe_report("done");
+  report("done");
 }
 
 static void report_value(const struct result *address) {
@@ -111,14 +132,14 @@ static void report_value(const struct result *address) {
   char token[LONGEST_RESULT + 1] = "";
   size_t limit = address->is_function ? LONGEST_RESULT : LONGEST_TOKEN;
   const char *value = address->is_function ? probe_call(address->pointer) : (const char *)address->pointer;
-  probe_report_text(value ? strncat(token, value, limit) : "(a null pointer)");
+  report_text(value ? strncat(token, value, limit) : "(a null pointer)");
 }
 
 static void report_call(void *address, const void *argument) {
   const char *(*function)(const void *), *value;
   memcpy(&function, &address, sizeof function);
   value = function(argument);
-  probe_report_text(value ? value : "(a null pointer)");
+  report_text(value ? value : "(a null pointer)");
 }
 
 static void step_lookup(void) {
@@ -129,7 +150,7 @@ static void step_lookup(void) {
   current->is_usable = current->pointer != NULL;
   current->is_function = is(as, "function");
   if (!current->pointer) report_failure("null");
-  else if (is(as, "opaque")) probe_report("found");
+  else if (is(as, "opaque")) report("found");
   else if (given || is(as, "with-text")) report_call(current->pointer, given ? given->pointer : field());
   else report_value(current);
 }
@@ -143,32 +164,112 @@ static void step_write(void) {
   struct result *address = operand();
   if (!address) return;
   strcpy((char *)address->pointer, field());
-  probe_report("done");
+  report("done");
 }
 
 static void step_compare(void) {
   struct result *address = operand(), *accessor = address ? operand() : NULL;
-  if (accessor) probe_report(address->pointer == (const void *)probe_call(accessor->pointer) ? "equal" : "unequal");
+  if (accessor) report(address->pointer == (const void *)probe_call(accessor->pointer) ? "equal" : "unequal");
 }
 
 static void step_close(void) {
   struct result *handle = operand();
   if (!handle) return;
-  if (dlclose(handle->pointer) == 0) probe_report("zero");
+  if (dlclose(handle->pointer) == 0) report("zero");
   else report_failure("non-zero");
 }
 
-static void step_error(void) { probe_report_text(dlerror()); }
+static const char *message;
+static char message_copy[LONGEST_RESULT + 1];
+
+static void step_error(void) {
+  const char *text = dlerror();
+  /* Messages may be numbered, so a repeated one need only be there. */
+  if (is_repeating && text) has_differed |= !current->is_usable;
+  else report_text(text);
+  if (!is_repeating) current->is_usable = text != NULL;
+  message = text;
+  message_copy[0] = '\0';
+  if (text) strncat(message_copy, text, LONGEST_RESULT);
+}
+
+static void step_reread(void) {
+  if (!message) report("skipped:");
+  else report(strncmp(message, message_copy, LONGEST_RESULT) == 0 ? "intact" : "changed");
+}
+
+static void step_dladdr(void) {
+  struct result *address = operand();
+  struct address_info info;
+  const char *member = field(), *slash;
+  char name[LONGEST_TOKEN + 1] = "";
+  if (!address) return;
+  if (!system_dladdr((char *)address->pointer + atoi(field()), &info)) report("unknown");
+  else if (is(member, "dli_saddr")) report(info.address == address->pointer ? "equal" : "unequal");
+  else if (is(member, "dli_sname")) report_text(info.symbol);
+  else if (!info.file) report("null");
+  else {
+    strncat(name, (slash = strrchr(info.file, '/')) ? slash + 1 : info.file, LONGEST_TOKEN);
+    name[strcspn(name, ".")] = '\0';
+    report_text(name);
+  }
+}
+
+static int perform_next_line(void);
+static void perform_line(void);
+
+static void step_repeat(void) {
+  struct result *own = current;
+  int count = atoi(field()), times = atoi(field()), round;
+  char where[64];
+  is_repeating = 1;
+  has_differed = 0;
+  for (round = 1; round <= times && !has_differed; round++) {
+    for (current = own - count; current < own && !has_differed;) {
+      cursor = strcpy(line, recent[(current - results) % MOST_REPEATED]);
+      perform_line();
+    }
+    if (round % 64 == 0) probe_heartbeat();
+  }
+  sprintf(where, "another outcome at step %d, in repetition %d", (int)(current - results), round - 1);
+  is_repeating = 0;
+  current = own;
+  report(has_differed ? "differs" : "same");
+  if (has_differed) probe_note("got", where);
+}
+
+/* The first step that does not belong in the callback; NULL if all the rest do. */
+static struct result *end_of_callback;
+
+static void callback(void) {
+  while (current != end_of_callback && perform_next_line()) continue;
+  if (!end_of_callback) probe_finish();
+}
+
+/* If the function does not call back, the steps are performed as usual. */
+static void step_call_back(void) {
+  struct result *address = operand();
+  int count = atoi(field());
+  void (*call_back)(void (*)(void));
+  if (!address) return;
+  report("done");
+  end_of_callback = count ? current + 1 + count : NULL;
+  memcpy(&call_back, &address->pointer, sizeof call_back);
+  current++;
+  call_back(callback);
+  /* The caller counts this step. */
+  current--;
+}
 
 static void step_chdir(void) {
   if (!system_chdir(field())) give_up("lacks:", "chdir");
-  probe_report("done");
+  report("done");
 }
 
 static void step_move(void) {
   const char *from = field(), *to = field();
   if (rename(from, to) != 0) give_up("lacks:", "rename");
-  probe_report("done");
+  report("done");
 }
 
 static void step_deny_read(void) {
@@ -177,26 +278,26 @@ static void step_deny_read(void) {
     system_restore_read(path);
     give_up("lacks:", "permissions");
   }
-  probe_report("done");
+  report("done");
 }
 
 static void step_allow_read(void) {
   system_restore_read(field());
-  probe_report("done");
+  report("done");
 }
 
 static void step_start_thread(void) {
   if (!worker_run(atoi(field()), NULL)) give_up("lacks:", "threads");
-  probe_report("done");
+  report("done");
 }
 
 static void step_end_thread(void) {
   worker_end(atoi(field()));
-  probe_report("done");
+  report("done");
 }
 
 static void report_at_exit(const char *text) {
-  probe_report_text(text);
+  report_text(text);
   probe_finish();
 }
 
@@ -243,6 +344,10 @@ static const struct operation {
     {"compare", step_compare, 1},
     {"close", step_close, 1},
     {"error", step_error, 1},
+    {"reread", step_reread, 1},
+    {"dladdr", step_dladdr, 1},
+    {"repeat", step_repeat, 1},
+    {"call-back", step_call_back, 1},
     {"chdir", step_chdir, 1},
     {"move", step_move, 1},
     {"deny-read", step_deny_read, 1},
@@ -256,20 +361,32 @@ static const struct operation {
     {NULL, NULL, 0},
 };
 
-void probe_run(const char *script_name) {
-  FILE *script = fopen(script_name, "r");
-  if (!script) give_up("unprepared:", script_name);
-  while ((cursor = fgets(line, sizeof line, script))) {
-    const char *name = field();
-    const struct operation *operation = operations;
-    int thread = is(name, "in") ? atoi(field()) : 0;
-    if (thread) name = field();
-    explains_failure = is(name, "explained");
-    if (explains_failure) name = field();
-    while (operation->name && !is(operation->name, name)) operation++;
-    if (!operation->name || current == results + MOST_STEPS) give_up("unprepared:", script_name);
-    if (!thread) operation->perform();
-    else if (!worker_run(thread, operation->perform)) give_up("lacks:", "threads");
-    current += operation->is_step;
-  }
+static const char *script_name;
+
+static void perform_line(void) {
+  const char *name = field();
+  const struct operation *operation = operations;
+  int thread = is(name, "in") ? atoi(field()) : 0;
+  if (thread) name = field();
+  explains_failure = is(name, "explained");
+  if (explains_failure) name = field();
+  while (operation->name && !is(operation->name, name)) operation++;
+  if (!operation->name || current == results + MOST_STEPS) give_up("unprepared:", script_name);
+  if (!thread) operation->perform();
+  else if (!worker_run(thread, operation->perform)) give_up("lacks:", "threads");
+  current += operation->is_step;
+}
+
+static int perform_next_line(void) {
+  if (!(cursor = fgets(line, sizeof line, script))) return 0;
+  strcpy(recent[(current - results) % MOST_REPEATED], line);
+  perform_line();
+  return 1;
+}
+
+void probe_run(const char *name) {
+  script_name = name;
+  script = fopen(name, "r");
+  if (!script) give_up("unprepared:", name);
+  while (perform_next_line()) continue;
 }

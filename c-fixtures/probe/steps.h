@@ -4,6 +4,14 @@
 
 #include <stddef.h>
 
+struct address_info {
+  const char *file, *symbol;
+  void *address;
+};
+
+/* Returns what dladdr does. */
+int system_dladdr(const void *address, struct address_info *info);
+
 /* Each gives 0 if the system would not do it. */
 int system_chdir(const char *path);
 int system_getcwd(char *buffer, size_t size);

@@ -55,6 +55,25 @@ int system_deny_read(const char *path, const char *control) {
 void system_restore_read(const char *path) { (void)path; }
 #endif
 
+#ifdef PROBE_DL_INFO
+#include <dlfcn.h>
+#include <string.h>
+
+int system_dladdr(const void *address, struct address_info *info) {
+  PROBE_DL_INFO found;
+  int result;
+  memset(&found, 0, sizeof found);
+  result = dladdr(address, &found);
+  info->file = found.dli_fname, info->symbol = found.dli_sname, info->address = found.dli_saddr;
+  return result;
+}
+#else
+int system_dladdr(const void *address, struct address_info *info) {
+  (void)address, (void)info;
+  return 0;
+}
+#endif
+
 #ifdef PROBE_THREADS
 #include "workers.h"
 #else

@@ -15,6 +15,7 @@ function* usesIn(scenario: Scenario): Generator<[Category, string | null | undef
   yield ["path", libraryPath];
   for (const [name, object] of Object.entries(objects)) {
     yield ["source", object.source];
+    yield ["helper", object.helper];
     yield ["path", fileOf(name, object)];
   }
   for (const [, { macros = {}, runPath }] of partsOf(scenario)) {
@@ -51,10 +52,10 @@ export class AllowList {
   readonly hasPath = (path: string): boolean => this.all("path").includes(path);
 
   private ensureParts(scenario: Scenario): void {
-    const { source, helper, variant = "default" } = scenario.program;
-    if (helper !== undefined)
-      ensureAmong(helper, this.all("helper"), "one of the suite's helper files", ["program", "helper"]);
+    const { source, variant = "default" } = scenario.program;
     for (const [place, part] of partsOf(scenario)) {
+      if (part.helper !== undefined)
+        ensureAmong(part.helper, this.all("helper"), "one of the suite's helper files", [...place, "helper"]);
       const files = (): string[] => this.all(part === scenario.program ? "program" : "source");
       if (part.source !== undefined)
         ensureAmong(part.source, files(), "one of the suite's C fixtures", [...place, "source"]);

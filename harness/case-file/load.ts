@@ -1,8 +1,10 @@
 // Finds and loads the case files that --cases names.
+
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, relative } from "node:path";
 import { type Scenario, USER_PREFIX } from "../scenario/types.ts";
 import type { Suite } from "../select/catalogue.ts";
+import { controlsOf } from "../select/contexts.ts";
 import { messageOf, UserError } from "../system/errors.ts";
 import { byCodeUnit, printable } from "../system/text.ts";
 import { AllowList } from "./allow-list.ts";
@@ -54,7 +56,7 @@ function idOf(stated: string | undefined, fileName: string): string {
 }
 
 export function loadCases(paths: readonly string[], builtIn: Suite): Scenario[] {
-  const allowList = new AllowList(builtIn.cases);
+  const allowList = new AllowList([...builtIn.cases, ...controlsOf(builtIn)]);
   const [read, owners] = [new Set<string>(), new Map<string, string>()];
   const load = (path: string, name: string, given: string): Scenario[] => {
     const { dev, ino } = statSync(path, { bigint: true });

@@ -22,6 +22,8 @@ function checkObjects(parts: Parts): void {
   for (const [place, part] of partsOf(parts)) {
     for (const [index, need] of (part.needs ?? []).entries())
       ensureAmong(need, names, "an object of this case", [...place, "needs", index]);
+    for (const [index, symbol] of (part.weak ?? []).entries())
+      ensureAmong(symbol, part.defines ?? [], "a symbol that it defines", [...place, "weak", index]);
     if (part.copyOf) ensureAmong(part.copyOf, originals, "an object that can be copied", [...place, "copyOf"]);
     if (part.isTraced && !part.needs?.includes("journal"))
       throw new CaseFileError([...place, "isTraced"], 'a traced object must need the object "journal".');
@@ -40,6 +42,13 @@ function checkSteps(scenario: Scenario): void {
       'a case that has "compile" steps can have no others.': (action.op === "compile") !== compiles,
       'a program with a "source" has "written" steps alone, and no other program has any.':
         (action.op === "written") !== (program.source !== undefined),
+      "it can repeat only steps that come before it, and that are neither repetitions nor callbacks.":
+        action.op === "repeat" &&
+        (action.steps > index ||
+          steps.slice(index - action.steps, index).some((each) => /^(repeat|call-back)$/.test(each.action.op))),
+      'a case can have only one "call-back", in the main thread.':
+        action.op === "call-back" &&
+        (thread !== undefined || steps.slice(0, index).some((each) => each.action.op === "call-back")),
       'only the last step can be "exit".': action.op === "exit" && index < steps.length - 1,
       "only the main thread can do this.": thread !== undefined && "thread" in action,
       'a step that only records needs a case of the kind "open", "disputed" or "extension".':

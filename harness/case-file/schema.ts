@@ -50,10 +50,12 @@ const contents = {
   defines: symbols.describe(
     "A name that starts with data is data, with data_tls thread-local; any other is a function",
   ),
+  weak: symbols.describe("Those of its definitions that are weak"),
   uses: symbols.describe("Functions that it calls and data that it reads"),
   pointsAt: symbols.describe("Symbols that a pointer in its data is initialised to"),
   takesAddressOf: symbols,
   source: z.string().describe("One of the suite's own C files"),
+  helper: z.string().describe("One of the suite's own C files, linked in beside the generated C or the steps"),
   macros: z.record(z.string(), z.string()).describe("For that file, as some built-in case sets them"),
   runPath: textUpTo(MAX_NAME_LENGTH).describe("Empty for none. A library with dependencies has $ORIGIN by default"),
   builtWith: z.array(z.enum(Object.keys(BUILD_VARIANTS) as BuildVariant[])),
@@ -83,7 +85,6 @@ const program = z
     ...contents,
     variant: z.string().describe("Which of its source's cases to perform"),
     withoutLibdl: z.boolean(),
-    helper: z.string().describe("One of the suite's own C files, linked in beside the steps"),
   })
   .partial();
 

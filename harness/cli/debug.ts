@@ -36,7 +36,7 @@ export default async function debug(
   id: string,
   flags: BuildFlags & { cases?: string[]; interactive?: boolean },
 ): Promise<number> {
-  const { scenario, catalogue } = await caseNamed(id, flags);
+  const { scenarioOn, catalogue } = await caseNamed(id, flags);
   return withContext({ ...flags, std: catalogue.edition }, async (context) => {
     const probes = await openForBuilding(flags, context);
     const { target, timeoutSeconds } = probes;
@@ -46,6 +46,7 @@ export default async function debug(
       );
     const debuggerCommand = findDebugger(qemuIndexIn(target.runner) >= 0);
     const live = await LiveTarget.start(probes);
+    const scenario = await scenarioOn(live);
     const probe = await probeFor(live, scenario, `#define PROBE_ALARM_SECONDS ${Math.ceil(timeoutSeconds)}\n`);
     if (flags.interactive) {
       const { failure, summary } = await runPlainly(live, scenario);

@@ -1,5 +1,6 @@
 import { caseFileOf } from "../case-file/write.ts";
 import { caseRecordOf } from "../results/records.ts";
+import { inContext } from "../scenario/context.ts";
 import { decidingSteps } from "../scenario/deciding-steps.ts";
 import { EDITION_NAMES } from "../scenario/editions.ts";
 import { capabilitiesOf } from "../scenario/needed-capabilities.ts";
@@ -7,11 +8,12 @@ import type { Capability, Edition, Requirement, Scenario } from "../scenario/typ
 import { isObserving } from "../scenario/types.ts";
 import { describeObject } from "../scenario/wording.ts";
 import { type Catalogue, catalogueHolding, type Scope } from "../select/catalogue.ts";
-import { suggest, UserError } from "../system/errors.ts";
+import { checksOf, instanceNamed } from "../select/contexts.ts";
+import { UserError } from "../system/errors.ts";
 import { columnsOf, table } from "../system/terminal.ts";
 import { CAPABILITIES } from "../targets/capabilities.ts";
 import { say } from "./context.ts";
-import { suiteOf } from "./selection.ts";
+import { suiteOf, unknownId } from "./selection.ts";
 
 const MEANINGS = {
   required: "a loader that does otherwise fails",
@@ -77,16 +79,28 @@ export default async function explain(
   const suite = await suiteOf(flags);
   const catalogue = catalogueHolding(suite, id, flags.std);
   const requirement = catalogue.requirements.find((each) => each.id === id);
-  const scenario = catalogue.cases.find((each) => each.id === id);
+  const instance = instanceNamed(suite, catalogue.cases, id);
+  const inItsContext = instance && inContext(instance.scenario, instance.context, checksOf(suite));
+  const scenario = catalogue.cases.find((each) => each.id === id) ?? inItsContext;
+  const context = suite.contexts?.find(
+    (each) => `@${each.id}` === id || (each.id === id && !Object.hasOwn(CAPABILITIES, id)),
+  );
   const lines =
     (requirement && explainRequirement(requirement, catalogue)) ??
     (scenario && explainCase(scenario, catalogue)) ??
+    (context && [
+      `${context.id}: a context: a case runs ${context.summary}.`,
+      `Its failures count against ${context.requirement ?? "the case's own requirements"}.`,
+    ]) ??
     (Object.hasOwn(CAPABILITIES, id) && [`${id}: a capability: ${CAPABILITIES[id as Capability].summary}`]);
-  if (!lines) {
-    const ids = [...catalogue.requirements, ...catalogue.cases].map((each) => each.id);
-    throw new UserError(`There is no requirement, case or capability "${id}". ${suggest(id, ids)}`);
-  }
-  const whole = suite.cases.find((each) => each.id === id);
+  if (!lines)
+    throw unknownId(
+      id,
+      suite,
+      [...catalogue.requirements, ...catalogue.cases],
+      "requirement, case, context or capability",
+    );
+  const whole = suite.cases.find((each) => each.id === id) ?? inItsContext;
   if (flags.json && !whole) throw new UserError(`${id} is not a case, and --json prints only cases.`);
   if (flags.json && whole) process.stdout.write(caseFileOf(whole));
   else say(...lines);

@@ -1,26 +1,36 @@
 import { join } from "node:path";
 import { judge } from "../judge/verdict.ts";
 import { openForBuilding } from "../pipeline/open-targets.ts";
+import { usableChecks } from "../pipeline/run.ts";
 import { Progress } from "../report/progress.ts";
 import { caseRecordOf, describeSuite } from "../results/records.ts";
+import { contextWorkOf } from "../select/contexts.ts";
 import { BUNDLE, exportBundle } from "../standalone/bundle.ts";
 import { ensureRoomFor } from "../system/output-tree.ts";
 import { ownCommand } from "../system/own-command.ts";
 import { commandLine } from "../system/tool.ts";
 import { notify, say, withContext } from "./context.ts";
 import type { BuildFlags, SelectionFlags } from "./options.ts";
-import { casesFor, selectionOf } from "./selection.ts";
+import { selectionFor, selectionOf } from "./selection.ts";
 
 export default async function exportCommand(
   patterns: string[],
   flags: BuildFlags & SelectionFlags & { out: string },
 ): Promise<number> {
-  const { suite, catalogue, cases: selected } = await selectionOf(patterns, flags);
+  const { suite, ...selection } = await selectionOf(patterns, flags);
   ensureRoomFor(flags.out, BUNDLE);
   const manifest = await withContext(flags, async (context) => {
     const probes = await openForBuilding(flags, context);
-    const cases = casesFor(probes.target, selected, suite);
-    const progress = new Progress(probes.target.name ?? "bundle", "cases built", cases.length);
+    const own = selectionFor(probes.target, selection, suite);
+    const { catalogue, cases } = own;
+    const work = contextWorkOf(own, suite);
+    const checks = work.plan.length > 0 ? await usableChecks(probes, suite) : [];
+    const count = work.plan.reduce((sum, [{ id }, contexts]) => sum + (id === suite.control ? 0 : contexts.length), 0);
+    const progress = new Progress(
+      probes.target.name ?? "bundle",
+      "cases built",
+      cases.length + (count && count + work.contexts.length),
+    );
     const exported = await exportBundle(
       probes,
       cases,
@@ -30,6 +40,7 @@ export default async function exportCommand(
       ),
       flags.out,
       progress.step,
+      work.plan.length > 0 ? { ...work, checks } : undefined,
     );
     progress.finish();
     return exported;

@@ -1,3 +1,4 @@
+import { inContext } from "../scenario/context.ts";
 import { capabilitiesOf } from "../scenario/needed-capabilities.ts";
 import { catalogueOf } from "../select/catalogue.ts";
 import { matcherOf, nothingMatches } from "../select/patterns.ts";
@@ -13,7 +14,11 @@ interface Listing {
 }
 
 async function listCases(patterns: string[], flags: SelectionFlags): Promise<Listing> {
-  const { cases } = await selectionOf(patterns, flags);
+  const { cases: plain, plan } = await selectionOf(patterns, flags);
+  const cases = plain.flatMap((each) => [
+    each,
+    ...(plan.get(each.id) ?? []).map((context) => inContext(each, context, [])),
+  ]);
   return {
     items: cases.map((each) => ({
       id: each.id,
@@ -32,7 +37,7 @@ async function listCases(patterns: string[], flags: SelectionFlags): Promise<Lis
 
 function listRequirements(patterns: string[], flags: SelectionFlags): Listing {
   const catalogue = catalogueOf(BUILT_IN, flags);
-  const matchers = patterns.map((pattern) => matcherOf(pattern, catalogue));
+  const matchers = patterns.map((pattern) => matcherOf(pattern, [...catalogue.cases, ...catalogue.requirements]));
   const idle = patterns.find((_, index) => !catalogue.requirements.some(({ id }) => matchers[index]?.(id)));
   if (idle !== undefined) throw nothingMatches(idle, catalogue, BUILT_IN);
   const items = catalogue.requirements
@@ -55,11 +60,19 @@ function listRequirements(patterns: string[], flags: SelectionFlags): Listing {
   };
 }
 
+function listContexts(): Listing {
+  const items = (BUILT_IN.contexts ?? []).map(({ id, summary, requirement }) => ({ id, summary, requirement }));
+  const rows = items.map(({ id, summary, requirement = "POSIX" }) => [id, requirement, summary]);
+  return { items, lines: table(rows, columnsOf(process.stdout)) };
+}
+
 export default async function list(
   patterns: string[],
-  flags: SelectionFlags & { requirements?: boolean; json?: boolean },
+  flags: SelectionFlags & { requirements?: boolean; contexts?: boolean; json?: boolean },
 ): Promise<number> {
-  const { items, lines } = await (flags.requirements ? listRequirements : listCases)(patterns, flags);
+  const { items, lines } = flags.contexts
+    ? listContexts()
+    : await (flags.requirements ? listRequirements : listCases)(patterns, flags);
   if (flags.json) process.stdout.write(`${JSON.stringify(items, undefined, 2)}\n`);
   else print(lines.join("\n"));
   return 0;

@@ -68,10 +68,11 @@ command(
   withSelection,
 )
   .option("--requirements", "list requirements")
+  .option("--contexts", "list the contexts in which --all runs cases")
   .option("--json", "print an array of objects");
 command(
   "explain <id>",
-  "describe a requirement, a case or a capability",
+  "describe a requirement, a case, a context or a capability",
   () => import("./explain.ts"),
   withScope,
   withOwnCases,

@@ -70,7 +70,13 @@ function reporter(value: string, earlier: string[] = []): string[] {
 export function withScope(command: Command): Command {
   return command
     .addOption(new Option("--std <edition>", "the edition of POSIX").choices(EDITIONS).default("2001"))
-    .option("--extensions", "also test features beyond POSIX, most of them ELF's");
+    .option("--extensions", "also test features beyond POSIX, most of them ELF's")
+    .option("--all", "the latest edition, the extensions, and every context")
+    .hook("preAction", (action) => {
+      if (!action.opts().all) return;
+      action.setOptionValue("extensions", true);
+      if (action.getOptionValueSource("std") === "default") action.setOptionValue("std", EDITIONS.at(-1));
+    });
 }
 
 export function withOwnCases(command: Command): Command {
@@ -140,6 +146,7 @@ export function acceptSharedFlags(command: Command): void {
     "--jobs <n>",
     "--timeout <seconds>",
     "--extensions",
+    "--all",
     "--exit-zero",
     "--verbose",
     "--fork",

@@ -10,6 +10,7 @@ import { applyBaseline, type Baseline, exitStatusOf, updateBaseline } from "../r
 import type { Results } from "../results/schema.ts";
 import { isUserCase } from "../scenario/types.ts";
 import { hasCase } from "../select/catalogue.ts";
+import { instanceNamed } from "../select/contexts.ts";
 import { removeStaleFindings } from "../standalone/findings.ts";
 import { messageOf, UserError } from "../system/errors.ts";
 import { ensureWritableDirectory, headOf, writeOutput } from "../system/files.ts";
@@ -20,7 +21,8 @@ import { handleSignals } from "./interrupt.ts";
 import type { OutputFlags } from "./options.ts";
 
 /** A user's case may be in a file that this command was not given. */
-const isKnownCase = (id: string): boolean => isUserCase(id) || hasCase(BUILT_IN, id);
+const isKnownCase = (id: string): boolean =>
+  isUserCase(id) || hasCase(BUILT_IN, id) || instanceNamed(BUILT_IN, BUILT_IN.cases, id) !== undefined;
 
 const DEFAULT_OUT = join("reports", "latest");
 

@@ -15,15 +15,20 @@ import { notify, say, withContext } from "./context.ts";
 import type { BuildFlags } from "./options.ts";
 import { caseNamed } from "./selection.ts";
 
-/** A reproducer may be meant for another machine. Where it can run here, it is written only if a run would try it. */
-async function tryHere(
-  scenario: Scenario,
-  probes: ProbeBuilder,
-): Promise<{ identity: Identity; result: CaseResult } | undefined> {
-  const live = await LiveTarget.start(probes).catch((error) => {
+/** A reproducer may be meant for another machine. */
+function startIfPossible(probes: ProbeBuilder): Promise<LiveTarget | undefined> {
+  return LiveTarget.start(probes).catch((error) => {
     if (!(error instanceof UserError)) throw error;
     if (probes.shell) notify(error.message);
+    return undefined;
   });
+}
+
+/** Where a reproducer can run here, it is written only if a run would try it. */
+async function tryHere(
+  scenario: Scenario,
+  live: LiveTarget | undefined,
+): Promise<{ identity: Identity; result: CaseResult } | undefined> {
   for (const capability of capabilitiesOf(scenario)) {
     const unmet = await live?.unmet(capability);
     if (unmet?.type === "lacks") throw lacking(scenario, capability);
@@ -40,12 +45,14 @@ export default async function repro(
   id: string,
   flags: BuildFlags & { out: string; cases?: string[] },
 ): Promise<number> {
-  const { scenario, catalogue } = await caseNamed(id, flags);
+  const { scenarioOn, catalogue } = await caseNamed(id, flags);
   const { edition, requirements } = catalogue;
   ensureRoomFor(flags.out, REPRODUCER);
   const files = await withContext({ ...flags, std: edition }, async (context) => {
     const probes = await openForBuilding(flags, context);
-    return reproductionOf(scenario, probes, requirements, await tryHere(scenario, probes));
+    const live = await startIfPossible(probes);
+    const scenario = await scenarioOn(live ?? probes);
+    return reproductionOf(scenario, probes, requirements, await tryHere(scenario, live));
   });
   writeReproducer(files, flags.out);
   say(`Wrote ${[...files.keys()].join(", ")}. To run it:`, `  $ ${commandLine(["sh", join(flags.out, "repro.sh")])}`);

@@ -1,15 +1,18 @@
 import { setImmediate } from "node:timers/promises";
+import type { ContextResults } from "../pipeline/contexts.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
 import { openTargets } from "../pipeline/open-targets.ts";
-import { runCases } from "../pipeline/run.ts";
+import { runCases, runCasesInContexts } from "../pipeline/run.ts";
 import { Progress } from "../report/progress.ts";
 import { caseRecordOf, describeSuite } from "../results/records.ts";
-import type { CaseRecord, TargetResults } from "../results/schema.ts";
+import type { CaseRecord, CaseResult, TargetResults } from "../results/schema.ts";
 import type { Scenario } from "../scenario/types.ts";
+import type { Suite } from "../select/catalogue.ts";
+import { byCodeUnit } from "../system/text.ts";
 import { notify, withContext } from "./context.ts";
 import type { BuildFlags, OutputFlags, SelectionFlags } from "./options.ts";
 import { Output } from "./output.ts";
-import { casesFor, selectionOf } from "./selection.ts";
+import { selectionFor, selectionOf } from "./selection.ts";
 
 /** Describes the cases one at a time, so that the work fills the waits for compilers and probes. */
 async function recordsOf(cases: readonly Scenario[], targets: readonly LiveTarget[]): Promise<CaseRecord[]> {
@@ -23,19 +26,38 @@ async function recordsOf(cases: readonly Scenario[], targets: readonly LiveTarge
   return records;
 }
 
+async function contextResultsOf(
+  live: LiveTarget,
+  selection: Selection,
+  suite: Suite,
+  results: CaseResult[],
+): Promise<ContextResults | undefined> {
+  const count = selection.cases.reduce((sum, { id }) => sum + (selection.plan.get(id)?.length ?? 0), 0);
+  if (count === 0) return undefined;
+  const progress = new Progress(live.name, "cases in contexts", count);
+  return runCasesInContexts(live, selection, suite, results, progress.step).finally(() => progress.finish());
+}
+
 export default async function run(
   patterns: string[],
   flags: BuildFlags & SelectionFlags & OutputFlags,
 ): Promise<number> {
-  const { suite, catalogue, cases } = await selectionOf(patterns, flags);
+  const { suite, ...selection } = await selectionOf(patterns, flags);
+  const { catalogue, cases } = selection;
+  const inContexts = new Map<string, CaseRecord>();
   const output = await Output.open(flags);
   const runAll = async (opened: readonly LiveTarget[]): Promise<TargetResults[]> => {
     const done = [];
-    for (const [live, own] of opened.map((each) => [each, casesFor(each.probes.target, cases, suite)] as const)) {
-      const progress = new Progress(live.name, "cases", own.length);
+    for (const [live, own] of opened.map(
+      (each) => [each, selectionFor(each.probes.target, selection, suite)] as const,
+    )) {
+      const progress = new Progress(live.name, "cases", own.cases.length);
       const shards = flags.shard && flags.shard.count > 1 ? [`${flags.shard.index}/${flags.shard.count}`] : undefined;
-      done.push({ ...(await runCases(live, own, progress.step)), shards });
+      const plain = await runCases(live, own.cases, progress.step);
       progress.finish();
+      const { scenarios = [], ...added } = (await contextResultsOf(live, own, suite, plain.results)) ?? {};
+      for (const each of scenarios) inContexts.set(each.id, caseRecordOf(each, live.probes.target.librarySuffix));
+      done.push({ ...plain, ...added, shards });
       live.probes.builder.forget();
       void live.probes.stage.remove();
     }
@@ -45,5 +67,11 @@ export default async function run(
     const opened = await openTargets(flags, context, notify);
     return Promise.all([runAll(opened), recordsOf(cases, opened)]);
   });
-  return output.deliver({ ...describeSuite(catalogue, records), targets });
+  return output.deliver({
+    ...describeSuite(
+      catalogue,
+      [...records, ...inContexts.values()].sort((a, b) => byCodeUnit(a.id, b.id)),
+    ),
+    targets,
+  });
 }

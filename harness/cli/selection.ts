@@ -1,7 +1,11 @@
+import type { ProbeBuilder } from "../compile/probe-builder.ts";
+import type { LiveTarget } from "../pipeline/live-target.ts";
+import { inContext, partsOfId } from "../scenario/context.ts";
 import { isUserCase, type Scenario } from "../scenario/types.ts";
 import type { Catalogue, Scope } from "../select/catalogue.ts";
 import { catalogueHolding, hasCase, type Suite } from "../select/catalogue.ts";
-import { type Request, type Selection, select, without } from "../select/selection.ts";
+import { instanceNamed } from "../select/contexts.ts";
+import { type Request, type Selection, select, withControl, without } from "../select/selection.ts";
 import { suggest, UserError } from "../system/errors.ts";
 import { plural } from "../system/text.ts";
 import type { Target } from "../targets/target.ts";
@@ -23,7 +27,7 @@ async function failedIn(path: string, suite: Suite, flags: SelectionFlags): Prom
   const failing = targets.flatMap(({ results }) => results.filter(({ verdict }) => verdict === "fail"));
   const all = [...new Set(failing.map((result) => result.case))];
   if (all.length === 0) throw new UserError(`No case fails in ${path}, so --failed selects nothing.`);
-  const ids = all.filter((id) => hasCase(suite, id));
+  const ids = all.filter((id) => hasCase(suite, id) || instanceNamed(suite, suite.cases, id));
   const unknown = all.filter((id) => !ids.includes(id));
   if (unknown.length > 0)
     notify(`Left out ${plural(unknown.length, "failure")} of ${path} that is no known case, such as ${unknown[0]}.`);
@@ -44,20 +48,44 @@ export async function selectionOf(
 }
 
 /** The selected cases, less those that the target's own `exclude` names. */
-export function casesFor({ name, exclude }: Target, cases: readonly Scenario[], suite: Suite): Scenario[] {
-  const kept = without(cases, exclude, suite);
-  if (kept.length === 0) throw new UserError(`The exclude key of target ${name} leaves no case.`);
-  return kept;
+export function selectionFor({ name, exclude }: Target, selection: Selection, suite: Suite): Selection {
+  const kept = without(selection, exclude, suite);
+  if (kept.cases.length === 0) throw new UserError(`The exclude key of target ${name} leaves no case.`);
+  return withControl(kept, suite);
+}
+
+export interface NamedCase {
+  catalogue: Catalogue;
+  /** In a context, it has only the checks that pass on this target, or that can be built if it cannot be run. */
+  scenarioOn(target: LiveTarget | ProbeBuilder): Promise<Scenario>;
 }
 
 /** One case by its id, with a catalogue of an edition that has it. */
-export async function caseNamed(
-  id: string,
-  flags: Scope & { cases?: string[] },
-): Promise<{ scenario: Scenario; catalogue: Catalogue }> {
-  const catalogue = catalogueHolding(await suiteOf(flags), id, flags.std);
-  const scenario = catalogue.cases.find((each) => each.id === id);
-  const ids = catalogue.cases.map((each) => each.id);
-  if (!scenario) throw new UserError(`There is no case "${id}". ${suggest(id, ids)}`);
-  return { scenario, catalogue };
+export async function caseNamed(id: string, flags: Scope & { cases?: string[] }): Promise<NamedCase> {
+  const suite = await suiteOf(flags);
+  const catalogue = catalogueHolding(suite, id, flags.std);
+  const plain = catalogue.cases.find((each) => each.id === id);
+  if (plain) return { catalogue, scenarioOn: async () => plain };
+  const instance = instanceNamed(suite, catalogue.cases, id);
+  if (!instance) throw unknownId(id, suite, catalogue.cases, "case");
+  const { usableChecks } = await import("../pipeline/run.ts");
+  return {
+    catalogue,
+    scenarioOn: async (target) => inContext(instance.scenario, instance.context, await usableChecks(target, suite)),
+  };
+}
+
+export function unknownId(id: string, suite: Suite, known: readonly { id: string }[], what: string): UserError {
+  const { caseId, contextId = "" } = partsOfId(id);
+  const contexts = (suite.contexts ?? []).map((each) => each.id);
+  if (!hasCase(suite, caseId) || caseId === id)
+    return new UserError(
+      `There is no ${what} "${id}". ${suggest(
+        caseId,
+        known.map((each) => each.id),
+      )}`,
+    );
+  if (contexts.includes(contextId))
+    return new UserError(`${caseId} cannot run in the context ${contextId}, which would remove its premise.`);
+  return new UserError(`There is no context "${contextId}". ${suggest(contextId, contexts)}`);
 }

@@ -37,12 +37,16 @@ class MainWriter {
   private readonly results: { name: string; isText: boolean }[] = [];
   private readonly usedLater: Set<number>;
   private readonly usesThreads: boolean;
+  /** Steps in a thread or a callback are in a function of their own, so their variables are at file scope. */
+  private readonly usesGlobals: boolean;
+  private readonly statements: string[][] = [];
 
   constructor(private readonly steps: readonly Step[]) {
     this.usedLater = new Set(steps.flatMap(({ action }) => operandsOf(action)));
     this.usesThreads = steps.some(
       ({ thread, action }) => thread || kindOf(action).capabilities(action).includes("threads"),
     );
+    this.usesGlobals = this.usesThreads || steps.some(({ action }) => kindOf(action).encloses);
   }
 
   /** Holds if the step was performed; empty if it always is. As in the probe, a NULL result is never passed on. */
@@ -94,11 +98,10 @@ class MainWriter {
     return check && check !== "1" ? [`EXPECT(${check});`] : [];
   }
 
-  /** A step that runs in a thread is a function of its own, so with threads every variable is at file scope. */
   private declare(index: number, type: string, name: string, value: string): string {
     this.results[index] = { name, isText: type === "const char *" };
-    if (this.usesThreads) this.globals.add(`static ${type}${name};\n`);
-    return `${this.usesThreads ? "" : type}${name} = ${value};`;
+    if (this.usesGlobals) this.globals.add(`static ${type}${name};\n`);
+    return `${this.usesGlobals ? "" : type}${name} = ${value};`;
   }
 
   private addFunction(name: string, parameter: string, lines: readonly string[]): string {
@@ -119,6 +122,18 @@ class MainWriter {
       text: (value) => this.declare(index, "const char *", `text_${number}`, value),
       integer: (value) => this.declare(index, "int ", `result_${number}`, value),
       actionOf: (step) => this.steps[step]?.action,
+      actionsAfter: () => this.steps.slice(index + 1).map((step) => step.action),
+      global: (declaration) => this.globals.add(`${declaration}\n`),
+      previous: (count) => this.statements.slice(index - count, index).flat(),
+      enclosed: () => {
+        const count = kindOf(action).encloses?.(action) ?? 0;
+        const lines = this.block(index + 1, index + 1 + count);
+        return this.addFunction(
+          `steps_from_${number + 1}`,
+          "void",
+          count === Infinity ? [...lines, "finish();"] : lines,
+        );
+      },
       include: (header) => this.headers.add(header),
       programPath: () => this.globals.add(PROGRAM_PATH) && "program_path",
       inExitCallback: (parameter, statements) => {
@@ -134,8 +149,19 @@ class MainWriter {
     return thread ? [`REQUIRE(worker_run(${thread}, ${this.addFunction(`step_${number}`, "void", lines)}));`] : lines;
   }
 
+  private block(from: number, to: number): string[] {
+    const lines = [];
+    for (let index = from; index < Math.min(to, this.steps.length); index++) {
+      const step = this.steps[index] as Step;
+      this.statements[index] = this.linesOf(step, index);
+      lines.push(...(this.statements[index] ?? []));
+      index += kindOf(step.action).encloses?.(step.action) ?? 0;
+    }
+    return lines;
+  }
+
   write(): string {
-    const body = this.steps.flatMap((step, index) => this.linesOf(step, index));
+    const body = this.block(0, Infinity);
     const headers = [...[...this.headers].sort(), '"reproducer.h"', ...(this.usesThreads ? ['"workers.h"'] : [])];
     const head = this.globals.has(PROGRAM_PATH)
       ? "int main(int argc, char **argv) {\n  program_path = argv[0];\n"

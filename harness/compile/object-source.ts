@@ -48,7 +48,9 @@ export function generateObject(object: string, contents: Contents): GeneratedFil
   const defines = contents.defines ?? [];
   const referenced = referencesOf(contents);
   const definitions = [
-    ...defines.map((symbol) => define(object, symbol)),
+    ...defines.map(
+      (symbol) => (contents.weak?.includes(symbol) ? "__attribute__((weak)) " : "") + define(object, symbol),
+    ),
     ...(contents.isTraced ? tracing(object) : []),
   ];
   const references = [

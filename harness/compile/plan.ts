@@ -1,4 +1,5 @@
 // Turns a fixture into recipes: what to compile and link for each file.
+
 import { basename } from "node:path";
 import { stringInC } from "../scenario/c-syntax.ts";
 import { localPath } from "../scenario/case-directory.ts";
@@ -16,6 +17,7 @@ import type {
   ProgramSpec,
 } from "../scenario/types.ts";
 import type { Command } from "../system/tool.ts";
+import { isRewrite } from "../targets/formats/elf-rewrites.ts";
 import { anchorUnit, rolesOf } from "./anchors.ts";
 import { fixtureText } from "./c-fixtures.ts";
 import { generateObject } from "./object-source.ts";
@@ -52,6 +54,8 @@ export interface PlannedFile {
   recipe?: Recipe;
   damage?: Damage;
   lacksExecutePermission?: boolean;
+  /** The build variants that are made by changing the linked file. */
+  rewrites?: readonly BuildVariant[];
 }
 
 export interface Plan {
@@ -147,7 +151,7 @@ function needsOf(
   return contents.needs.map((name) => {
     const object = fixture.objects[name] ?? {};
     const needed = object.linkedAs ?? object;
-    const hasFixture = contents.source ?? contents.helper;
+    const hasFixture = contents.source ?? (contents === fixture.program ? contents.helper : undefined);
     const isUsed =
       hasFixture ||
       object.linkedAs ||
@@ -232,6 +236,7 @@ export function planFixture(fixture: Fixture, settings: PlanSettings, driver: re
       path: local(fileOf(name, object)),
       recipe: fileRecipe(name, object, fixture, settings),
       damage: object.damage,
+      rewrites: (fixture.objects[object.copyOf ?? name]?.builtWith ?? []).filter(isRewrite),
       lacksExecutePermission: object.lacksExecutePermission,
     })),
     links: fixture.links.map((link) => ({ ...link, path: local(link.path), target: local(link.target) })),
@@ -254,7 +259,8 @@ export const FORKING = "#define PROBE_FORKING 1\n";
 
 /** `options` are the macros that switch on a part of c-fixtures/probe/protocol.c. */
 export function probeDriver(fixture: Fixture, settings: PlanSettings, options = ""): Unit[] {
-  const plain = { ...settings, preamble: "" };
+  // The special handles are hidden without the extensions' macros, so the steps get those and no more.
+  const plain = { ...settings, preamble: settings.preamble.includes(EXTENSION_MACROS) ? EXTENSION_MACROS : "" };
   const protocol = fixtureUnit("probe/protocol.c", { ...settings, preamble: options, isExtension: false });
   const system = fixtureUnit("probe/system.c", settings);
   if (!fixture.program.source) return [protocol, fixtureUnit("probe/steps.c", plain), system];

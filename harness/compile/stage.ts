@@ -1,4 +1,5 @@
 // Lays built programs and libraries out on disk for probes to run in.
+
 import { randomBytes } from "node:crypto";
 import { chmodSync, linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -6,6 +7,7 @@ import type { Link, Surroundings } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
 import { stagePath } from "../system/scratch.ts";
 import { runTool } from "../system/tool.ts";
+import { rewritten } from "../targets/formats/elf-rewrites.ts";
 import { type Artifact, type Builder, bytesOf } from "./builder.ts";
 import { damaged } from "./damage.ts";
 import type { Plan, PlannedFile } from "./plan.ts";
@@ -60,6 +62,9 @@ export class Stage {
   private readonly directories = new Map<string, string>();
   private readonly programs = new Map<string, string>();
   private readonly placements = new WeakMap<Plan, Promise<Placement>>();
+  private readonly files = new Map<string, string>();
+  /** Whether equal files in different directories are hard links to one file. */
+  linksFiles = false;
   private probes = 0;
   /** Also in the name of each directory, so that a bundle never lands on files that an earlier one left. */
   readonly id = randomBytes(4).toString("hex");
@@ -96,14 +101,10 @@ export class Stage {
       this.builder.build(plan.program),
       ...plan.files.map(({ recipe }) => recipe && this.builder.build(recipe)),
     ]);
-    const contents = plan.files.map(({ path, damage, lacksExecutePermission }, index) => [
-      path,
-      damage,
-      lacksExecutePermission,
-      artifacts[index]?.key,
-    ]);
+    const contents = plan.files.map((file, index) => keyOf(file, artifacts[index]));
     const key = digestOf(contents, plan.links, isExclusive && number);
-    const directory = this.directories.get(key) ?? this.layOut(`cases/${number}-${this.id}`, plan, artifacts);
+    const directory =
+      this.directories.get(key) ?? this.layOut(`cases/${number}-${this.id}`, plan, artifacts, isExclusive);
     this.directories.set(key, directory);
     return { directory, program: `../../${this.install(program)}` };
   }
@@ -120,14 +121,19 @@ export class Stage {
     return `${directory}/${program.main}`;
   }
 
-  private layOut(directory: string, plan: Plan, artifacts: (Artifact | undefined)[]): string {
+  private layOut(directory: string, plan: Plan, artifacts: (Artifact | undefined)[], isExclusive: boolean): string {
     const base = join(this.root, directory);
     makeOpenDirectory(base);
     // Archives and version control drop an empty directory.
     if (plan.files.length === 0) writeFileSync(join(base, "keep"), "");
-    plan.files.forEach((file, index) => {
-      placeFile(join(base, file.path), file, artifacts[index]);
-    });
+    for (const [index, file] of plan.files.entries()) {
+      const [path, key] = [join(base, file.path), keyOf(file, artifacts[index])];
+      // A link costs a fraction of a copy. A file that a probe changes, or that has links of its own, is not shared.
+      const isShared = this.linksFiles && !isExclusive && plan.links.length === 0 && !file.path.includes("/");
+      if (isShared && tryLinking(this.files.get(key), path)) continue;
+      placeFile(path, file, artifacts[index]);
+      if (isShared) this.files.set(key, path);
+    }
     for (const link of plan.links) {
       const path = join(base, link.path);
       mkdirSync(dirname(path), { recursive: true });
@@ -137,6 +143,22 @@ export class Stage {
       this.links.push({ kind: link.kind, path: join(directory, link.path), target });
     }
     return directory;
+  }
+}
+
+function keyOf(
+  { path, damage, lacksExecutePermission, rewrites }: PlannedFile,
+  artifact: Artifact | undefined,
+): string {
+  return [path, damage, lacksExecutePermission, rewrites, artifact?.key].join("\0");
+}
+
+function tryLinking(existing: string | undefined, path: string): boolean {
+  try {
+    if (existing) linkSync(existing, path);
+    return existing !== undefined;
+  } catch {
+    return false;
   }
 }
 
@@ -150,6 +172,9 @@ function placeFile(path: string, file: PlannedFile, artifact: Artifact | undefin
   if (file.damage === "missing") return;
   const destination = file.damage === "directory" ? join(path, "keep") : path;
   if (file.path.includes("/") || file.damage === "directory") mkdirSync(dirname(destination), { recursive: true });
-  writeFileSync(destination, damaged(artifact ? bytesOf(artifact) : Buffer.alloc(0), file.damage));
+  writeFileSync(
+    destination,
+    damaged(artifact ? rewritten(bytesOf(artifact), file.rewrites) : Buffer.alloc(0), file.damage),
+  );
   chmodSync(destination, file.lacksExecutePermission ? 0o644 : 0o755);
 }

@@ -1,8 +1,9 @@
 // Divides the wrong steps into groups, each of which becomes a cause.
+
 import { type Condition, closestCondition, statableFacts } from "./conditions.ts";
 import { evidenceForJoining, type Traits, traitsOf, unitedTraits } from "./joining.ts";
 import type { RightSteps } from "./right-steps.ts";
-import { groupedBy, type WrongStep } from "./samples.ts";
+import { factValue, groupedBy, type WrongStep } from "./samples.ts";
 import { type Symptom, symptomOf } from "./symptoms.ts";
 
 export interface Member extends WrongStep {
@@ -87,7 +88,11 @@ function joined(separate: readonly Group[], right: RightSteps): Group[] {
 
 export function groupsOf(wrong: readonly WrongStep[], right: RightSteps): Group[] {
   const keyOf = ({ members: [member] }: Group): string =>
-    JSON.stringify([member?.question, { ...member?.symptom, name: undefined }]);
+    JSON.stringify([
+      member?.question,
+      member && factValue(member.facts, "context"),
+      { ...member?.symptom, name: undefined },
+    ]);
   return joined(
     groupedBy(wrong.map(groupOf), keyOf).flatMap((each) => byCondition(each, right)),
     right,

@@ -1,8 +1,9 @@
 // Weighs the evidence that two groups of wrong steps come from one fault.
+
 import { wasReported } from "../scenario/outcome.ts";
 import type { DescribedGroup, Member } from "./groups.ts";
 import type { RightSteps } from "./right-steps.ts";
-import { topicOf } from "./samples.ts";
+import { factValue, topicOf } from "./samples.ts";
 import { phraseKeyOf } from "./symptoms.ts";
 
 const TRAITS = {
@@ -13,6 +14,7 @@ const TRAITS = {
   message: ({ symptom }) => symptom.message,
   place: ({ symptom }) => symptom.place,
   topic: topicOf,
+  plain: ({ facts }) => String(!factValue(facts, "context")),
   ending: ({ failure: { outcome } }) =>
     wasReported(outcome) ? "none" : outcome.type === "timed-out" ? "hang" : "other",
   role: ({ failure }) => (failure.decides === false ? "set-up" : "deciding"),
@@ -76,6 +78,8 @@ type Sign = keyof typeof WEIGHTS;
 export function evidenceForJoining(one: DescribedGroup, other: DescribedGroup, right: RightSteps): number {
   const [smaller, larger] = one.members.length < other.members.length ? [one, other] : [other, one];
   const both = (name: keyof Traits): Set<string> => new Set([...one.traits[name], ...other.traits[name]]);
+  // A failure that needs a context is another than one that needs none.
+  if (both("plain").size > 1) return 0;
   if (both("place").size > 1 || both("phrase").size > MAX_PHRASES) return 0;
   // A silent hang is rare, and a lock that is kept shows in every call that follows.
   if (both("ending").size === 1 && one.traits.ending.has("hang") && both("message").size === 0) return Infinity;

@@ -1,5 +1,7 @@
 // The steps of a target's results, each with its facts: those that went wrong, and those that went right.
+
 import type { CaseRecord, CaseResult, Failure } from "../results/schema.ts";
+import { partsOfId } from "../scenario/context.ts";
 import { isData } from "../scenario/symbols.ts";
 
 export type Records = ReadonlyMap<string, CaseRecord>;
@@ -43,7 +45,7 @@ export function wrongStepOf(result: CaseResult, records: Records): WrongStep {
   } as const;
   const failure: Failure = result.failure ?? untold;
   const { outcome, step } = failure;
-  const parts = record?.facts?.[step - 1] ?? [];
+  const parts = failure.facts ?? record?.facts?.[step - 1] ?? [];
   const tests = result.requirements.map((id) => `tests:${id}`).join(" ");
   const symbol = outcome.type === "set-up-failed" && outcome.symbol;
   const part = symbol
@@ -62,9 +64,14 @@ function* rightPartsOf({ verdict, failure, outcomes }: CaseResult, facts: readon
 /** Of steps with the same facts, one is kept: from a case that passes, if there is one. */
 export function rightStepsOf(results: readonly CaseResult[], records: Records): Sample[] {
   const byPart = new Map<string, CaseResult>();
+  const failing = new Set(results.map(({ case: id, verdict }) => verdict === "fail" && partsOfId(id).contextId));
   for (const result of results) {
-    for (const part of rightPartsOf(result, records.get(result.case)?.facts ?? []))
-      if (byPart.get(part)?.verdict !== "pass") byPart.set(part, result);
+    const facts = records.get(result.case)?.facts ?? [];
+    // Only a context that has failures needs its right steps.
+    const suffixes = ["", ...(result.contexts ?? []).flatMap((id) => (failing.has(id) ? ` context:${id}` : []))];
+    for (const part of rightPartsOf(result, facts))
+      for (const suffix of suffixes)
+        if (byPart.get(part + suffix)?.verdict !== "pass") byPart.set(part + suffix, result);
   }
   return [...byPart].map(([part, result]) => sampleOf(result, part));
 }

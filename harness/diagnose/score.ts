@@ -1,4 +1,5 @@
 import type { RequirementStatus, TargetResults, Verdict } from "../results/schema.ts";
+import { groupedBy } from "./samples.ts";
 
 export type Score = Record<RequirementStatus | "total", number>;
 
@@ -24,6 +25,18 @@ export function countOf(target: TargetResults, verdict: Verdict): number {
 
 export function describeCounts(target: TargetResults): string {
   return VERDICTS.map((verdict) => `${countOf(target, verdict)} ${verdict}`).join(", ");
+}
+
+/** Nothing, unless cases were run in contexts. */
+export function describeContexts({ contexts = [], results }: TargetResults): string | undefined {
+  if (contexts.length === 0) return undefined;
+  const passed = results.reduce((sum, each) => sum + (each.contexts?.length ?? 0), 0);
+  const skipped = groupedBy(
+    contexts.filter((each) => each.skipped),
+    (each) => String(each.skipped),
+  );
+  const reasons = skipped.map((each) => `${each.map(({ id }) => id).join(", ")} (${each[0].skipped})`);
+  return `${passed} more passes, in ${contexts.length} contexts${reasons.length > 0 ? `; skipped: ${reasons.join("; ")}` : ""}`;
 }
 
 export function describeScore(target: TargetResults): string {

@@ -38,6 +38,9 @@ const SUBJECTS: Record<string, string> = {
   use: "an address that dlsym returned earlier",
   write: "a store through an address from dlsym",
   compare: "the address that dlsym returns",
+  dladdr: "dladdr",
+  reread: "a message that dlerror returned",
+  repeat: "a repeated call",
   fixture: "a library's code",
   program: "a check in a C program",
   compile: "a check of <dlfcn.h>",
@@ -79,6 +82,9 @@ const VALUES: Record<string, string> = {
   zero: "returns 0",
   "non-zero": "fails",
   unequal: "differs from the one that code uses",
+  unknown: "returns 0",
+  changed: "is overwritten",
+  differs: "has another outcome than at first",
   compiles: "compiles code that should not compile",
 };
 
@@ -89,6 +95,8 @@ function verbOf(step: WrongStep, call: string): string {
   if (outcome.type === "set-up-failed") return outcome.symbol ? "returns NULL" : `cannot be set up (${outcome.detail})`;
   if (outcome.type === "compiler-error") return "does not compile";
   if (call === "dlerror") return verbOfMessage(step);
+  if (call === "dladdr" && (outcome.type !== "value" || outcome.value !== "unknown"))
+    return "reports a wrong name or address";
   if (call === "fixture" || call === "program" || call === "other") return "gives a wrong result";
   if (outcome.type === "null") return "returns NULL";
   if (outcome.type === "value") return VALUES[outcome.value] ?? "gives a wrong result";

@@ -4,7 +4,7 @@ import { CLAUSES, CLAUSES_WITH_VALUE, IMPLIED } from "../model/facts/vocabulary.
 import { type Condition, closestCondition, exactCondition } from "./conditions.ts";
 import type { Group, Member } from "./groups.ts";
 import type { RightSteps } from "./right-steps.ts";
-import { groupedBy } from "./samples.ts";
+import { factValue, groupedBy } from "./samples.ts";
 import { phraseKeyOf } from "./symptoms.ts";
 
 export function clauseOf(fact: string): string {
@@ -28,11 +28,28 @@ const WHEREABOUTS = /^(in|built|after-good)[-:]/;
 
 /** The facts that the symptoms imply. A step with no other definition cannot find the wrong one, so it proves nothing. */
 function premiseOf({ members, shared }: Group): Condition {
-  return shared.filter((fact) => members.every(({ symptom }) => symptom.implies === fact));
+  return shared.filter(
+    (fact) => fact.startsWith("context:") || members.every(({ symptom }) => symptom.implies === fact),
+  );
 }
 
 /** The facts that the sentence states. */
 export function conditionOf(group: Group, right: RightSteps): Condition {
+  return stepConditionOf(group, right).filter((fact) => !fact.startsWith("context:"));
+}
+
+const MAX_CONTEXTS = 4;
+
+/** A case fails in a context only if it passes without it, so the context is part of the cause whatever else is. */
+function contextClauseOf({ members }: Group): string | undefined {
+  const ids = [...new Set(members.map(({ facts }) => factValue(facts, "context")))];
+  if (ids.includes(undefined)) return undefined;
+  const named =
+    ids.length > MAX_CONTEXTS ? [...ids.slice(0, MAX_CONTEXTS - 1), `${ids.length - MAX_CONTEXTS + 1} others`] : ids;
+  return `in the context ${either(named.map(String))}`;
+}
+
+function stepConditionOf(group: Group, right: RightSteps): Condition {
   const { members, shared, questions } = group;
   const mustFail = members.every(({ facts }) => facts.has("expects:failure"));
   const reason = shared.filter((fact) => REASON.test(fact) || (mustFail && REASON_TO_FAIL.test(fact))).slice(0, 1);
@@ -100,7 +117,9 @@ export function summaryOf(group: Group, condition: Condition, right: RightSteps)
     areViolations
       ? members.length === 1 || !/^(program-)?built:/.test(fact)
       : members.some(({ symptom }) => symptom.name) && fact.startsWith("calls:");
-  const clauses = [...new Set(condition.filter((fact) => !isSaid(fact)).map(clauseOf))].join(", ");
+  const clauses = [...new Set(condition.filter((fact) => !isSaid(fact)).map(clauseOf)), contextClauseOf(group)]
+    .filter(Boolean)
+    .join(", ");
   const parts = groupedBy<Phrase>(phrases, ({ subject, rest }) => subject ?? rest).map((each) =>
     [each[0].subject, each.map(({ rest }) => rest).join(" or ")].filter(Boolean).join(" "),
   );

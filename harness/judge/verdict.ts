@@ -77,7 +77,7 @@ function judgeRun(scenario: Scenario, ran: Ran, outcomes: Outcome[], index: numb
     seen: seen[index] ?? "",
     outcome,
     foundIn: outcome.type === "definition" ? outcome.object : undefined,
-    decides: isDecisive(scenario, index, outcome),
+    decides: scenario.steps[index]?.cites !== undefined || isDecisive(scenario, index, outcome),
     violation: violationAt(scenario, index, outcome),
     dlerror: dlerror ?? (scenario.steps[index]?.action.op === "error" ? textIn(ran.outcomes[index]) : undefined),
   });
@@ -126,6 +126,13 @@ function judgeObservation(scenario: Scenario, observation: Observation): Judgeme
 }
 
 export function judge(scenario: Scenario, observation: Observation): CaseResult {
-  const { id, cites, kind } = scenario;
-  return { case: id, requirements: [...cites], kind, ...judgeObservation(scenario, observation) };
+  const { id, cites, kind, steps } = scenario;
+  const judgement = judgeObservation(scenario, observation);
+  const own = steps[(judgement.failure?.step ?? 0) - 1]?.cites;
+  return {
+    case: id,
+    requirements: own ? [own] : [...cites],
+    kind: own?.startsWith("ext.") ? "extension" : kind,
+    ...judgement,
+  };
 }

@@ -3,15 +3,21 @@
 import { join } from "node:path";
 import { LogExecutor } from "../execute/log.ts";
 import { describeBadEnding, IDENTITY_STEPS, identityFrom, lacksVersion, nameOf, withVersion } from "../judge/checks.ts";
-import { diagnosticsOf } from "../results/records.ts";
-import type { Results } from "../results/schema.ts";
+import { caseRecordOf, diagnosticsOf } from "../results/records.ts";
+import type { CaseResult, Results } from "../results/schema.ts";
+import { idInContext } from "../scenario/context.ts";
+import type { Scenario } from "../scenario/types.ts";
+import type { Grading } from "../standalone/bundle.ts";
 import { MANIFEST, type Manifest } from "../standalone/bundle.ts";
+import { unbundled } from "../standalone/bundled-contexts.ts";
 import { UserError } from "../system/errors.ts";
 import { readBounded } from "../system/files.ts";
 import { digestOf } from "../system/hash.ts";
 import { readVersionedJson } from "../system/json.ts";
-import { decodeText } from "../system/text.ts";
+import { byCodeUnit, decodeText } from "../system/text.ts";
 import { refuseIgnoredPreload } from "../targets/preloads.ts";
+import type { ContextResults, ContextRun } from "./contexts.ts";
+import { runInContexts } from "./contexts.ts";
 import { Observer } from "./observer.ts";
 import { resultOf } from "./result.ts";
 
@@ -22,6 +28,29 @@ function readManifest(directory: string): Manifest {
     throw new UserError(`${path} is damaged or has been edited. Export the bundle again.`);
   }
   return manifest;
+}
+
+async function gradeContexts(
+  { contexts: bundled, cases, librarySuffix }: Grading,
+  observer: Observer<{ key: string }>,
+  results: CaseResult[],
+): Promise<ContextResults | undefined> {
+  if (!bundled) return undefined;
+  const scenarios = new Map(cases.map(({ scenario }) => [scenario.id, scenario]));
+  const plan = [...scenarios.values()].map(
+    (each) =>
+      [each, bundled.contexts.filter(({ id }) => Object.hasOwn(bundled.cases, idInContext(each.id, id)))] as const,
+  );
+  const run: ContextRun["run"] = async (plain, { id }) => {
+    const prepared = unbundled(bundled, idInContext(plain.id, id));
+    const { scenario } = prepared;
+    return { scenario, result: resultOf(scenario, await observer.observe(scenario, prepared), librarySuffix) };
+  };
+  const control = scenarios.get(bundled.control) as Scenario;
+  return runInContexts(
+    { control, plan: plan.filter(([, own]) => own.length > 0), contexts: bundled.contexts, run, concurrency: 1 },
+    results,
+  );
 }
 
 /** Judges a bundle's log as a direct run would have judged its probes. */
@@ -68,5 +97,15 @@ export async function gradeLog(
     const scenario = record.symbols ? undefined : scenarios.get(record.id);
     return scenario ? { ...record, ...diagnosticsOf(scenario) } : record;
   });
-  return { ...grading.results, cases, targets: [{ ...grading.target, name, identity, results }] };
+  const { scenarios: added = [], ...inContexts } = (await gradeContexts(grading, observer, results)) ?? {};
+  const records = [...cases, ...added.map((each) => caseRecordOf(each, grading.librarySuffix))].sort((a, b) =>
+    byCodeUnit(a.id, b.id),
+  );
+  const fixtures = { ...grading.contexts?.fixtures, ...grading.results.fixtures };
+  return {
+    ...grading.results,
+    cases: records,
+    fixtures,
+    targets: [{ ...grading.target, name, identity, results, ...inContexts }],
+  };
 }

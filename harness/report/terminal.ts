@@ -2,7 +2,7 @@
 
 import picocolors from "picocolors";
 import { hasExtensions } from "../diagnose/extensions.ts";
-import { describeCounts, describeScore } from "../diagnose/score.ts";
+import { describeContexts, describeCounts, describeScore } from "../diagnose/score.ts";
 import { gapsIn } from "../results/gaps.ts";
 import { describeIdentity } from "../results/identity.ts";
 import { resultsByCase } from "../results/lookup.ts";
@@ -147,6 +147,7 @@ export function terminalReport(results: Results, colours: Colours, isVerbose = f
   const scores = results.targets.flatMap((target) => [
     `${colours.bold(printable(`${target.name}: ${describeScore(target)}`))}`,
     `  cases   ${describeCounts(target)}`,
+    ...[describeContexts(target) ?? []].flat().map((text) => `  also    ${printable(text)}`),
     `  tested  ${printable(describeIdentity(target))}`,
   ]);
   const extensions = extensionLines(results, results.targets.filter(hasExtensions), columns);

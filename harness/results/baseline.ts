@@ -1,4 +1,5 @@
 import { byCodeUnit } from "../system/text.ts";
+import { resultsIncluding } from "./lookup.ts";
 import type { CaseResult, Results, TargetResults } from "./schema.ts";
 
 /** Target name, then case id, then the reason why the failure is expected. */
@@ -11,9 +12,9 @@ function staleEntries(
   entries: Map<string, string>,
   isKnown: IsKnown,
 ): { case: string; why: string }[] {
-  const verdicts = new Map(target.results.map((result) => [result.case, result.verdict]));
+  const byCase = resultsIncluding(target, entries.keys());
   return [...entries.keys()].sort(byCodeUnit).flatMap((id) => {
-    const verdict = verdicts.get(id);
+    const verdict = byCase.get(id)?.verdict;
     if (verdict === undefined) return isKnown(id) ? [] : { case: id, why: "there is no such case" };
     if (verdict === "fail" || verdict === "unresolved") return [];
     return { case: id, why: verdict === "pass" ? "it now passes" : `it is ${verdict}, not a failure` };

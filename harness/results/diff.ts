@@ -1,4 +1,4 @@
-import { observeAlike, resultsByCase } from "./lookup.ts";
+import { observeAlike, resultsIncluding } from "./lookup.ts";
 import type { CaseResult, Cause, Results, TargetResults } from "./schema.ts";
 
 export interface Change {
@@ -30,8 +30,13 @@ export function pairTargets(older: Results, newer: Results): [TargetResults, Tar
   });
 }
 
+function bothByCase(one: TargetResults, other: TargetResults): [Map<string, CaseResult>, Map<string, CaseResult>] {
+  const ids = [...one.results, ...other.results].map((each) => each.case);
+  return [resultsIncluding(one, ids), resultsIncluding(other, ids)];
+}
+
 export function changesBetween(older: TargetResults, newer: TargetResults): Change[] {
-  const [earlier, later] = [resultsByCase(older), resultsByCase(newer)];
+  const [earlier, later] = bothByCase(older, newer);
   return [...new Set([...earlier.keys(), ...later.keys()])].flatMap((id) => {
     const [before, after] = [earlier.get(id), later.get(id)];
     const type = typeOf(before, after);
@@ -41,7 +46,7 @@ export function changesBetween(older: TargetResults, newer: TargetResults): Chan
 
 /** The causes of one run, most of whose cases the other run tried and did not fail in that way. */
 export function causesOnlyIn(here: TargetResults, there: TargetResults): Cause[] {
-  const [own, others] = [resultsByCase(here), resultsByCase(there)];
+  const [own, others] = bothByCase(here, there);
   const wasTried = (id: string): boolean => ["pass", "fail", "observed"].includes(others.get(id)?.verdict ?? "");
   // A case that gets further than before, or fails in another way, has another cause.
   const failsAlike = (id: string): boolean => {

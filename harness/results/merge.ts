@@ -41,6 +41,10 @@ function answerOf({ verdict, summary }: CaseResult): string {
   return verdict === "observed" && summary !== undefined ? `observed (${summary})` : verdict;
 }
 
+function withContextsOf(result: CaseResult, { contexts }: CaseResult): CaseResult {
+  return contexts ? { ...result, contexts: [...new Set([...(result.contexts ?? []), ...contexts])].sort() } : result;
+}
+
 function mergeTarget(name: string, parts: Part[]): TargetResults {
   const seen = new Map<string, { path: string; result: CaseResult }>();
   for (const part of parts) {
@@ -64,7 +68,7 @@ function mergeTarget(name: string, parts: Part[]): TargetResults {
           `Results conflict: on ${name}, ${result.case} is ${answerOf(earlier.result)} in ${earlier.path} and ${answerOf(result)} in ${path}.`,
         );
       }
-      seen.set(result.case, earlier);
+      seen.set(result.case, { ...earlier, result: withContextsOf(earlier.result, result) });
     }
   }
   const targets = parts.map(({ target }) => target);
@@ -72,11 +76,16 @@ function mergeTarget(name: string, parts: Part[]): TargetResults {
     targets.flatMap((target) => target.stale ?? []),
     (entry) => entry.case,
   ).sort((a, b) => byCodeUnit(a.case, b.case));
+  // A context that one part skipped is shown as skipped.
+  const contexts = targets
+    .flatMap((target) => target.contexts ?? [])
+    .sort((a, b) => Number(!a.skipped) - Number(!b.skipped));
   const results = [...seen.values()].map(({ result }) => result).sort((a, b) => byCodeUnit(a.case, b.case));
   return {
     ...Object.assign({}, ...targets.toReversed()),
     stale: stale.length > 0 ? stale : undefined,
     shards: joinedShards(targets),
+    contexts: contexts.length > 0 ? firstOfEach(contexts, ({ id }) => id) : undefined,
     results,
   };
 }

@@ -68,7 +68,10 @@ export function diagnosticsOf(scenario: Scenario): Pick<CaseRecord, "facts" | "s
     ...(part.isTraced ? ["journal_event"] : []),
   ]);
   const symbols = [...new Set([...sought, ...listed])].filter((name) => name.length <= 40 && !/\d/.test(name));
-  return { facts: isObserving(scenario) ? undefined : factsOf(scenario), symbols };
+  return {
+    facts: isObserving(scenario) || scenario.steps.some(({ addedBy }) => addedBy) ? undefined : factsOf(scenario),
+    symbols,
+  };
 }
 
 export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseRecord {
@@ -98,9 +101,7 @@ export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseReco
     }),
     ...diagnosticsOf(written),
     sources: sourcesOf(scenario, parts),
-    fixtures: [
-      ...new Set([...parts.map(([, { source }]) => source), scenario.program.helper].flatMap((path) => path ?? [])),
-    ],
+    fixtures: [...new Set(parts.flatMap(([, { source, helper }]) => [source ?? [], helper ?? []].flat()))],
   };
 }
 

@@ -57,6 +57,7 @@ const caseResult = z.looseObject({
       violation: z.string().optional().describe("The case's own sentence for this wrong value, if it has one"),
       dlerror: z.string().optional().describe("What dlerror returned after the wrong call, or as the wrong call"),
       crash: crashSite.optional(),
+      facts: strings.optional().describe("For a case in a context: the facts of the wrong step"),
       suspects: z
         .array(z.looseObject({ kind: z.string(), traits: strings, summary: z.string().optional() }))
         .optional()
@@ -65,6 +66,7 @@ const caseResult = z.looseObject({
     .optional(),
   outcomes: z.array(outcome).optional().describe("What each step did, as far as the probe got, and any bad ending"),
   seen: strings.optional().describe("The same in words"),
+  contexts: strings.optional().describe("The contexts in which it passed too"),
   refused: z.boolean().optional().describe("The loader declined, with a message, an extension that it may lack"),
   capability: z.string().optional().describe("What an unsupported case lacks"),
   output: z.string().optional().describe("What the compiler, the loader or the runner printed"),
@@ -125,6 +127,15 @@ const targetResults = z.looseObject({
     .array(z.looseObject({ case: z.string(), why: z.string() }))
     .optional()
     .describe("Baseline entries that no longer hold"),
+  contexts: z
+    .array(
+      z.looseObject({
+        id: z.string(),
+        skipped: z.string().optional().describe("Why some or all of its cases were not run"),
+      }),
+    )
+    .optional()
+    .describe("The contexts that were selected"),
   explored: z
     .looseObject({ seed: z.int(), scenarios: z.int() })
     .optional()

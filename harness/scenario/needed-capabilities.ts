@@ -35,6 +35,7 @@ function* impliedByFixture(fixture: Fixture): Generator<Capability> {
   if (program.defines?.length || referencesOf(program).length || program.helper) yield "program-symbols";
   for (const contents of [program, ...Object.values(fixture.objects)]) {
     yield* contents.builtWith ?? [];
+    if (contents.weak?.length) yield "weak-symbols";
     if (contents.isTraced) yield "constructors";
     const symbols = [...(contents.defines ?? []), ...referencesOf(contents)];
     if (symbols.some(isThreadLocal)) yield "thread-locals";

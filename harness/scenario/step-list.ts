@@ -230,6 +230,33 @@ export class StepList<Name extends string = string> {
     return this.step({ op: "compare", address: address.index, accessor: accessor.index });
   }
 
+  /** One member of what dladdr reports for an address from dlsym, or for one `offset` bytes further on. */
+  dladdr(address: StepRef<Name>, member: ActionWith<"dladdr">["member"], offset?: number): StepRef<Name> {
+    return this.step({ op: "dladdr", address: address.index, member, ...(offset && { offset }) });
+  }
+
+  /** Adds `steps`, and then a step that performs them `times` more times and expects the same outcomes. */
+  repeating(times: number, steps: () => void): StepRef<Name> {
+    const first = this.steps.length;
+    steps();
+    return this.step({ op: "repeat", steps: this.steps.length - first, times });
+  }
+
+  /** Reads the string that dlerror returned last again, and expects the same text. */
+  rereadMessage(): StepRef<Name> {
+    return this.step({ op: "reread" });
+  }
+
+  /** Adds a step of another list as it is. */
+  copy(step: Step): StepRef<Name> {
+    this.steps.push(step);
+    return new StepRef(this.steps.length - 1, step);
+  }
+
+  get length(): number {
+    return this.steps.length;
+  }
+
   close(handle: StepRef<Name>): StepRef<Name> {
     return this.step({ op: "close", handle: handle.index });
   }

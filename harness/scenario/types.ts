@@ -34,7 +34,9 @@ export interface Requirement {
 export type BuildVariant = TableVariant | BindingVariant | SegmentVariant | StartUpVariant | TlsVariant | CppVariant;
 type TableVariant = `${"sysv" | "gnu"}-hash` | `${"unsorted" | "packed" | "text"}-relocations` | "stripped";
 type BindingVariant = "no-plt" | "bind-now" | "symbolic" | "relro" | "no-relro" | "nodelete" | "rpath" | "runpath";
-type SegmentVariant = `${"shared" | "far"}-code-segment` | "huge-pages" | "link-address" | "executable-stack";
+type SegmentVariant =
+  `${"shared" | "far"}-code-segment` | LayoutVariant | "huge-pages" | "link-address" | "executable-stack";
+type LayoutVariant = `${"one" | "empty"}-segment` | "many-segments" | "no-section-headers" | "no-libc";
 type StartUpVariant = "pie" | "no-pie" | "no-start-files" | "init-function";
 type TlsVariant = "global-dynamic" | "local-dynamic" | "initial-exec" | "tls-descriptors";
 type CppVariant = "c++" | "c++-runtime" | "unique-symbols";
@@ -52,7 +54,13 @@ type OfStartUp = "constructors" | "init-arrays" | "preinit-array" | "exit-handle
 type OfFiles = OfFileNames | "symbolic-links" | "hard-links" | "chdir" | "getcwd" | "rename" | "permissions";
 type OfFileNames = `${"spaces" | "utf8" | "punctuation"}-in-file-names` | "long-pathnames";
 type OfProcesses =
-  "threads" | "cancellation" | "fork" | "descriptors" | `memory-${"protection" | "maps"}` | "crash-location";
+  | "threads"
+  | "cancellation"
+  | "fork"
+  | "descriptors"
+  | `memory-${"protection" | "maps"}`
+  | "crash-location"
+  | "own-malloc";
 type OfHeaders = OfFunctions | `RTLD_${"DEFAULT" | "NEXT" | "NOLOAD" | "NODELETE" | "DEEPBIND"}`;
 type OfFunctions = "dladdr" | "dlvsym" | "dlinfo" | "dl_iterate_phdr" | "phdr-counters" | "libc-modules";
 
@@ -74,6 +82,8 @@ export type Damage = (typeof DAMAGES)[number];
 export interface Contents<Name extends string = string> {
   needs?: readonly Name[];
   defines?: readonly string[];
+  /** Those of its definitions that are weak. */
+  weak?: readonly string[];
   /** Functions that it calls and data that it reads. */
   uses?: readonly string[];
   /** Symbols that a pointer in its data is initialised to; for data, the address plus an offset. */
@@ -81,6 +91,8 @@ export interface Contents<Name extends string = string> {
   takesAddressOf?: readonly string[];
   /** A C fixture under c-fixtures/. */
   source?: string;
+  /** A C fixture that is linked in beside its generated C. In the program, a `source` replaces the steps, and this does not. */
+  helper?: string;
   macros?: Readonly<Record<string, string>>;
   /** Empty for none. A library with dependencies has `$ORIGIN` by default. */
   runPath?: string;
@@ -106,8 +118,6 @@ export interface ProgramSpec<Name extends string = string> extends Contents<Name
   /** Tells a C program which of its cases to perform. */
   variant?: string;
   withoutLibdl?: boolean;
-  /** A C fixture that is linked in beside the steps; a `source` replaces them. */
-  helper?: string;
 }
 
 export interface Link {
@@ -162,6 +172,10 @@ export interface Step {
   thread?: number;
   /** Overrides the default of deciding-steps.ts. */
   role?: "decides" | "decides-by-answer" | "set-up";
+  /** The context or the check that added it to the case. */
+  addedBy?: string;
+  /** For a step of a check: the requirement that a wrong outcome fails, in place of the case's own. */
+  cites?: string;
 }
 
 export interface Scenario extends Fixture {

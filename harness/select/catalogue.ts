@@ -1,4 +1,5 @@
 // The requirements and cases of one edition.
+import { partsOfId } from "../scenario/context.ts";
 import { EDITIONS, type Edition, isUserCase, type Requirement, type Scenario } from "../scenario/types.ts";
 import { byCodeUnit } from "../system/text.ts";
 
@@ -6,11 +7,16 @@ import { byCodeUnit } from "../system/text.ts";
 export interface Suite {
   requirements: readonly Requirement[];
   cases: readonly Scenario[];
+  contexts?: readonly Context[];
+  /** The id of the case that is tried first in each context. */
+  control?: string;
 }
 
 export interface Scope {
   std: Edition;
   extensions?: boolean;
+  /** Run the cases in their contexts too. */
+  all?: boolean;
 }
 
 /** The part of a suite that one edition holds. */
@@ -40,7 +46,7 @@ export function hasCase(suite: Pick<Suite, "cases">, id: string): boolean {
 /** The catalogue that holds an id: the one asked for if it does, else the first that does. */
 export function catalogueHolding(suite: Suite, id: string, std: Edition): Catalogue {
   const holds = ({ cases, requirements }: Catalogue): boolean =>
-    [...cases, ...requirements].some((each) => each.id === id);
+    [...cases, ...requirements].some((each) => each.id === id || each.id === partsOfId(id).caseId);
   const widest = (edition: Edition): Catalogue => catalogueOf(suite, { std: edition, extensions: true });
   const asked = widest(std);
   return holds(asked) ? asked : (EDITIONS.map(widest).find(holds) ?? asked);

@@ -3,8 +3,8 @@ import { suggest, UserError } from "../system/errors.ts";
 import { type Catalogue, catalogueOf, type Scope, type Suite } from "./catalogue.ts";
 
 /** A whole id matches itself alone. Otherwise `*` stands for anything, and a pattern with none may match any part. */
-export function matcherOf(pattern: string, { cases, requirements }: Suite): (id: string) => boolean {
-  if ([...cases, ...requirements].some(({ id }) => id === pattern)) return (id) => id === pattern;
+export function matcherOf(pattern: string, known: readonly { id: string }[]): (id: string) => boolean {
+  if (known.some(({ id }) => id === pattern)) return (id) => id === pattern;
   const [head = "", ...rest] = pattern.split("*");
   const tail = rest.pop();
   if (tail === undefined) return (id) => id.includes(pattern);
@@ -19,7 +19,7 @@ export function matcherOf(pattern: string, { cases, requirements }: Suite): (id:
 }
 
 export function casesMatching(pattern: string, suite: Suite): Scenario[] {
-  const matches = matcherOf(pattern, suite);
+  const matches = matcherOf(pattern, [...suite.cases, ...suite.requirements]);
   return suite.cases.filter(({ id, cites }) => matches(id) || cites.some(matches));
 }
 

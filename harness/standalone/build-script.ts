@@ -7,6 +7,7 @@ import { type PlannedFile, type Recipe, stubsOf, type Unit } from "../compile/pl
 import type { Link } from "../scenario/types.ts";
 import type { Command } from "../system/tool.ts";
 import { importLibraryOf, type Toolchain } from "../targets/commands.ts";
+import { rewriteOf } from "../targets/formats/elf-rewrites.ts";
 import { anchored as anchoredHere } from "../targets/target.ts";
 import { words } from "./shell-syntax.ts";
 
@@ -67,8 +68,19 @@ export class BuildScript {
     this.lines.push(`${words(["ln", ...(kind === "symbolic" ? ["-s"] : []), "--", target, path])} || exit 2`);
   }
 
-  place(planned: PlannedFile): void {
+  /** `built` is the file as this toolchain links it, for a build variant that changes it afterwards. */
+  place(planned: PlannedFile, built?: Buffer): void {
     this.make(planned);
+    const file = quote(`./${planned.path}`);
+    for (const variant of planned.rewrites ?? []) {
+      const { patches = [], length } = (built && rewriteOf(variant, built)) ?? {};
+      this.lines.push(`# ${variant}. These offsets hold for the toolchain that the script was written for.`);
+      for (const { offset, bytes } of patches) {
+        const octal = [...bytes].map((byte) => `\\${byte.toString(8)}`).join("");
+        this.lines.push(`printf '${octal}' | dd of=${file} bs=1 seek=${offset} conv=notrunc 2>/dev/null`);
+      }
+      if (length) this.lines.push(`dd if=/dev/null of=${file} bs=1 seek=${length} 2>/dev/null`);
+    }
     if (planned.lacksExecutePermission) this.lines.push(`chmod 644 ${quote(`./${planned.path}`)}`);
   }
 

@@ -1,4 +1,5 @@
 // Writes a bundle: built probes that run where there is no Node.js.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import pLimit from "p-limit";
@@ -11,6 +12,8 @@ import type { Scenario } from "../scenario/types.ts";
 import { digestOf } from "../system/hash.ts";
 import { type TreeKind, writeTree } from "../system/output-tree.ts";
 import { type BundledProbe, runScript } from "./bundle-script.ts";
+import type { BundledContexts, ContextWork } from "./bundled-contexts.ts";
+import { bundleContexts } from "./bundled-contexts.ts";
 
 export const MANIFEST = "manifest.json";
 
@@ -28,6 +31,7 @@ export interface Grading {
   identifyKey: string;
   versionKey?: string;
   cases: BundledCase[];
+  contexts?: BundledContexts;
 }
 
 export interface Manifest {
@@ -47,6 +51,7 @@ export async function exportBundle(
   results: Omit<Results, "targets">,
   out: string,
   onProgress: () => void,
+  work?: ContextWork,
 ): Promise<Manifest> {
   const { target, stage } = probes;
   const { id } = stage;
@@ -73,6 +78,7 @@ export async function exportBundle(
       source: "observation" in source ? source : { key: list(scenario.id, source) },
     }),
   );
+  const contexts = work && (await bundleContexts(work, probes, list, onProgress));
   // In a log with no exit statuses, only the next probe shows that one has ended.
   const versionKey = list("finish", await probes.prepareIdentification("version"));
 
@@ -83,6 +89,7 @@ export async function exportBundle(
     identifyKey,
     versionKey,
     cases,
+    contexts,
   };
   const running = { id, runner: target.runner, timeoutSeconds: probes.timeoutSeconds, probes: [...listed.values()] };
   const manifest: Manifest = { bundleVersion: 1, ...running, grading, digest: digestOf(id, grading) };

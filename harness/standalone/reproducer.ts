@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "shlex";
+import { bytesOf } from "../compile/builder.ts";
 import { fixtureText } from "../compile/c-fixtures.ts";
 import { inC, mainSourceOf } from "../compile/main-source.ts";
 import { compileRecipe, featureMacros, type PlanSettings, planFixture, type Unit } from "../compile/plan.ts";
@@ -59,7 +60,13 @@ const ON_COMPILES: Language = {
 function driverOf(scenario: Scenario, settings: PlanSettings): Unit {
   const head = `/* ${printable(scenario.title).replaceAll("*/", "* /")} */\n${featureMacros(settings)}`;
   if (!scenario.program.source)
-    return { name: "main.c", text: head + mainSourceOf(withFileNamesOf(scenario, settings.librarySuffix)) };
+    return {
+      name: "main.c",
+      text:
+        head +
+        settings.preamble.replace(/^#define PROBE_(?!DL_INFO).*\n/gm, "") +
+        mainSourceOf(withFileNamesOf(scenario, settings.librarySuffix)),
+    };
   const conditions = scenario.steps.flatMap(({ expect }, index) => {
     const condition = conditionOf(expect, index);
     return condition ? `case ${index}: return ${expressionOf(condition, ON_REPORTED_OUTCOMES)};` : [];
@@ -90,7 +97,12 @@ function addCompileSteps(script: BuildScript, scenario: Scenario, settings: Plan
 }
 
 /** Gives the number of lines that build. The rest must be run on the target. */
-function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings, probes: ProbeBuilder): number {
+async function addRun(
+  script: BuildScript,
+  scenario: Scenario,
+  settings: PlanSettings,
+  probes: ProbeBuilder,
+): Promise<number> {
   const { target } = probes;
   const plan = planFixture(scenario, settings, [driverOf(scenario, settings)]);
   const [program, control] = ["program", "control"].map((name) => `./${name}${target.programSuffix}`) as [
@@ -102,7 +114,11 @@ function addRun(script: BuildScript, scenario: Scenario, settings: PlanSettings,
     `${script.command({ kind: "program", units: [CONTROL] }, control)} || cannot_tell "the compiler does not work."`,
     "# A library is linked against stub libraries in linked-N/, so that only the names of its dependencies count.",
   );
-  for (const file of plan.files) script.place(file);
+  for (const file of plan.files)
+    script.place(
+      file,
+      file.recipe && file.rewrites?.length ? bytesOf(await probes.builder.build(file.recipe)) : undefined,
+    );
   const isFailable = !isObserving(scenario);
   const runs = !isFailable ? 1 : settings.usesThreads ? RUNS_WITH_THREADS : RUNS;
   script.lines.push(
@@ -180,7 +196,7 @@ export async function reproducerOf(scenario: Scenario, probes: ProbeBuilder): Pr
   if (typeof settings === "string") throw lacking(scenario, settings);
   const script = new BuildScript(probes.toolchain);
   if (isCompileOnly(scenario)) addCompileSteps(script, scenario, settings);
-  const firstToRun = isCompileOnly(scenario) ? undefined : addRun(script, scenario, settings, probes);
+  const firstToRun = isCompileOnly(scenario) ? undefined : await addRun(script, scenario, settings, probes);
   const scripts = scriptsOf(script.lines, firstToRun, probes.target).map(([name, lines]): [string, string] => {
     const head = [
       "#!/bin/sh",

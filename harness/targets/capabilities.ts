@@ -175,6 +175,12 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     sharesCheckOf: "memory-maps",
     isElfOnly: true,
   },
+  "own-malloc": {
+    summary: "a program can replace malloc, and the C library then uses the replacement",
+    fixture: { program: { ...checking({ CHECK_CALL: "libc_uses_own_malloc" }).program, helper: "contexts/malloc.c" } },
+    runs: true,
+    isElfOnly: true,
+  },
   "fork-handlers": offersFunction("pthread_atfork", "<pthread.h>", "int"),
   "libc-modules": offersFunction("iconv_open", "<iconv.h>", "iconv_t"),
   "phdr-counters": {

@@ -27,6 +27,7 @@ export function buildFacts(parts: Parts, names: readonly string[]): Facts {
       ...builtWith.map((variant) => `${isProgram ? "program-built" : "built"}:${variant}` as const),
       !!object.isTraced && "constructors",
       [...(object.defines ?? []), ...referencesOf(object)].some(isThreadLocal) && "has-thread-locals",
+      !!object.weak?.length && "has-weak",
       !!object.soname && "soname",
       !!object.versionScript && "versions",
       !!object.runPath && "run-path",

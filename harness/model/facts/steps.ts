@@ -53,7 +53,9 @@ class Describer {
   private handleFacts(handle: number): Facts {
     const { action } = this.scenario.steps[handle] as Step;
     if (action.op === "forge")
-      return action.value === "default" ? ["default-handle"] : ["invalid-handle", `forged:${action.value}`];
+      return action.value === "default" || action.value === "next"
+        ? [`${action.value}-handle`]
+        : ["invalid-handle", `forged:${action.value}`];
     const isGlobal = action.op === "open" && action.path === null;
     return [isGlobal ? "global-handle" : "object-handle", this.history.closedHandles.has(handle) && "closed-handle"];
   }
@@ -243,6 +245,7 @@ class Describer {
       case "use":
       case "write":
       case "compare":
+      case "dladdr":
         return this.onAddress(action.op, index, action.address);
       case "exit":
         return [["fixture", "calls:exit", ...this.everything()]];
@@ -259,6 +262,11 @@ class Describer {
       case "end-thread":
         this.remember("with-threads");
         return [["thread", ...this.everything()]];
+      case "reread":
+        return [["reread", ...this.unread]];
+      case "repeat":
+        return [["repeat", ...this.everything()]];
+      case "call-back":
       case "forge":
         return [["other"]];
     }

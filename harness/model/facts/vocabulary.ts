@@ -5,8 +5,8 @@ import { DAMAGE_WORDS } from "../../scenario/wording.ts";
 
 /** What a part of a step does. `fixture` is a call into a C fixture, and `program` a check that a C program makes. */
 export type Call =
-  | `dl${"open" | "sym" | "close" | "error"}`
-  | ("reference" | "use" | "write" | "compare")
+  | `dl${"open" | "sym" | "close" | "error" | "addr"}`
+  | ("reference" | "use" | "write" | "compare" | "reread" | "repeat")
   | ("fixture" | "program" | "compile" | "thread" | "exit" | "other");
 
 /** Where two facts set the same steps apart, the earlier one here is used. */
@@ -44,6 +44,7 @@ export const CLAUSES = {
   "own-program": "for the program's own file",
   "global-handle": "on the global handle",
   "default-handle": "with RTLD_DEFAULT",
+  "next-handle": "with RTLD_NEXT",
   "failed-before": "for an object that failed to load before",
   awaited: "when an earlier LAZY object waits for its symbols",
   "awaited-data": "when an earlier LAZY object waits for its data",
@@ -161,6 +162,7 @@ export const CLAUSES = {
   "duplicates-program": "when the program defines the same symbol",
   constructors: "with constructors and destructors",
   "has-thread-locals": "with thread-local data",
+  "has-weak": "with weak definitions",
   soname: "with a soname",
   versions: "with symbol versions",
   "run-path": "with a run path",
@@ -202,6 +204,7 @@ export const CLAUSES = {
 
 /** The facts of the form `kind:value`. */
 export const CLAUSES_WITH_VALUE = {
+  context: (id: string) => `in the context ${id}`,
   built: (variant: string) => `with the build variant ${variant}`,
   "program-built": (variant: string) => `in a program with the build variant ${variant}`,
   damage: (damage: string) => `for a library that is ${DAMAGE_WORDS[damage as Damage] ?? damage}`,

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { describeCounts } from "../../diagnose/score.ts";
+import { describeContexts, describeCounts } from "../../diagnose/score.ts";
 import type { Cause } from "../../results/schema.ts";
 import { describeWeight, evidenceRows, reproCommandOf } from "../causes.ts";
 import { Anchor, Code } from "./parts.tsx";
@@ -52,6 +52,7 @@ function TargetCauses({ target, view }: { target: TargetView; view: View }): JSX
       <summary>
         <b>{target.name}</b> <small>{`Cases: ${describeCounts(target)}`}</small>
       </summary>
+      {describeContexts(target) && <p class="quiet">{describeContexts(target)}</p>}
       {causes.map((cause, index) => (
         <details
           key={cause.example}

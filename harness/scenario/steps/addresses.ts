@@ -39,6 +39,46 @@ export const compare = simpleKind<{ op: "compare"; address: number; accessor: nu
   ],
 });
 
+const MEMBERS = ["dli_sname", "dli_saddr", "dli_fname"] as const;
+type Dladdr = { op: "dladdr"; address: number; member: (typeof MEMBERS)[number]; offset?: number };
+
+/** Of dli_fname it reports the last component up to its first dot, which is the same on every target. */
+export const dladdr: StepKind<Dladdr> = {
+  ...simpleKind<Dladdr>({
+    op: "dladdr",
+    fields: {
+      address: "address",
+      member: ({ z }) => z.enum(MEMBERS),
+      offset: ({ z }) => z.int().min(0).max(1e9).optional(),
+    },
+    outcomes: {},
+    capabilities: ["dladdr"],
+    describe: ({ address, member, offset }) =>
+      `${member} from dladdr(the address from step ${address + 1}${offset ? ` + ${offset}` : ""})`,
+    c({ address, member, offset = 0 }, c) {
+      const [info, found] = [`info_${c.number}`, `dladdr_${c.number}`];
+      c.global(`static PROBE_DL_INFO ${info};\nstatic int ${found};`);
+      const call = `${found} = ${c.guarded(`dladdr((char *)${c.variable(address)} + ${offset}, &${info})`, "0")};`;
+      if (member === "dli_saddr")
+        return [call, c.integer(`${found} ? 1 + (${info}.dli_saddr == ${c.variable(address)}) : 0`)];
+      return [
+        call,
+        c.text(
+          `${found} ? ${member === "dli_fname" ? "stem_of" : "text_at"}(${info}.${member}) : "(dladdr returned 0)"`,
+        ),
+      ];
+    },
+  }),
+  outcomes: ({ member }) => ({
+    ...(member === "dli_saddr"
+      ? { equal: ["that address", "== 2"], unequal: ["another address", "== 1"] }
+      : { [ANY_TEXT]: ["a name"], null: ["NULL", "== NULL"] }),
+    unknown: ["no result, since dladdr returned 0", "== 0"],
+    ...SKIPPED,
+  }),
+  script: ({ address, member, offset = 0 }) => [address, member, offset],
+};
+
 /** The function at `address` keeps a callback, and passes the event log to it from a destructor. */
 export const exit = simpleKind<{ op: "exit"; address: number }>({
   op: "exit",

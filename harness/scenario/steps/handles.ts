@@ -17,7 +17,23 @@ export const error = simpleKind<{ op: "error" }>({
   outcomes: { [ANY_TEXT]: ["a message"], null: ["NULL", "== NULL"] },
   capabilities: [],
   describe: () => "dlerror()",
-  c: (_, c) => [c.text("text_at(dlerror())")],
+  c(_, c) {
+    if (!c.actionsAfter().some(({ op }) => op === "reread")) return [c.text("text_at(dlerror())")];
+    c.global("static const char *message, *message_copy;");
+    return [c.text("message_copy = text_at(message = dlerror())")];
+  },
+});
+
+export const reread = simpleKind<{ op: "reread" }>({
+  op: "reread",
+  fields: {},
+  outcomes: { intact: ["the same text", "!= 0"], changed: ["another text", "== 0"], ...SKIPPED },
+  capabilities: [],
+  describe: () => "read the string that dlerror returned last again",
+  c(_, c) {
+    c.global("static const char *message, *message_copy;");
+    return [c.integer("!message || is(message, message_copy)")];
+  },
 });
 
 const FORGED = {
@@ -25,6 +41,7 @@ const FORGED = {
   zeroed: "the address of a zeroed buffer",
   filled: "the address of a buffer of 0x5a bytes",
   default: "RTLD_DEFAULT",
+  next: "RTLD_NEXT",
 };
 
 export const forge = simpleKind<{ op: "forge"; value: keyof typeof FORGED }>({
@@ -32,11 +49,12 @@ export const forge = simpleKind<{ op: "forge"; value: keyof typeof FORGED }>({
   fields: { value: ({ z }) => z.enum(Object.keys(FORGED)) },
   outcomes: DONE,
   produces: ({ value }) => ({ handle: `${value}_handle` }),
-  capabilities: ({ value }) => (value === "default" ? ["RTLD_DEFAULT"] : []),
+  capabilities: ({ value }) => (value === "default" ? ["RTLD_DEFAULT"] : value === "next" ? ["RTLD_NEXT"] : []),
   describe: ({ value }, { variable }) => `${variable()} = ${FORGED[value]}`,
   c({ value }, c) {
     // volatile, because a header may promise the compiler that the handle is not NULL.
-    if (value === "null" || value === "default") return [c.pointer(FORGED[value], value === "null" ? "volatile " : "")];
+    if (value !== "zeroed" && value !== "filled")
+      return [c.pointer(FORGED[value], value === "null" ? "volatile " : "")];
     const buffer = `buffer_${c.number}`;
     const filled = `memset(${buffer}, ${value === "zeroed" ? 0 : "0x5a"}, sizeof ${buffer})`;
     return [`static long long ${buffer}[512];`, c.pointer(filled)];

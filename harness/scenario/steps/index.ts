@@ -1,6 +1,7 @@
 // Every kind of step, and the questions that any step can be asked.
 import * as addresses from "./addresses.ts";
 import * as cCode from "./c-code.ts";
+import * as control from "./control.ts";
 import * as files from "./files.ts";
 import * as handles from "./handles.ts";
 import { ANY_TEXT, type StepKind } from "./kind.ts";
@@ -8,7 +9,7 @@ import { lookup } from "./lookup.ts";
 import { open } from "./open.ts";
 import * as threads from "./threads.ts";
 
-const KINDS = { open, lookup, ...handles, ...addresses, ...threads, ...files, ...cCode };
+const KINDS = { open, lookup, ...handles, ...addresses, ...threads, ...files, ...control, ...cCode };
 
 type ActionOf<Kind> = Kind extends StepKind<infer A> ? A : never;
 /** What a step does. A handle or an address is named by the index of the step that returned it. */

@@ -28,6 +28,8 @@ export interface StepKind<A extends { op: string }> {
   c(action: A, c: CWriter): string[];
   /** For a step that changes files: the line of the script, and the shell command, that put them back. */
   undo?(action: A): { script: string[]; shell: string[] };
+  /** For a step that has the following steps performed in a callback: how many, or Infinity for all. */
+  encloses?(action: A): number;
   caseFile: { forms: CaseFileForm<A>[]; write(action: A, writer: CaseFileWriter): object };
   /** Refuses a step of a user's case that could touch a file outside the case's directory. */
   confine(action: A, paths: PathCheck): void;
@@ -53,7 +55,14 @@ export interface CWriter extends Pick<Wording, "variable"> {
   text(expression: string): string;
   integer(expression: string): string;
   actionOf(step: number): Action | undefined;
+  actionsAfter(): Action[];
   include(header: string): void;
+  /** Declares a variable at file scope. */
+  global(declaration: string): void;
+  /** The statements of the `count` steps before this one. */
+  previous(count: number): string[];
+  /** The function that holds the steps which this one encloses. */
+  enclosed(): string;
   programPath(): string;
   /** Moves the step's statements and checks into a function that takes a string, and gives that function's name. */
   inExitCallback(parameter: string, statements: string[]): string;

@@ -7,7 +7,7 @@ import { caseFileForm, type OutcomeForms, type Schemas, type StepKind } from "./
 type Field = "handle" | "address" | "library" | ((schemas: Schemas) => z.ZodType);
 
 interface SimpleKind<A extends { op: string }>
-  extends Pick<StepKind<A>, "op" | "describe" | "c" | "produces" | "undo"> {
+  extends Pick<StepKind<A>, "op" | "describe" | "c" | "produces" | "undo" | "encloses"> {
   /** In the order in which the probe reads them. */
   fields: Record<Exclude<keyof A, "op">, Field>;
   /** The fields that have another name in a case file. */

@@ -1,8 +1,10 @@
 // The build variants of an ELF file: the usual flags for each, and how it shows in the output.
+
 import type { BuildVariant, ObjectSpec } from "../../scenario/types.ts";
 import { type CapabilityCheck, checking } from "../capability-check.ts";
 import type { Built } from "./binary.ts";
 import { DT, type Elf, PT } from "./elf.ts";
+import { spareSegmentOf } from "./elf-rewrites.ts";
 
 type Shows = (elf: Elf, built: Built) => boolean | undefined;
 
@@ -126,6 +128,36 @@ const OF_LIBRARIES: Record<Exclude<BuildVariant, "pie" | "no-pie" | "c++-runtime
     shows: (elf) =>
       loads(elf).filter(({ flags }) => flags & EXECUTABLE).length > 1 &&
       loads(elf).some(({ address }) => address === 0x400000),
+  },
+  "one-segment": {
+    summary: "a single segment for its code and its data",
+    usualFlags: ["-Wl,-N -Wl,-Bdynamic"],
+    shows: (elf) => loads(elf).length === 1 && has(elf, DT.NEEDED),
+  },
+  "many-segments": {
+    summary: "over thirty program headers",
+    usualFlags: [
+      Array.from({ length: 24 }, (_, index) => `-Wl,--section-start=.part${index + 10}=0x${index + 10}0000`).join(" "),
+    ],
+    object: { ...LOW, helper: "contexts/sections.c" },
+    shows: (elf) => elf.segments.length > 30,
+  },
+  "empty-segment": {
+    summary: "a page-aligned PT_LOAD segment of size 0",
+    // Its entry takes the place of a note's.
+    usualFlags: ["-Wl,--build-id"],
+    shows: (elf) => spareSegmentOf(elf) >= 0,
+  },
+  "no-section-headers": {
+    summary: "no section headers, nor anything else after its segments",
+    usualFlags: [""],
+    shows: () => true,
+  },
+  "no-libc": {
+    summary: "no DT_NEEDED entry for the C library",
+    usualFlags: ["-nostdlib"],
+    object: LOW,
+    shows: (elf) => !has(elf, DT.NEEDED),
   },
   "huge-pages": {
     summary: "segments that lie 2 MiB apart",

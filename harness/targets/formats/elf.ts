@@ -18,7 +18,7 @@ export interface Segment {
   alignment: number;
 }
 
-export const PT = { LOAD: 1, DYNAMIC: 2, TLS: 7, GNU_STACK: 0x6474e551, GNU_RELRO: 0x6474e552 };
+export const PT = { LOAD: 1, DYNAMIC: 2, NOTE: 4, TLS: 7, GNU_STACK: 0x6474e551, GNU_RELRO: 0x6474e552 };
 export const DT = {
   NEEDED: 1,
   PLTRELSZ: 2,
@@ -57,8 +57,8 @@ const DF_1_NOOPEN = 0x40;
 
 /** What a loader would see in a linked ELF file, of either width and byte order. */
 export class Elf {
-  private readonly isWide: boolean;
-  private readonly isLittle: boolean;
+  readonly isWide: boolean;
+  readonly isLittle: boolean;
   readonly segments: Segment[];
   private readonly dynamic: [tag: number, value: number][];
 
@@ -82,6 +82,11 @@ export class Elf {
       this.word(offset + index * step),
       this.word(offset + index * step + step / 2),
     ]);
+  }
+
+  /** Where in the file a program header is. */
+  offsetOfSegment(index: number): number {
+    return this.word(this.at(28, 32)) + index * this.int(this.at(42, 54), 2);
   }
 
   private at(narrow: number, wide: number): number {
