@@ -42,6 +42,7 @@ import * as resourcesFailedLoads from "./extensions/resources/failed-loads.ts";
 import * as resourcesLibcModules from "./extensions/resources/libc-modules.ts";
 import * as resourcesManyObjects from "./extensions/resources/many-objects.ts";
 import * as resourcesMemoryLeaks from "./extensions/resources/memory-leaks.ts";
+import * as resourcesMessageLifetime from "./extensions/resources/message-lifetime.ts";
 import * as searchDirectories from "./extensions/search/directories.ts";
 import * as searchNeededOrder from "./extensions/search/needed-order.ts";
 import * as searchOriginAndSoname from "./extensions/search/origin-and-soname.ts";
@@ -104,6 +105,7 @@ const FILES: Record<string, Scenario[]>[] = [
   resourcesMemoryLeaks,
   resourcesLibcModules,
   resourcesManyObjects,
+  resourcesMessageLifetime,
   defaultAndNext,
   lifetimeNodeleteAndHandlers,
   symbolsTables,

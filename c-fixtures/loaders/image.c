@@ -106,7 +106,7 @@ static const char *lacking_feature(const struct object *object) {
 struct object *map_file(int descriptor, const char *path, const struct stat *file) {
   union {
     Elf64_Ehdr elf;
-    char bytes[1024];
+    char bytes[sizeof(Elf64_Ehdr) + MOST_SEGMENTS * sizeof(Elf64_Phdr)];
   } head;
   ssize_t length = pread(descriptor, &head, sizeof head, 0);
   if ((length == 0 && fault("accepts-empty-file")) || (length < 0 && fault("accepts-directory")))

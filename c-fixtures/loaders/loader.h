@@ -26,7 +26,7 @@
 #define FOR_EACH(name, list)                                                                                           \
   for (struct object * name, **at_ = (list).items; at_ < (list).items + (list).count && (name = *at_); at_++)
 
-enum { MOST_OBJECTS = 400, MOST_SEGMENTS = 17, PAGE = 4096 };
+enum { MOST_OBJECTS = 400, MOST_SEGMENTS = 40, PAGE = 4096 };
 
 struct list {
   struct object *items[MOST_OBJECTS];

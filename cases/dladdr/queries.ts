@@ -12,6 +12,8 @@ import {
 
 type Extras = Partial<Pick<Definition<RequirementId, string>, "kind" | "readings" | "objects" | "program">>;
 
+const LANDMARKS = { landmarks: { source: "objects/landmarks.c", file: "one/libplugin.so" } };
+
 /** `variant` selects a function of the C program, which reports the steps that follow the first dlopen. */
 function dladdrCase(
   variant: string,
@@ -27,7 +29,7 @@ function dladdrCase(
     program: { ...extras.program, source: "programs/dladdr.c", variant },
     objects: {
       ...extras.objects,
-      landmarks: { source: "objects/landmarks.c", file: "one/libplugin.so" },
+      ...LANDMARKS,
       plugin: { ...DEFINES, file: "two/libplugin.so" },
     },
     requires: ["dladdr"],
@@ -74,34 +76,44 @@ export const queries = topic(
     },
     { program: { needs: ["startup"] }, objects: { startup: DEFINES } },
   ),
-  dladdrCase("names", "dladdr.symbol-name", "For a symbol's own address, dladdr reports the symbol's name", (t) => {
-    for (const symbol of ["function_first", "function_second", "data_second"])
-      t.reported(`dli_sname from dladdr(${symbol})`).returnsString(symbol);
-  }),
-  dladdrCase("inside", "dladdr.nearest-symbol", "For an address inside a symbol, dladdr reports that symbol", (t) => {
-    const places = [
-      ["data_first", 1],
-      ["data_first", 63],
-      ["data_second", 63],
-      ["data_zeroed", 8000],
-      ["function_second", 4],
-    ] as const;
-    for (const [symbol, offset] of places)
-      t.reported(`dli_sname from dladdr(${symbol} + ${offset})`).returnsString(symbol);
-  }),
-  dladdrCase(
-    "addresses",
-    "dladdr.symbol-address",
-    "dli_saddr is the symbol's address, not the address passed to dladdr",
-    (t) => {
-      for (const [symbol, offset] of [
-        ["function_second", ""],
-        ["data_second", ""],
-        ["data_second", " + 20"],
-      ])
-        t.checked(`dli_saddr from dladdr(${symbol}${offset})`, "the address that dlsym returns");
+  scenario("names", {
+    title: "For a symbol's own address, dladdr reports the symbol's name",
+    cites: ["dladdr.symbol-name"],
+    objects: { plugin: { defines: ["f", "g", "data"] } },
+    steps(t) {
+      const plugin = t.open("plugin");
+      for (const symbol of ["f", "g", "data"]) t.dladdr(t.find(plugin, symbol), "dli_sname").returnsString(symbol);
     },
-  ),
+  }),
+  scenario("inside", {
+    title: "For an address inside a symbol, dladdr reports that symbol",
+    cites: ["dladdr.nearest-symbol"],
+    objects: LANDMARKS,
+    steps(t) {
+      const landmarks = t.open("landmarks");
+      const places = [
+        ["data_first", 1],
+        ["data_first", 63],
+        ["data_second", 63],
+        ["data_zeroed", 8000],
+        ["function_second", 4],
+      ] as const;
+      for (const [symbol, offset] of places)
+        t.dladdr(t.find(landmarks, symbol), "dli_sname", offset).returnsString(symbol);
+    },
+  }),
+  scenario("addresses", {
+    title: "dli_saddr is the symbol's address, not the address passed to dladdr",
+    cites: ["dladdr.symbol-address"],
+    objects: { plugin: DEFINES },
+    steps(t) {
+      const plugin = t.open("plugin");
+      const [f, data] = [t.find(plugin, "f"), t.find(plugin, "data")];
+      t.dladdr(f, "dli_saddr");
+      t.dladdr(data, "dli_saddr");
+      t.dladdr(data, "dli_saddr", 20);
+    },
+  }),
   dladdrCase(
     "file-names",
     "dladdr.file-name",

@@ -67,6 +67,20 @@ const VARIANTS: Variant[] = [
   { variant: "shared-code-segment", what: "with its ELF headers in its text segment", cites: "ext.segment-layouts" },
   { variant: "no-relro", what: "with no PT_GNU_RELRO segment", cites: "ext.segment-layouts" },
   { variant: "no-start-files", what: "linked without start files", cites: "ext.segment-layouts" },
+  {
+    variant: "one-segment",
+    what: "with one segment for its code and its data",
+    cites: "ext.segment-layouts",
+    isOptional: true,
+  },
+  {
+    variant: "many-segments",
+    what: "with over thirty program headers",
+    cites: "ext.segment-layouts",
+    isOptional: true,
+  },
+  { variant: "empty-segment", what: "with a page-aligned PT_LOAD segment of size 0", cites: "ext.segment-layouts" },
+  { variant: "no-section-headers", what: "that ends with its last segment", cites: "ext.segment-layouts" },
   { variant: "stripped", what: "that is stripped", cites: "ext.segment-layouts", affectsExports: true },
 ];
 
@@ -74,6 +88,7 @@ function variantCases({ variant, what, cites, isOptional, affectsExports }: Vari
   const plugin = {
     ...typicalLibrary(variant),
     ...(variant === "far-code-segment" && { macros: { FAR_SECTION: "1" } }),
+    ...(variant === "many-segments" && { helper: "contexts/sections.c" }),
   };
   const common = {
     cites: [cites],

@@ -188,6 +188,11 @@ export const LIFETIME_EXTENSIONS = [
       "With hundreds of objects loaded, the loader keeps working, or else dlopen fails with a message.",
     ),
     extension(
+      "ext.message-stays",
+      manPage("dlerror", 3, "NOTES"),
+      "The string that dlerror has returned keeps its text until the next call to dlerror, which is the only call that may overwrite it.",
+    ),
+    extension(
       "ext.quiet-libc",
       manPage("dlerror", 3, "DESCRIPTION"),
       "Modules that libc loads internally neither set nor clear the dlerror message.",

@@ -1,5 +1,6 @@
 // Extensions: programs, relocations and segments.
 import { area, extension, gabi, gcc, lsb, manPage, psAbi } from "./documents.ts";
+import { inDocument } from "./sources.ts";
 
 export const LOADING_EXTENSIONS = [
   ...area(
@@ -8,6 +9,14 @@ export const LOADING_EXTENSIONS = [
       "ext.program-kinds",
       gabi("Base Address", "07-pheader.html#base-address"),
       "A program can open plugins, and they can bind to it, whether it is PIE or non-PIE (linked at a fixed address).",
+    ),
+    extension(
+      "ext.own-malloc",
+      inDocument(
+        "GNU C Library manual, Replacing malloc",
+        "https://sourceware.org/glibc/manual/latest/html_node/Replacing-malloc.html",
+      ),
+      "Where the C library lets a program replace malloc, the loader works with the replacement, and hands it only blocks that came from it.",
     ),
     extension(
       "ext.copy-relocations",

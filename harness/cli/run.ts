@@ -8,6 +8,7 @@ import { caseRecordOf, describeSuite } from "../results/records.ts";
 import type { CaseRecord, CaseResult, TargetResults } from "../results/schema.ts";
 import type { Scenario } from "../scenario/types.ts";
 import type { Suite } from "../select/catalogue.ts";
+import type { Selection } from "../select/selection.ts";
 import { byCodeUnit } from "../system/text.ts";
 import { notify, withContext } from "./context.ts";
 import type { BuildFlags, OutputFlags, SelectionFlags } from "./options.ts";

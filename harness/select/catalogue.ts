@@ -1,5 +1,5 @@
 // The requirements and cases of one edition.
-import { partsOfId } from "../scenario/context.ts";
+import { type Context, partsOfId } from "../scenario/context.ts";
 import { EDITIONS, type Edition, isUserCase, type Requirement, type Scenario } from "../scenario/types.ts";
 import { byCodeUnit } from "../system/text.ts";
 

@@ -92,6 +92,6 @@ export function unbundled({ values, cases }: BundledContexts, id: string): Bundl
     ...unpacked(rest),
     objects: unpacked(objects),
     steps: steps.map((index) => values[index]),
-  } as Scenario;
+  } as unknown as Scenario;
   return { scenario, checks: values[checks] as BundledCase["checks"], source };
 }

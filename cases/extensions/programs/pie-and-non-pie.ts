@@ -40,6 +40,26 @@ export const programKinds = topic(
   }),
 );
 
+export const ownMalloc = topic(
+  "ext/programs",
+  elfScenario("own-malloc", {
+    title: "In a program that replaces malloc, a library loads and unloads, and a failed dlopen leaves a message",
+    cites: ["ext.own-malloc"],
+    requires: ["own-malloc"],
+    program: { helper: "contexts/malloc.c" },
+    objects: { plugin: { ...USES, needs: ["low"] }, low: DEFINES, missing: { damage: "missing" } },
+    steps(t) {
+      for (let round = 0; round < 2; round++) {
+        const plugin = t.open("plugin", GLOBAL);
+        binds(t, plugin, "plugin", "low");
+        t.open("missing").returnsNull();
+        t.message();
+        t.close(plugin);
+      }
+    },
+  }),
+);
+
 const copyRelocationCommon = {
   cites: ["ext.copy-relocations"],
   requires: ["copy-relocations"],
