@@ -10,10 +10,11 @@ inputs:
   name:
     description: The target's name in results and baselines
   std:
-    description: The edition of POSIX (2001, 2008 or 2024)
-    default: "2001"
+    description: The edition of POSIX (2001, 2008 or 2024); by default 2001, or with all the latest
   extensions:
     description: Set to true to add the cases for extensions
+  all:
+    description: Set to true for the latest edition, the extensions and every context
   cases:
     description: A file or a folder of your own cases
   baseline:
@@ -46,6 +47,7 @@ runs:
         INPUT_NAME: ${{ inputs.name }}
         INPUT_STD: ${{ inputs.std }}
         INPUT_EXTENSIONS: ${{ inputs.extensions }}
+        INPUT_ALL: ${{ inputs.all }}
         INPUT_CASES: ${{ inputs.cases }}
         INPUT_BASELINE: ${{ inputs.baseline }}
         INPUT_SHARD: ${{ inputs.shard }}
@@ -57,7 +59,8 @@ runs:
         out=dlconform-results use=1
         while [ -e "$out/results.json" ]; do use=$((use + 1)); out=dlconform-results/$use; done
         [ -z "$kept" ] || trap 'mkdir -p "$kept" && cp -R dlconform-results/. "$kept"' EXIT
-        set -- --std "$INPUT_STD" --out "$out" --reporter junit --reporter markdown
+        set -- --out "$out" --reporter junit --reporter markdown
+        [ -z "$INPUT_STD" ] || set -- "$@" --std "$INPUT_STD"
         [ -z "$INPUT_TARGET" ] || set -- "$@" --target "$INPUT_TARGET"
         [ -z "$INPUT_CC" ] || set -- "$@" --cc "$INPUT_CC"
         [ -z "$INPUT_RUNNER" ] || set -- "$@" --runner "$INPUT_RUNNER"
@@ -66,6 +69,7 @@ runs:
         [ -z "$INPUT_BASELINE" ] || set -- "$@" --baseline "$INPUT_BASELINE"
         [ -z "$INPUT_SHARD" ] || set -- "$@" --shard "$INPUT_SHARD"
         [ "$INPUT_EXTENSIONS" != true ] || set -- "$@" --extensions
+        [ "$INPUT_ALL" != true ] || set -- "$@" --all
         [ "$INPUT_EXIT_ZERO" != true ] || set -- "$@" --exit-zero
         node "$GITHUB_ACTION_PATH/dist/dlconform.js" run "$@"
     - if: always()

@@ -102,6 +102,21 @@ rows.push([
 
 addRow("everything, empty cache", () => sample(1, true, ["run", ...EVERYTHING]), cases, "case", "0.4 T");
 
+addRow(
+  "--all, empty cache",
+  () => sample(1, true, ["run", "--all"]),
+  () => 1,
+  "run",
+  "6,000 T",
+);
+addRow(
+  "--all, warm cache",
+  () => sample(1, false, ["run", "--all"]),
+  () => 1,
+  "run",
+  "2,000 T",
+);
+
 if (["qemu-aarch64", "aarch64-linux-gnu-gcc"].every((tool) => findExecutable(tool))) {
   const emulated = (count: number, flags: string[]): Sample => sample(count, false, ["run", ...flags], "glibc-aarch64");
   emulated(1, []);

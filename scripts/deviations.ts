@@ -7,7 +7,7 @@ import type { Cause, TargetResults } from "../harness/results/schema.ts";
 
 const HEAD = `# Deviations
 
-What each preset gets wrong with \`--std 2024 --extensions\`: its [causes](verdicts.md#causes), each with an example.
+What each preset gets wrong with \`--std 2024 --extensions\`, and glibc and musl with \`--all\`: its [causes](verdicts.md#causes), each with an example.
 \`npm run matrix -- --update\` writes this page, and \`--confirm\` runs the reproducer of each cause. The baselines in \`reports/\` list every
 failing case, with a reason that is model-labelled.
 

@@ -9,7 +9,7 @@ import { $, tmpdir } from "zx";
 import type { Results, TargetResults } from "../harness/results/schema.ts";
 import { presets } from "../harness/targets/presets.ts";
 import { deviationsPage } from "./deviations.ts";
-import { DLCONFORM, EVERYTHING, installPresets, stop } from "./presets.ts";
+import { DLCONFORM, EVERYTHING, installPresets, scopeOf, stop } from "./presets.ts";
 import { gradeInVirtualMachine, runThroughVirtualMachine } from "./virtual-machine.ts";
 
 const { values, positionals } = parseArgs({
@@ -65,7 +65,8 @@ await installPresets(names);
 for (const name of names) {
   const baseline = ["--baseline", join("reports", `${name}.toml`), ...(values.update ? ["--update-baseline"] : [])];
   await $`rm -f ${resultsFileOf(name)}`;
-  const { exitCode } = await show`${DLCONFORM} --target ${name} ${EVERYTHING} ${baseline} --out ${directoryOf(name)}`;
+  const { exitCode } =
+    await show`${DLCONFORM} --target ${name} ${scopeOf(name)} ${baseline} --out ${directoryOf(name)}`;
   if (exitCode !== 0) problems.push(`${name}: exit status ${exitCode}`);
   else if (values.confirm) await confirmFailures(name);
 }

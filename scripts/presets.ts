@@ -4,8 +4,13 @@ import { ensurePackages } from "./debian.ts";
 
 export const DLCONFORM = [process.execPath, "dist/dlconform.js"];
 
-/** The widest run: the latest edition, with the extensions. The baselines in reports/ are made with it. */
+/** Every case: the latest edition, with the extensions. */
 export const EVERYTHING = ["--std", "2024", "--extensions"];
+
+/** The flags with which a preset's baseline in reports/ is made. On every preset, the contexts would take hours. */
+export function scopeOf(preset: string): string[] {
+  return ["glibc", "musl"].includes(preset) ? ["--all"] : EVERYTHING;
+}
 
 export function stop(message: string): never {
   console.error(message);

@@ -39,7 +39,8 @@ static int disagrees(const struct object *object, uintptr_t address) {
   PROBE_DL_INFO info;
   if (!dladdr((void *)address, &info)) return sprintf(verdict, "dladdr returns 0 for an address in %.99s", name);
   if ((uintptr_t)info.dli_fbase != object->start)
-    return sprintf(verdict, "dli_fbase of %.99s is %p, and it starts at %p", name, info.dli_fbase, (void *)object->start);
+    return sprintf(verdict, "dli_fbase of %.99s is %p, and it starts at %p", name, info.dli_fbase,
+                   (void *)object->start);
   if (!info.dli_fname || strcmp(last_component(info.dli_fname), name) != 0)
     return sprintf(verdict, "dli_fname of %.99s is %.99s", name, info.dli_fname ? info.dli_fname : "NULL");
   if (!info.dli_sname != !info.dli_saddr || (uintptr_t)info.dli_saddr > address)
@@ -53,6 +54,8 @@ const char *compare_loaded_objects(void) {
   dl_iterate_phdr(collect, &seen);
   for (index = 0; index < count; index++) {
     const struct object *object = &objects[index];
+    if (!object->last)
+      return sprintf(verdict, "dl_iterate_phdr reports no PT_LOAD for %.99s", last_component(object->name)), verdict;
     for (other = 0; other < index; other++)
       if (objects[other].start == object->start)
         return sprintf(verdict, "dl_iterate_phdr reports %.99s twice", last_component(object->name)), verdict;

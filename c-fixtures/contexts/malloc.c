@@ -39,7 +39,9 @@ void *malloc(size_t size) { return memalign(0, size); }
 
 void *aligned_alloc(size_t alignment, size_t size) { return memalign(alignment, size); }
 
-int posix_memalign(void **block, size_t alignment, size_t size) { return (*block = memalign(alignment, size)) ? 0 : ENOMEM; }
+int posix_memalign(void **block, size_t alignment, size_t size) {
+  return (*block = memalign(alignment, size)) ? 0 : ENOMEM;
+}
 
 void *calloc(size_t count, size_t size) {
   void *block = size && count > SIZE_MAX / size ? NULL : memalign(0, count * size);

@@ -45,7 +45,9 @@ const char *await_a_round(void) {
   return "done";
 }
 
-const char *start_loading(void) { return pthread_create(&thread, NULL, keep_loading, NULL) == 0 ? "done" : "no thread"; }
+const char *start_loading(void) {
+  return pthread_create(&thread, NULL, keep_loading, NULL) == 0 ? "done" : "no thread";
+}
 
 const char *stop_loading(void) {
   pthread_mutex_lock(&lock);

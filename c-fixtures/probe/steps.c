@@ -8,7 +8,14 @@
 #include "soil.h"
 #include "steps.h"
 
-enum { MOST_STEPS = 1024, LONGEST_LINE = 8192, LONGEST_TOKEN = 64, LONGEST_RESULT = 400, FORGED_WORDS = 512, MOST_REPEATED = 8 };
+enum {
+  MOST_STEPS = 1024,
+  LONGEST_LINE = 8192,
+  LONGEST_TOKEN = 64,
+  LONGEST_RESULT = 400,
+  FORGED_WORDS = 512,
+  MOST_REPEATED = 8
+};
 
 /* What each step yielded: a handle or an address. */
 static struct result {

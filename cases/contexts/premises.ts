@@ -65,10 +65,12 @@ const MAX_STEPS = 100;
 export function hasRoom(scenario: Scenario): boolean {
   const { steps, program, objects } = scenario;
   const isScripted = !program.source && !some(scenario, "compile", "repeat", "reread", "call-back");
-  const opens = steps.filter(({ action }) => action.op === "open").length;
-  const closes = steps.filter(({ action }) => action.op === "close").length;
-  const isSmall =
-    steps.length <= MAX_STEPS && opens - closes <= MAX_HANDLES && Object.keys(objects).length <= MAX_OBJECTS;
+  let open = 0;
+  const hasFewHandles = steps.every(({ action: { op } }) => {
+    open += op === "open" ? 1 : op === "close" ? -1 : 0;
+    return open <= MAX_HANDLES;
+  });
+  const isSmall = hasFewHandles && steps.length <= MAX_STEPS && Object.keys(objects).length <= MAX_OBJECTS;
   return (
     isScripted &&
     isSmall &&

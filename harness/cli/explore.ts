@@ -44,6 +44,7 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
         count: count ?? Infinity,
         skip,
         extensions: flags.extensions,
+        contextsFrom: flags.extensions ? BUILT_IN : undefined,
         seconds: flags.time,
         onProgress: progress.step,
       });

@@ -57,7 +57,8 @@ export function outputNameOf({ kind, file = "" }: Recipe, { librarySuffix, progr
 
 /** Turns each distinct recipe into one job for the compiler. */
 export class Builder {
-  private readonly builds = new Map<string, Promise<Artifact>>();
+  private builds = new Map<string, Promise<Artifact>>();
+  private earlierBuilds = new Map<string, Promise<Artifact>>();
 
   constructor(
     readonly toolchain: Toolchain,
@@ -66,7 +67,8 @@ export class Builder {
 
   build(recipe: Recipe): Promise<Artifact> {
     const description = JSON.stringify(describe(recipe));
-    const build = this.builds.get(description) ?? this.make(digest(description), recipe);
+    const build =
+      this.builds.get(description) ?? this.earlierBuilds.get(description) ?? this.make(digest(description), recipe);
     this.builds.set(description, build);
     return build;
   }
@@ -74,6 +76,13 @@ export class Builder {
   /** Lets go of what is held in memory. */
   forget(): void {
     this.builds.clear();
+    this.earlierBuilds.clear();
+  }
+
+  /** Lets go of what has not been asked for since the last call. */
+  forgetUnused(): void {
+    this.earlierBuilds = this.builds;
+    this.builds = new Map();
   }
 
   private async inputOf(unit: Unit, recipe: Recipe): Promise<Input> {

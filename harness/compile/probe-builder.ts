@@ -1,6 +1,7 @@
 import type { LimitFunction } from "p-limit";
 import { ConnectionPool } from "../remote/pool.ts";
 import { withFileNamesOf } from "../scenario/case-directory.ts";
+import { EXTENSION_MACROS } from "../scenario/editions.ts";
 import { capabilitiesOf } from "../scenario/needed-capabilities.ts";
 import type { Observation } from "../scenario/observation.ts";
 import { PROGRAM } from "../scenario/symbols.ts";
@@ -71,7 +72,7 @@ export class ProbeBuilder {
   readonly stage: Stage;
   readonly builder: Builder;
   private readonly capabilities = new Map<Capability, Promise<BuiltCapability>>();
-  private readonly plans = new WeakMap<Fixture["objects"], Map<string, Plan>>();
+  private plans = new WeakMap<Fixture["objects"], Map<string, Plan>>();
   private headerFlags?: Promise<Command | undefined>;
 
   private constructor(
@@ -216,7 +217,9 @@ export class ProbeBuilder {
     const lacking = names.find((_, index) => !built[index]?.builds);
     const preambles = new Set(built.map((capability) => (capability.builds ? capability.preamble : "")));
     const headerFlags = isCompileOnly(scenario) ? await this.flagsForHeaders() : undefined;
-    const settings = { preamble: [...preambles].join(""), isExtension: scenario.kind === "extension", headerFlags };
+    const [first = "", ...others] = [...preambles].join("").split(EXTENSION_MACROS);
+    const preamble = others.length > 0 ? EXTENSION_MACROS + first + others.join("") : first;
+    const settings = { preamble, isExtension: scenario.kind === "extension", headerFlags };
     return (
       lacking ??
       this.settings({
@@ -225,6 +228,12 @@ export class ProbeBuilder {
         variantFlags: await this.variantFlagsOf(names),
       })
     );
+  }
+
+  /** Bounds the memory of a long run. */
+  forgetUnused(): void {
+    this.plans = new WeakMap();
+    this.builder.forgetUnused();
   }
 
   /** Generated scenarios share their fixtures, and so their plans. */

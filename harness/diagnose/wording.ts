@@ -69,7 +69,8 @@ function stepConditionOf(group: Group, right: RightSteps): Condition {
   if (tested.length > 0 && !stated.some((fact) => /^(tests|built):/.test(fact)))
     return [...stated, ...tested.slice(0, 1)];
   if (stated.length > 0) return stated;
-  const isEverywhere = others.length === 0 && members.length > 2;
+  const isEverywhere =
+    others.length === 0 && (members.length > 2 || premise.some((fact) => fact.startsWith("context:")));
   return isEverywhere ? [] : shared.filter((fact) => WHEREABOUTS.test(fact) || fact.startsWith("tests:")).slice(0, 1);
 }
 

@@ -2,6 +2,7 @@
 import { type Draft, scenarioOf } from "../model/draft.ts";
 import { expectationOf, predictUnobserved } from "../model/replay.ts";
 import { conditionOf, holds } from "../scenario/conditions.ts";
+import type { Context } from "../scenario/context.ts";
 import { referencesOf } from "../scenario/dependencies.ts";
 import { isThreadLocal } from "../scenario/symbols.ts";
 import type { Edition, Expectation, Requirement, Scenario, Step } from "../scenario/types.ts";
@@ -13,12 +14,15 @@ export interface Finding extends Counterexample {
   scenario: number;
   /** How many scenarios did. */
   count: number;
+  /** The draft shows it only in this context. */
+  context?: Context;
 }
 
 /** What any conforming loader may give, so that the steps can stand as a case of their own. */
-function expectationsOf({ draft, mismatch }: Counterexample): Expectation[] {
+function expectationsOf({ draft, mismatch, context }: Finding): Expectation[] {
   const { index, prediction, observation } = mismatch;
-  const { outcomes } = observation;
+  // A context has steps of its own among the draft's.
+  const outcomes = context ? [] : observation.outcomes;
   const blind = (predictUnobserved(draft) ?? []).map((predictions, at): Expectation => {
     // An earlier message is read only to clear it. If that one is wrong too, it is another finding.
     if (at !== index && draft.actions[at]?.op === "error") return { type: "any" };
@@ -57,7 +61,7 @@ function extensionsIn({ objects, program, actions, assumes = [] }: Draft): strin
 
 /** A finding that needs an extension is held against that, and not against POSIX. It has no title yet. */
 export function scenarioOfFinding(
-  finding: Counterexample,
+  finding: Finding,
   id: string,
   edition: Edition,
   requirements: readonly Requirement[],

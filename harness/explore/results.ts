@@ -9,6 +9,7 @@ import { resultOf } from "../pipeline/result.ts";
 import { runCase, targetResultsOf } from "../pipeline/run.ts";
 import { caseRecordOf } from "../results/records.ts";
 import type { CaseRecord, CaseResult, TargetResults } from "../results/schema.ts";
+import { inContext } from "../scenario/context.ts";
 import { EDITIONS, type Requirement, type Scenario } from "../scenario/types.ts";
 import { writeFinding } from "../standalone/findings.ts";
 import { digestOf } from "../system/hash.ts";
@@ -55,9 +56,11 @@ export async function resultsOfSearch(
   for (const [cause, finding] of distinctFindings(search)) {
     // The digest keeps apart the findings of different targets and seeds that have one cause.
     const id = `explore/${cause}-${digestOf(live.name, finding.draft).slice(0, 6)}`;
-    const untitled = scenarioOfFinding(finding, id, edition, requirements);
+    const plain = scenarioOfFinding(finding, id, edition, requirements);
+    const { context } = finding;
+    const untitled = context ? { ...inContext(plain, context, search.checks), id } : plain;
     const result = await resultWithEvidence(live, untitled, finding);
-    const scenario = { ...untitled, title: titleOf(untitled, result) };
+    const scenario = { ...untitled, title: titleOf(untitled, result) + (context ? `, ${context.summary}` : "") };
     const files = await reproductionOf(scenario, live.probes, requirements, { identity: live.identity, result });
     const name = id.split("/").slice(1).join("-");
     const caseFile = `${name}.case.json`;

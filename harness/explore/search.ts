@@ -3,16 +3,23 @@ import { Stage } from "../compile/stage.ts";
 import { type Draft, scenarioOf } from "../model/draft.ts";
 import { type Mismatch, mismatchesOf } from "../model/replay.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
+import { usableChecks } from "../pipeline/run.ts";
+import { type Context, inContext } from "../scenario/context.ts";
 import type { Observation } from "../scenario/observation.ts";
+import type { Suite } from "../select/catalogue.ts";
+import { contextsOf } from "../select/contexts.ts";
+import { drawContexts, mismatchesInContext, partThatFits, withExpectations } from "./contexts.ts";
 import type { Finding } from "./finding.ts";
 import { generateDrafts, SEQUENCES_PER_GRAPH } from "./generator/drafts.ts";
 import { CAPABILITIES_ASKED, type GeneratorLimits } from "./generator/graphs.ts";
-import { reduce } from "./reducer/reduce.ts";
+import { type Counterexample, reduce } from "./reducer/reduce.ts";
 
 export interface SearchOptions {
   seed: number;
   count: number;
   extensions?: boolean;
+  /** Some scenarios run again in the contexts of this suite. */
+  contextsFrom?: Suite;
   /** False leaves each finding as it first came. */
   reduces?: boolean;
   /** Requirements whose findings are set aside. */
@@ -29,6 +36,8 @@ interface Trial {
   observation?: Observation;
   /** Absent if it could not be held against the model. */
   mismatches?: Mismatch[];
+  /** What went wrong when it ran again in a context. */
+  inContext?: Counterexample & { context: Context };
 }
 
 /** What has been built is let go of this often, which bounds memory; the cache still has it. */
@@ -43,6 +52,8 @@ export class Search {
   judged = 0;
   /** The first of each sort of observation that could not be judged. */
   readonly unjudged = new Map<string, Observation>();
+  /** Those that end a scenario in a context. */
+  checks: readonly Context[] = [];
   private readonly freshRuns: LimitFunction;
   private deadline = Infinity;
 
@@ -85,6 +96,26 @@ export class Search {
     return stands ? inChild : this.tryAfresh(draft, stage, 0);
   }
 
+  private async tryInContext(draft: Draft, context: Context, stage: Stage, graceMs: number): Promise<Mismatch[]> {
+    const plain = withExpectations(draft, this.live.probes.context.edition);
+    if (!context.applies(plain)) return [];
+    const scenario = inContext(plain, context, this.checks);
+    const observation = await this.freshRuns(() =>
+      this.isLate(graceMs) ? undefined : this.live.observe(scenario, stage),
+    );
+    const mismatches = observation ? mismatchesInContext(draft, context, scenario, observation) : [];
+    // What goes wrong without the context too is another finding.
+    const isPlainRight =
+      mismatches.length > 0 && (await this.tryAfresh(draft, stage, graceMs)).mismatches?.length === 0;
+    return isPlainRight ? mismatches : [];
+  }
+
+  private async withContext(trial: Trial, context: Context | undefined, stage: Stage): Promise<Trial> {
+    const draft = context && trial.mismatches && partThatFits(trial.draft, context, this.live.probes.context.edition);
+    const [mismatch] = draft ? await this.tryInContext(draft, context, stage, 0) : [];
+    return draft && mismatch ? { ...trial, inContext: { draft, mismatch, context } } : trial;
+  }
+
   private async onStage<Result>(work: (stage: Stage) => Promise<Result>): Promise<Result> {
     const stage = new Stage(this.live.probes.builder);
     try {
@@ -108,7 +139,7 @@ export class Search {
   }
 
   private async runGraph(source: Iterator<Draft[], never>, graphIndex: number): Promise<Trial[]> {
-    const { count, onProgress } = this.options;
+    const { count, onProgress, seed, contextsFrom } = this.options;
     const wanted = count - graphIndex * SEQUENCES_PER_GRAPH;
     if (wanted <= 0 || this.isLate()) return [];
     const drafts = source.next().value.slice(0, wanted);
@@ -118,14 +149,32 @@ export class Search {
       const fresh = await Promise.all(first.map((each) => this.tryAfresh(each, stage, 0).finally(onProgress)));
       if (graphIndex === 0) this.deadline = Date.now() + (this.options.seconds ?? Infinity) * 1000;
       if (this.live.forking) this.live.forking.deadline = this.deadline;
-      return [...fresh, ...(await Promise.all(drafts.map((each) => this.tryQuickly(each, stage).finally(onProgress))))];
+      const available = contextsFrom ? contextsOf(contextsFrom, this.live.probes.context) : [];
+      const contexts = drawContexts(available, drafts.length, seed, graphIndex);
+      const others = drafts.map(async (each, index) =>
+        this.withContext(await this.tryQuickly(each, stage), contexts[index], stage),
+      );
+      return [...fresh, ...(await Promise.all(others.map((each) => each.finally(onProgress))))];
     });
   }
 
-  private readonly mismatchesIn = async (draft: Draft): Promise<Mismatch[]> =>
-    (await this.onStage((stage) => this.tryAfresh(draft, stage, REDUCTION_GRACE_MS))).mismatches ?? [];
+  private async note(first: Omit<Finding, "count">): Promise<void> {
+    const { mismatch, context } = first;
+    if (this.isSkipped(mismatch.rule)) return;
+    const finding = this.findings.get(mismatch.cause) ?? { ...first, count: 0 };
+    this.findings.set(mismatch.cause, finding);
+    if (++finding.count > 1 || this.options.reduces === false) return;
+    const mismatchesIn = (draft: Draft): Promise<Mismatch[]> =>
+      this.onStage(async (stage) =>
+        context
+          ? this.tryInContext(draft, context, stage, REDUCTION_GRACE_MS)
+          : ((await this.tryAfresh(draft, stage, REDUCTION_GRACE_MS)).mismatches ?? []),
+      );
+    for await (const smaller of reduce(finding, mismatchesIn)) Object.assign(finding, smaller);
+  }
 
-  private async judge(scenario: number, { draft, observation, mismatches }: Trial): Promise<void> {
+  private async judge(scenario: number, trial: Trial): Promise<void> {
+    const { draft, observation, mismatches } = trial;
     if (!mismatches) {
       const sort = observation?.type === "lacks" ? `needs-${observation.capability}` : "could-not-run";
       if (observation && !this.unjudged.has(sort)) this.unjudged.set(sort, observation);
@@ -133,18 +182,14 @@ export class Search {
     }
     this.judged++;
     const firstOfEach = new Map(mismatches.toReversed().map((each) => [each.cause, each]));
-    for (const [cause, mismatch] of firstOfEach) {
-      if (this.isSkipped(mismatch.rule)) continue;
-      const finding = this.findings.get(cause) ?? { draft, mismatch, scenario, count: 0 };
-      this.findings.set(cause, finding);
-      if (++finding.count > 1 || this.options.reduces === false) continue;
-      for await (const smaller of reduce(finding, this.mismatchesIn)) Object.assign(finding, smaller);
-    }
+    for (const mismatch of firstOfEach.values()) await this.note({ draft, mismatch, scenario });
+    if (trial.inContext) await this.note({ ...trial.inContext, scenario });
   }
 
   /** Graphs are judged in order, whatever order they finish in, so that a seed always gives the same findings. */
   async run(): Promise<void> {
-    const { count, isEnough = () => false } = this.options;
+    const { count, isEnough = () => false, contextsFrom } = this.options;
+    if (contextsFrom) this.checks = await usableChecks(this.live, contextsFrom);
     const source = generateDrafts(this.options.seed, await this.limits());
     let upcoming = this.runGraph(source, 0);
     for (let graphIndex = 0; graphIndex * SEQUENCES_PER_GRAPH < count; graphIndex++) {

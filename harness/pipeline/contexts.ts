@@ -99,7 +99,7 @@ class ContextRunner {
         this.skipped.set(
           id,
           verdict === "fail" || verdict === "unresolved"
-            ? `its control is ${verdict === "fail" ? "failed" : verdict}`
+            ? `the control ${verdict === "fail" ? "fails" : "is unresolved"}`
             : (summary ?? verdict),
         );
     }

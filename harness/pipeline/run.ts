@@ -85,6 +85,7 @@ export function runCasesInContexts(
   };
   const afterBatch = async (): Promise<void> => {
     void stage.remove();
+    live.probes.forgetUnused();
     stage = newStage();
   };
   return runInContexts(

@@ -1,4 +1,5 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { BUILT_IN } from "../../harness/cli/built-in.ts";
 import { Search } from "../../harness/explore/search.ts";
 import { cleanUp } from "../../harness/system/scratch.ts";
 import { EXTENSION_CHOICES, LEGAL_ONLY_IN_POSIX } from "../support/extension-faults.ts";
@@ -20,7 +21,7 @@ const legalInElf = isWhole
 const timeout = 3_600_000;
 
 // Every loader gets the same scenarios, so they are generated once.
-vi.mock("../../harness/explore/generate.ts", async (importOriginal) => {
+vi.mock("../../harness/explore/generator/drafts.ts", async (importOriginal) => {
   const real = await importOriginal();
   const sources = new Map();
   function* generateDrafts(seed, limits) {
@@ -61,7 +62,8 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64")).each(seeds)("from s
     { timeout },
     async (name, extensions) => {
       const count = isWhole ? 2000 : 200;
-      const search = new Search(await liveTargetOf(withLoader(name)), { seed, count, extensions });
+      const contextsFrom = extensions ? BUILT_IN : undefined;
+      const search = new Search(await liveTargetOf(withLoader(name)), { seed, count, extensions, contextsFrom });
       await search.run();
       const findings = [...search.findings].map(([cause, { draft, mismatch }]) =>
         JSON.stringify([cause, draft, mismatch.observation]),
