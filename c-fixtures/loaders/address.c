@@ -6,6 +6,12 @@ static int is_considered(const struct object *object, const char *address) {
   if (fault("dladdr-omits-local") && !contains(&globals, object)) return 0;
   if (fault("dladdr-forgets-after-one-close") && object->opens < object->times_opened) return 0;
   if (choice("dladdr-omits-program") && object == PROGRAM) return 0;
+  if (fault("dladdr-takes-byte-past-end") && !object->is_startup && address == object->start + object->size) return 1;
+  FOR_EACH_SEGMENT(segment, object, PT_LOAD) {
+    if (fault("dladdr-omits-last-byte-of-code") && segment->p_flags & PF_X &&
+        address == object->base + segment->p_vaddr + segment->p_memsz - 1)
+      return 0;
+  }
   return address >= object->start &&
          address < object->start + object->size - (fault("dladdr-omits-last-page") ? PAGE : 0);
 }
@@ -27,13 +33,20 @@ static const Elf64_Sym *nearest_symbol(const struct object *object, size_t offse
 }
 
 static int describe(const char *address, Dl_info *info) {
+  static char shared_name[PATH_MAX];
   if (fault("dladdr-crashes-on-highest-address") && address == (char *)-1) abort();
   FOR_EACH(object, loaded) {
     if (!is_considered(object, address)) continue;
     if (fault("dladdr-fills-in-nothing")) return 1;
-    const Elf64_Sym *symbol = nearest_symbol(object, (size_t)(address - object->base));
+    const Elf64_Sym *symbol = nearest_symbol(
+        object, (size_t)(address - (fault("dladdr-offset-from-mapping") ? object->start : object->base)));
+    object->is_pinned |= fault("dladdr-pins");
     info->dli_fname = fault("dladdr-gives-last-component") ? last_component(object->path) : object->path;
     info->dli_fbase = object->start + (fault("dladdr-base-is-code") ? PAGE : 0);
+    if (fault("dladdr-base-is-load-bias")) info->dli_fbase = object->base;
+    if (fault("dladdr-names-share-a-buffer")) info->dli_fname = strcpy(shared_name, object->path);
+    if (fault("dladdr-gives-callers-string") && object->given_name && !object->is_startup)
+      info->dli_fname = object->given_name;
     if (!symbol && fault("dladdr-leaves-symbol-unwritten")) return 1;
     info->dli_sname = symbol ? object->strings + symbol->st_name : NULL;
     info->dli_saddr = symbol                                 ? object->base + symbol->st_value

@@ -7,7 +7,7 @@ typedef void (*routine)(void);
 
 /* In the order in which their constructors began. */
 static struct list constructed;
-int is_exiting;
+int is_exiting, is_destroying;
 
 static void call(routine function) {
   if (!fault("routines-on-a-misaligned-stack")) return function();
@@ -38,6 +38,10 @@ static void dependencies_first(struct list *order, struct list *seen, struct obj
   append(order, object);
 }
 
+static int is_constructing_in_parent(const struct object *object) {
+  return object->constructing_in && object->constructing_in != getpid();
+}
+
 void construct(struct object *root) {
   static int nesting;
   struct list order = {{NULL}, 0}, seen = {{NULL}, 0};
@@ -51,12 +55,15 @@ void construct(struct object *root) {
     int is_again = fault("constructed-at-each-open")
                        ? object == root && !object->is_startup && nesting == 1
                        : fault("start-up-object-constructed-again") && object == root && object->is_startup;
+    if (fault("child-waits-for-its-own-constructor") && is_constructing_in_parent(object)) pause();
     if (object->is_constructed++ && !is_again) continue;
     append(&constructed, object);
     int depth = fault("constructors-run-unlocked") ? release_lock() : 0;
+    object->constructing_in = getpid();
     run_single(object, DT_INIT, !fault("init-function-ignored") && !fault("init-function-last"));
     run_array(object, DT_INIT_ARRAY, DT_INIT_ARRAYSZ, fault("init-array-backwards"));
     run_single(object, DT_INIT, fault("init-function-last"));
+    object->constructing_in = 0;
     if (depth) retake_lock();
   }
   nesting--;
@@ -69,9 +76,12 @@ void destroy(const struct list *objects) {
   FOR_EACH(object, order) {
     if (!contains(objects, object) || !contains(&constructed, object) || object->is_startup) continue;
     if (!(fault("close-at-exit-destroys-again") && is_exiting)) drop(&constructed, object);
+    if (fault("child-exit-waits-for-constructor") && is_constructing_in_parent(object)) pause();
+    is_destroying++;
     run_single(object, DT_FINI, fault("fini-function-first"));
     run_array(object, DT_FINI_ARRAY, DT_FINI_ARRAYSZ, !fault("fini-array-forwards"));
     run_single(object, DT_FINI, !fault("fini-function-first") && !fault("fini-function-ignored"));
+    is_destroying--;
   }
 }
 

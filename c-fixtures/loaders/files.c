@@ -21,6 +21,8 @@ static int is_copy_of(const struct object *object, int descriptor, const char *p
                       int is_dependency) {
   struct stat link;
   if (fault("start-up-object-loaded-again") && object->is_startup) return 0;
+  if (fault("libc-known-by-pathname") && is_libc(object)) return strcmp(object->path, path) == 0;
+  if (fault("libc-known-by-last-component") && is_libc(object)) return strcmp(last_component(path), "libc.so.6") == 0;
   if (fault("dependency-loaded-again") && is_dependency && object->opens) return 0;
   if (fault("loaded-again-after-dependency") && !is_dependency && !object->opens && !object->is_startup) return 0;
   if (fault("copy-for-each-dependent") && is_dependency && !object->opens && object->depth > 1) return 0;
@@ -45,6 +47,8 @@ static struct object *load_path(const char *path, int mode, int is_dependency) {
     if (!found && is_copy_of(object, descriptor, path, &file, mode, is_dependency)) found = object;
   }
   int may_load = is_dependency || !(mode & RTLD_NOLOAD) || fault("noload-loads");
+  keep_lock_if(!found && !may_load && fault("lock-kept-after-noload-miss"));
+  leak_if(!found && !may_load && fault("noload-miss-leaks"));
   if (!found && may_load && (found = map_file(descriptor, path, &file))) {
     found->first_mode = mode;
     if (!choice("origin-follows-links") || !realpath(path, found->origin)) strcpy(found->origin, found->path);
@@ -54,7 +58,7 @@ static struct object *load_path(const char *path, int mode, int is_dependency) {
   return found;
 }
 
-/* A name that is given to dlopen is looked for in the first folder only. */
+/* Only the first folder is used. */
 static const char *on_library_path(char *buffer, const char *name) {
   const char *folders = library_path ? library_path : ".";
   snprintf(buffer, PATH_MAX, "%.*s/%.1000s", (int)strcspn(folders, ":"), folders, name);
@@ -93,10 +97,15 @@ static const char *rewritten(char *buffer, const char *path) {
   return buffer;
 }
 
-struct object *load_named(const char *name, int mode) {
+struct object *load_named(const char *name, int mode, const struct object *caller) {
   char buffer[PATH_MAX];
   if (!strchr(name, '/')) {
+    int is_system_name = strncmp(name, "libc.so.", 8) == 0 || strncmp(name, "libm.so.", 8) == 0;
+    struct object *system = is_system_name ? adopt_system_library(name) : NULL;
+    if (system && !(fault("libc-not-found-by-name") && is_libc(system))) return system;
     if (choice("bare-names-never-found")) return fail("missing-file", name);
+    if (!choice("bare-names-in-working-directory") && find_for_caller(buffer, caller, name))
+      return load_path(buffer, mode, 0);
     return load_path(choice("bare-names-in-working-directory") ? name : on_library_path(buffer, name), mode, 0);
   }
   if (fault("long-pathname-overflows") && strlen(name) > PATH_MAX) abort();

@@ -6,6 +6,7 @@
 unsigned long long objects_added, objects_removed;
 
 static struct dl_phdr_info describe(struct object *object) {
+  static void *last_block, *remembered;
   struct dl_phdr_info info = {
       (size_t)object->base, object->path,    object->segments, (Elf64_Half)object->segment_count,
       objects_added,        objects_removed, object->module,   thread_block_if_made(object)};
@@ -16,6 +17,14 @@ static struct dl_phdr_info describe(struct object *object) {
   if (fault("module-id-for-all") && !object->module) info.dlpi_tls_modid = 1;
   if (fault("thread-block-is-the-image") && object->module)
     info.dlpi_tls_data = object->base + segment_of(object, PT_TLS)->p_vaddr;
+  if (object == PROGRAM && fault("program-name-is-null")) info.dlpi_name = NULL;
+  if (fault("name-is-last-component")) info.dlpi_name = last_component(object->path);
+  if (fault("name-is-callers-string") && object->given_name) info.dlpi_name = object->given_name;
+  if (fault("thread-block-carries-over") && !object->module) info.dlpi_tls_data = last_block;
+  if (fault("thread-block-is-remembered") && object->module && !object->is_startup)
+    info.dlpi_tls_data = remembered = remembered ? remembered : info.dlpi_tls_data;
+  last_block = info.dlpi_tls_data;
+  object->is_pinned |= fault("iteration-pins");
   return info;
 }
 
@@ -33,6 +42,7 @@ EXPORTED int dl_iterate_phdr(int (*callback)(struct dl_phdr_info *, size_t, void
     if (result && !fault("iteration-never-stops")) break;
   }
   nesting--;
+  keep_lock_if(result && fault("lock-kept-after-stopped-iteration"));
   leave("dl_iterate_phdr");
   return result;
 }

@@ -6,6 +6,8 @@ void unload(struct object *object) {
   drop(&loaded, object);
   drop(&globals, object);
   FOR_EACH(other, loaded) {
+    if (fault("group-ends-with-its-root") && other->group.items[0] == object && other->is_constructed)
+      other->group.count = 0;
     drop(&other->group, object);
     drop(&other->bound_to, object);
     drop(&other->needs, object);
@@ -48,6 +50,13 @@ void unload_unreachable(void) {
   is_at_work = 1;
   for (find_unreachable(&unreachable); unreachable.count; find_unreachable(&unreachable)) {
     if (fault("closed-group-is-out-of-scope")) FOR_EACH(object, unreachable) object->group.count = 0;
+    FOR_EACH(object, unreachable) {
+      if (fault("modules-dropped-before-destructors")) drop_module(object);
+      if (fault("kept-object-unmapped-before-destructors") && object->has_outlived_its_handles && object->depth == 0)
+        destroy(&(struct list){{object}, 1}), unload(object);
+    }
+    if (fault("unmapped-as-destroyed"))
+      FOR_EACH(object, unreachable) destroy(&(struct list){{object}, 1}), unload(object);
     if (!fault("no-destructors-at-close")) destroy(&unreachable);
     find_unreachable(&still);
     FOR_EACH(object, unreachable) {
@@ -87,6 +96,7 @@ static int release(struct object *object) {
   object->opens = fault("close-ignores-count") ? 0 : object->opens - 1;
   if (fault("close-demotes") && !object->is_startup) drop(&globals, object);
   if (fault("close-hides-start-up-object")) drop(&globals, object->is_startup ? object : NULL);
+  if (fault("close-hides-libc") && is_libc(object)) drop(&globals, object);
   if (fault("close-cuts-global-list") && !object->opens && !object->is_startup && contains(&globals, object))
     globals.count = position_in(&globals, object);
   if (fault("close-moves-bindings") || fault("close-rebinds-others")) rebind_everything(object);
@@ -121,6 +131,7 @@ EXPORTED int dlclose(void *handle) {
   /* The header says that the handle is never null, and the compiler would believe it. */
   void *volatile value = handle;
   enter();
+  cancel_if(fault("cancelled-dlclose-keeps-the-lock"));
   int result = close_handle(value);
   leave("dlclose");
   return result;

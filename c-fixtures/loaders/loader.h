@@ -54,6 +54,12 @@ struct object {
   int is_startup, is_lazy, is_relocated, is_constructed, is_reachable;
   int is_deep, is_pinned, is_announced, has_outlived_its_handles;
   size_t module;
+  int blocks_made;
+  char *first_block;
+  /* The process that is running its constructors, if one is. */
+  pid_t constructing_in;
+  /* For the faults that use the string that was given to dlopen. */
+  const char *given_name;
   struct object *parent;
   char origin[PATH_MAX];
   struct link_map map;
@@ -73,6 +79,9 @@ void enter(void);
 void leave(const char *function);
 int release_lock(void);
 void retake_lock(void);
+void keep_lock_if(int is_faulty);
+void leak_if(int is_faulty);
+void cancel_if(int is_faulty);
 void *shared_result(void *result, const char *fault_name);
 
 /* lists.c */
@@ -110,13 +119,16 @@ void protect(struct object *object);
 /* start-up.c */
 struct object *adopt_system_library(const char *name);
 void *in_glibc(const char *name);
+int is_libc(const struct object *object);
 extern char *library_path;
 
 /* search.c: gives null if the file is nowhere. */
 const char *find_dependency(char *buffer, const struct object *object, const char *name);
+const char *find_for_caller(char *buffer, const struct object *caller, const char *name);
 
 /* versions.c */
 const char *version_of(const struct object *object, size_t index);
+const char *base_version(const struct object *object);
 int has_needed_versions(const struct object *object);
 
 /* thread-locals.c */
@@ -135,7 +147,7 @@ enum { XMM0 = 160, YMM0_UPPER = 576 };
 void lazy_stub(void), descriptor_stub(void);
 
 /* constructors.c */
-extern int is_exiting;
+extern int is_exiting, is_destroying;
 void construct(struct object *root);
 void destroy(const struct list *objects);
 
@@ -147,15 +159,21 @@ void special_order(struct list *order, const void *handle, const void *caller);
 extern unsigned long long objects_added, objects_removed;
 
 /* symbols.c */
+enum use { FOR_DLSYM, FOR_DATA, FOR_CALL };
 size_t symbol_count(const struct object *object);
 const Elf64_Sym *definition_in(const struct object *object, const char *name);
-const Elf64_Sym *definition_for(const struct object *object, const char *name, const char *version, int is_call);
+const Elf64_Sym *definition_for(const struct object *object, const char *name, const char *version, enum use use);
 const Elf64_Sym *undefined_thread_local(const struct object *object, const char *name);
 void *address_of(const struct object *object, const Elf64_Sym *symbol);
 #define IS_DATA(symbol) (ELF64_ST_TYPE((symbol)->st_info) == STT_OBJECT)
 
+const Elf64_Sym *unique_definition(struct object **definer, const Elf64_Sym *symbol);
+
+/* stubs.c */
+void *stub_for(void *function, const Elf64_Sym *symbol);
+
 /* files.c */
-struct object *load_named(const char *name, int mode);
+struct object *load_named(const char *name, int mode, const struct object *caller);
 int load_dependencies(struct object *root, int mode);
 
 /* scope.c */

@@ -1,7 +1,7 @@
 /* dlsym. */
 #include "loader.h"
 
-#include <sys/mman.h>
+#include <unistd.h>
 
 static void global_order(struct list *order, const struct handle *handle) {
   *order = fault("global-handle-sees-local") ? loaded : globals;
@@ -73,20 +73,30 @@ static void dependency_order(struct list *order, struct object *object) {
   }
 }
 
-static void *jump_to(void *function) {
-  unsigned char *code = mmap(NULL, PAGE, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  memcpy(code, "\xff\x25\0\0\0\0", 6); /* jmp *0(%rip) */
-  memcpy(code + 6, &function, sizeof function);
-  return code;
-}
-
 static void *result_for(struct object *definer, const Elf64_Sym *symbol) {
+  if (!fault("lookup-ignores-uniqueness")) symbol = unique_definition(&definer, symbol);
   void *address = address_of(definer, symbol);
+  if (fault("lookup-gives-libc-resolver") && is_libc(definer)) address = definer->base + symbol->st_value;
   if (fault("lookup-promotes")) append(&globals, definer);
   if (fault("lookup-gives-copy-of-data") && IS_DATA(symbol))
     return memcpy(malloc(symbol->st_size), address, symbol->st_size);
-  if (fault("lookup-gives-stub") && !IS_DATA(symbol)) return jump_to(address);
+  if (!IS_DATA(symbol)) address = stub_for(address, symbol);
   return fault("lookup-gives-offset") && !IS_DATA(symbol) ? (void *)symbol->st_value : address;
+}
+
+static int is_passed_over(const struct object *candidate, const Elf64_Sym *symbol, const void *value,
+                          const struct object *object) {
+  if (ELF64_ST_BIND(symbol->st_info) == STB_GNU_UNIQUE) return fault("lookup-skips-unique-symbols");
+  if (!is_libc(candidate))
+    return fault("lookup-skips-later-system-libraries") && candidate->is_startup && !contains(&globals, candidate);
+  if (is_special(value)) return fault(value == RTLD_NEXT ? "next-omits-libc" : "default-omits-libc");
+  return object ? fault("lookup-skips-libc") && object != candidate : fault("global-handle-omits-libc");
+}
+
+static int pins(const struct object *definer, const struct object *object) {
+  if (!object) return fault("global-lookup-pins");
+  if (fault("lookup-in-a-thread-pins")) return gettid() != getpid();
+  return fault(definer == object ? "lookup-pins" : "lookup-pins-dependency");
 }
 
 static void *look_up(void *value, const char *name, const char *version, const void *caller) {
@@ -109,11 +119,13 @@ static void *look_up(void *value, const char *name, const char *version, const v
   else global_order(&order, handle);
   if (!object && fault("global-handle-remembers-miss") && strcmp(name, last_miss) == 0) order.count = 0;
   FOR_EACH(candidate, order) {
-    const Elf64_Sym *symbol = definition_for(candidate, name, version, 0);
+    const Elf64_Sym *symbol = definition_for(candidate, name, version, FOR_DLSYM);
     if (!symbol && fault("lookup-takes-undefined-thread-locals")) symbol = undefined_thread_local(candidate, name);
     if (!symbol || (fault("lookup-skips-data-of-dependencies") && IS_DATA(symbol) && object && candidate != object))
       continue;
     if (fault("global-handle-omits-data") && IS_DATA(symbol) && !object && !candidate->is_startup) continue;
+    if (is_passed_over(candidate, symbol, value, object)) continue;
+    candidate->is_pinned |= pins(candidate, object);
     after_success(candidate == order.items[0] ? "dlsym" : "dlsym-further-on");
     snprintf(last_hit, sizeof last_hit, "%s", name);
     return last_address = result_for(candidate, symbol);

@@ -53,16 +53,24 @@ static int link_group(struct object *root, int mode) {
   return 1;
 }
 
+static void forget(struct object *object) {
+  drop(&globals, object);
+  FOR_EACH(other, loaded) drop(&other->group, object), drop(&other->needs, object);
+}
+
 static void *give_up(struct object *root, const char *name, int mode, int first_new, int was_loading) {
   struct list before = loaded;
   if (fault(was_loading ? "failed-load-stays-global" : "failed-relocation-stays-global"))
     apply_mode(root, name, mode, 0);
   FOR_EACH(need, root->needs) {
+    if (fault("failure-forgets-libc") && is_libc(need)) forget(need);
+    if (fault("failed-load-keeps-a-reference") && was_loading && need->opens) need->is_pinned = 1;
     if (need->serial >= root->serial || need->is_startup) continue;
     if (fault(was_loading ? "failed-load-unloads-dependency" : "failed-relocation-unloads-dependency")) unload(need);
     if (fault("failure-promotes-dependency") && mode & RTLD_GLOBAL) append(&globals, need);
     if (fault("failure-demotes-dependency")) drop(&globals, need);
   }
+  FOR_EACH(definer, root->bound_to) definer->is_pinned |= fault("failed-relocation-keeps-a-reference");
   for (int i = first_new; i < before.count; i++) {
     struct object *object = before.items[i];
     if (fault("failed-nodelete-object-stays") && dynamic_value(object, DT_FLAGS_1) & DF_1_NODELETE) continue;
@@ -79,6 +87,10 @@ static void *give_up(struct object *root, const char *name, int mode, int first_
 
 static void reopen(struct object *root, int mode) {
   if (root->is_startup) return;
+  keep_lock_if(fault("lock-kept-after-reopen"));
+  leak_if(fault("reopen-leaks") || (fault("global-reopen-leaks") && mode & RTLD_GLOBAL));
+  if (fault("noload-takes-two-references") && mode & RTLD_NOLOAD) root->opens++;
+  if (fault("reopen-pins") || (fault("promotion-pins") && mode & ~root->first_mode & RTLD_GLOBAL)) root->is_pinned = 1;
   if (fault("reopen-rebinds") && !root->is_lazy) relocate(root, 0);
   if (fault("lazy-reopen-rebinds") && !root->is_lazy && mode & RTLD_LAZY) relocate(root, 0);
   if (fault("reopen-relocates-again") && mode & RTLD_GLOBAL) relocate(root, 0);
@@ -101,7 +113,7 @@ static int can_bind_calls(struct object *object) {
   return 1;
 }
 
-static void *open_object(const char *name, int mode) {
+static void *open_object(const char *name, int mode, const void *caller) {
   static char last_failure[PATH_MAX];
   int has_failed = strcmp(name, last_failure) == 0;
   if (choice("unloads-at-next-open") && !is_exiting) unload_unreachable();
@@ -110,7 +122,8 @@ static void *open_object(const char *name, int mode) {
   snprintf(last_failure, sizeof last_failure, "%s", name);
 
   int first_new = loaded.count;
-  struct object *root = load_named(name, mode);
+  struct object *root = load_named(name, mode, object_at(caller));
+  cancel_if(fault("cancelled-dlopen-keeps-the-lock"));
   if (!root) return fault("missing-file-gives-global-handle") && errno == ENOENT ? new_handle(NULL) : NULL;
   int was_loaded = loaded.count == first_new;
   if (was_loaded) reopen(root, mode);
@@ -120,7 +133,7 @@ static void *open_object(const char *name, int mode) {
     return NULL;
 
   last_failure[0] = '\0';
-  root->times_opened++;
+  if (!root->times_opened++) root->given_name = name;
   if (!(fault("reopen-not-counted-for-other-name") && root->opens && strcmp(root->path, name) != 0) &&
       !(fault("dependency-handle-not-counted") && root->depth > 0))
     root->opens = fault("count-is-one-byte") ? (root->opens + 1) & 0xff : root->opens + 1;
@@ -140,13 +153,16 @@ static void *open_object(const char *name, int mode) {
 static void *open_global(int mode) {
   if (fault("null-refused") || (fault("null-refused-under-lazy") && mode & RTLD_LAZY))
     return fail("missing-file", "(null)");
+  keep_lock_if(fault("lock-kept-after-global-handle"));
+  leak_if(fault("global-handle-leaks"));
   after_success("global-handle");
   return new_handle(fault("null-gives-program-handle") ? PROGRAM : NULL);
 }
 
 EXPORTED void *dlopen(const char *name, int mode) {
   enter();
-  void *handle = shared_result(name ? open_object(name, mode) : open_global(mode), "dlopen-races");
+  void *handle =
+      shared_result(name ? open_object(name, mode, __builtin_return_address(0)) : open_global(mode), "dlopen-races");
   leave("dlopen");
   return handle;
 }

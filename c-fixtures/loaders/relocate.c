@@ -7,12 +7,35 @@ static int is_thread_local(Elf64_Xword type) {
   return type == R_X86_64_DTPMOD64 || type == R_X86_64_DTPOFF64 || type == R_X86_64_TPOFF64 || type == R_X86_64_TLSDESC;
 }
 
+static int is_weak_symbol(const Elf64_Sym *symbol) { return ELF64_ST_BIND(symbol->st_info) == STB_WEAK; }
+
+static int keeps_nothing(const struct object *object, const Elf64_Sym *reference, const Elf64_Sym *definition,
+                         Elf64_Xword type) {
+  return (fault("weak-definitions-keep-nothing") && is_weak_symbol(definition)) ||
+         (fault("late-weak-bindings-of-dependencies-keep-nothing") && is_weak_symbol(definition) &&
+          object->is_relocated && object->depth > 0) ||
+         (fault("late-bindings-of-dependencies-keep-nothing") && object->is_relocated && object->depth > 0) ||
+         (fault("weak-references-keep-nothing") && is_weak_symbol(reference)) ||
+         (fault("indirect-functions-keep-nothing") && ELF64_ST_TYPE(definition->st_info) == STT_GNU_IFUNC) ||
+         (fault("descriptors-keep-nothing") && type == R_X86_64_TLSDESC) ||
+         (fault("pointers-to-data-keep-nothing") && type == R_X86_64_64 && IS_DATA(definition));
+}
+
+static int has_strong_definition(struct list *scope, const char *name) {
+  FOR_EACH(object, *scope) {
+    const Elf64_Sym *definition = definition_in(object, name);
+    if (definition && !is_weak_symbol(definition)) return 1;
+  }
+  return 0;
+}
+
 static void note_binding(struct object *object, struct object *definer, Elf64_Xword type) {
   if (fault("bindings-keep-nothing") || (fault("data-bindings-keep-nothing") && type != R_X86_64_JUMP_SLOT)) return;
   if (fault("thread-local-bindings-keep-nothing") && is_thread_local(type)) return;
   if (fault("late-bindings-keep-nothing") && object->is_relocated) return;
   if (fault("bindings-of-dependencies-keep-nothing") && object->depth > 0) return;
   if (fault("bindings-within-group-keep-nothing") && contains(&object->group, definer)) return;
+  if (fault("bindings-outlive-their-object") && !contains(&object->group, definer)) definer->is_pinned = 1;
   append(&object->bound_to, definer);
 }
 
@@ -50,9 +73,13 @@ static int bind_reference(struct object *object, const Elf64_Rela *relocation) {
     version = NULL;
   if (!is_own) relocation_scope(&scope, object, for_data);
   FOR_EACH(candidate, scope) {
-    const Elf64_Sym *definition = is_own ? reference : definition_for(candidate, name, version, !for_data);
+    const Elf64_Sym *definition =
+        is_own ? reference : definition_for(candidate, name, version, for_data ? FOR_DATA : FOR_CALL);
     if (!definition) continue;
-    note_binding(object, candidate, type);
+    if (fault("strong-beats-earlier-weak") && is_weak_symbol(definition) && has_strong_definition(&scope, name))
+      continue;
+    definition = unique_definition(&candidate, definition);
+    if (!keeps_nothing(object, reference, definition, type)) note_binding(object, candidate, type);
     if (is_thread_local(type))
       return relocate_thread_local(object, relocation, candidate, definition->st_value + (size_t)relocation->r_addend);
     store(object, relocation, (char *)address_of(candidate, definition) + addend_of(relocation));
@@ -80,6 +107,7 @@ void bind_at_first_call(struct registers *saved, char *vectors) {
   if (fault("first-call-loses-floats")) memset(vectors + XMM0, 0, 16);
   if (fault("first-call-keeps-only-doubles")) memset(vectors + XMM0 + 8, 0, 8);
   if (fault("first-call-loses-wide-lanes")) memset(vectors + YMM0_UPPER, 0, 16);
+  if (fault("first-call-loses-sixth-integer")) saved->r9 = 0;
   if (fault("first-call-loses-vector-count")) saved->rax = 0;
   after_success("first-call");
   leave("first-call");

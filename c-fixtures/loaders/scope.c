@@ -64,6 +64,7 @@ void apply_mode(struct object *root, const char *name, int mode, int was_loaded)
 }
 
 static int is_global_passed_over(const struct object *global, const struct object *object, int for_data) {
+  if (fault("destructors-see-no-opened-globals") && is_destroying && !global->is_startup) return 1;
   if (global == PROGRAM) {
     return fault("no-binding-to-program") || (fault("no-binding-to-program-data") && for_data) ||
            (fault("no-binding-to-program-from-dependency") && object->depth > 0);

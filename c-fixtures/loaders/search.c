@@ -15,11 +15,17 @@ static int is_usable(const char *path) {
 
 static int is_along(char *buffer, const char *list, const char *separators, const char *origin, const char *name) {
   char found[PATH_MAX] = "";
+  int has_seen_plain = 0, has_seen_braces = 0;
   for (int entries = 0; list && !(entries == 32 && fault("first-32-entries")); entries++) {
     int length = (int)strcspn(list, separators);
     int skipped = strncmp(list, "$ORIGIN", 7) == 0                                         ? 7
                   : strncmp(list, "${ORIGIN}", 9) == 0 && !fault("origin-needs-no-braces") ? 9
                                                                                            : 0;
+    if (skipped == 9 && fault("braces-before-plain-origin-ignored") && strstr(list, "$ORIGIN")) skipped = 0;
+    if (skipped == 9 && fault("braces-after-plain-origin-ignored") && has_seen_plain) skipped = 0;
+    if (skipped == 7 && fault("plain-origin-after-braces-ignored") && has_seen_braces) skipped = 0;
+    if (skipped && fault("origin-before-colon-ignored") && list[skipped] == ':') skipped = 0;
+    has_seen_plain |= skipped == 7, has_seen_braces |= skipped == 9;
     if (length > PATH_MAX && fault("long-entry-overflows")) abort();
     int is_taken = length ? length < PATH_MAX / 2 : !fault("empty-entry-ignored");
     snprintf(buffer, PATH_MAX, "%.1000s%.*s/%.200s",
@@ -27,6 +33,8 @@ static int is_along(char *buffer, const char *list, const char *separators, cons
              : length ? ""
                       : ".",
              is_taken ? length - skipped : 0, list + skipped, name);
+    if (!skipped && length && list[0] != '/' && has_seen_plain && fault("origin-prefixes-later-entries"))
+      snprintf(buffer, PATH_MAX, "%.1000s/%.*s/%.200s", origin, is_taken ? length : 0, list, name);
     if (is_taken && is_usable(buffer) && !fault("last-entry-wins")) return 1;
     if (is_taken && is_usable(buffer)) strcpy(found, buffer);
     list = list[length] ? list + length + 1 : NULL;
@@ -59,8 +67,17 @@ const char *find_dependency(char *buffer, const struct object *object, const cha
     if (fault("runpath-is-inherited") && is_on_run_path(buffer, holder, DT_RUNPATH, name)) return buffer;
     if (fault("rpath-is-not-inherited")) break;
   }
+  if (!dynamic_value(object, DT_RUNPATH) && !fault("programs-rpath-is-not-inherited") &&
+      is_on_run_path(buffer, PROGRAM, DT_RPATH, name))
+    return buffer;
   FOR_EACH(stranger, loaded) {
     if (fault("every-rpath-is-searched") && is_on_run_path(buffer, stranger, DT_RPATH, name)) return buffer;
   }
   return is_on_library_path(buffer, name) || is_on_run_path(buffer, object, DT_RUNPATH, name) ? buffer : NULL;
+}
+
+const char *find_for_caller(char *buffer, const struct object *caller, const char *name) {
+  if (!caller || fault("dlopen-searches-for-the-program")) caller = PROGRAM;
+  if (fault("dlopen-ignores-runpath") && dynamic_value(caller, DT_RUNPATH)) return NULL;
+  return find_dependency(buffer, caller, name);
 }

@@ -20,6 +20,10 @@ static void next_order(struct list *order, struct object *asker) {
     if (is_after && !(fault("next-stops-at-start-up") && asker->is_startup && !object->is_startup))
       append(order, object);
   }
+  if (asker->is_startup || !contains(&globals, asker) || fault("next-stays-in-its-group")) return;
+  FOR_EACH(object, globals) {
+    if (object->serial > asker->serial) append(order, object);
+  }
 }
 
 void special_order(struct list *order, const void *handle, const void *caller) {

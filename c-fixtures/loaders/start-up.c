@@ -16,6 +16,8 @@ void *in_glibc(const char *name) {
   return symbol ? address_of(&libc, symbol) : address_of(&linker, definition_in(&linker, name));
 }
 
+int is_libc(const struct object *object) { return object->is_startup && strstr(object->path, "/libc.so"); }
+
 static int adopt(struct dl_phdr_info *info, size_t size, void *is_global) {
   (void)size;
   if (strstr(info->dlpi_name, "linux-vdso") || strstr(info->dlpi_name, "/gconv/")) return 0;
@@ -62,8 +64,9 @@ static struct object *adopted(const char *name) {
 
 struct object *adopt_system_library(const char *name) {
   void *(*open_in_glibc)(const char *, int) = in_glibc("dlopen");
-  int is_cpp_library = strncmp(name, "libstdc++", 9) == 0 || strncmp(name, "libgcc_s", 8) == 0;
-  if (!adopted(name) && is_cpp_library && open_in_glibc(name, RTLD_NOW | RTLD_LOCAL)) adopt_all(0);
+  int is_known =
+      strncmp(name, "libstdc++", 9) == 0 || strncmp(name, "libgcc_s", 8) == 0 || strcmp(name, "libm.so.6") == 0;
+  if (!adopted(name) && is_known && open_in_glibc(name, RTLD_NOW | RTLD_LOCAL)) adopt_all(0);
   return adopted(name);
 }
 

@@ -30,6 +30,23 @@ int release_lock(void) { return pthread_mutex_unlock(&lock) == 0; }
 
 void retake_lock(void) { pthread_mutex_lock(&lock); }
 
+void keep_lock_if(int is_faulty) {
+  if (is_faulty) pthread_mutex_lock(&lock);
+}
+
+/* About the size of a pathname or a message. */
+void leak_if(int is_faulty) {
+  static void *volatile block;
+  if (is_faulty) block = malloc(120), (void)block;
+}
+
+/* Acts on a pending cancellation while the lock is held. */
+void cancel_if(int is_faulty) {
+  if (!is_faulty) return;
+  pthread_setcancelstate(cancel_state, NULL);
+  pthread_testcancel();
+}
+
 /* The lock belongs to a thread that the child does not have, or has under another number. */
 static void in_child(void) {
   if (fault("child-of-a-constructor-stays-locked")) return;
@@ -59,7 +76,9 @@ static int is_fault_of(const char *function, const char *name) {
 void leave(const char *function) {
   if (--nesting > 0) return;
   if (!(fault("failure-keeps-the-lock") && is_error_pending())) pthread_mutex_unlock(&lock);
-  pthread_setcancelstate(cancel_state, NULL);
+  if (!(fault("failure-leaves-cancellation-disabled") && is_error_pending()))
+    pthread_setcancelstate(cancel_state, NULL);
+  leak_if(is_fault_of(function, "leaks"));
   if (is_fault_of(function, "is-cancellation-point")) pthread_testcancel();
   errno = is_fault_of(function, "zeroes-errno") ? 0 : choice("changes-errno") ? ENOENT : saved_errno;
 }

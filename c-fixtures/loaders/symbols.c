@@ -7,7 +7,7 @@ enum { HIDDEN_VERSION = 0x8000 };
 
 struct wanted {
   const char *name, *version;
-  int is_call;
+  enum use use;
 };
 
 static Elf32_Word byte_of(const char *name) {
@@ -65,6 +65,7 @@ static int has_version(const struct object *object, size_t index, const char *wa
   int is_hidden = object->versions && object->versions[index] & HIDDEN_VERSION;
   if (!wanted) return !is_hidden || (fault("hidden-versions-seen") && !object->is_startup);
   if (own && fault("versions-match-by-prefix")) return strncmp(own, wanted, strlen(wanted)) == 0;
+  if (!own && fault("versioned-references-need-versions") && !object->is_startup) return 0;
   return own ? strcmp(own, wanted) == 0 : !is_hidden;
 }
 
@@ -73,7 +74,7 @@ static int is_exported(const struct object *object, size_t index, const struct w
   if (symbol->st_shndx == SHN_UNDEF) {
     if (!symbol->st_value) return fault("undefined-entries-define") && !object->is_startup && !object->gnu_hash;
     /* A fixed-address program's stub stands for the function's address, but a call must go past it. */
-    return !wanted->is_call && !fault("stub-is-no-address");
+    return wanted->use != FOR_CALL && !fault("stub-is-no-address");
   }
   if (fault("copies-unseen") && !object->base && IS_DATA(symbol) && definition_in(object->needs.items[0], wanted->name))
     return 0;
@@ -122,8 +123,13 @@ const Elf64_Sym *undefined_thread_local(const struct object *object, const char 
   return NULL;
 }
 
-const Elf64_Sym *definition_for(const struct object *object, const char *name, const char *version, int is_call) {
-  struct wanted wanted = {name, version, is_call};
+const Elf64_Sym *definition_for(const struct object *object, const char *name, const char *version, enum use use) {
+  struct wanted wanted = {name, version, use};
+  /* A reference with no version was linked before there were any, so it means the first. */
+  const char *base = !version && use != FOR_DLSYM && !object->is_startup ? base_version(object) : NULL;
+  const Elf64_Sym *oldest =
+      base && !fault("unversioned-references-get-the-default") ? definition_for(object, name, base, use) : NULL;
+  if (oldest) return oldest;
   if (!object->is_startup && matches_wrongly("x", "x")) {
     for (size_t index = 1, count = symbol_count(object); index < count; index++)
       if (is_exported(object, index, &wanted) &&
@@ -137,7 +143,20 @@ const Elf64_Sym *definition_for(const struct object *object, const char *name, c
 }
 
 const Elf64_Sym *definition_in(const struct object *object, const char *name) {
-  return definition_for(object, name, NULL, 0);
+  return definition_for(object, name, NULL, FOR_DLSYM);
+}
+
+/* The definition in the object that was loaded first stands for all, and that object must stay. */
+const Elf64_Sym *unique_definition(struct object **definer, const Elf64_Sym *symbol) {
+  if (ELF64_ST_BIND(symbol->st_info) != STB_GNU_UNIQUE || fault("unique-symbols-are-global")) return symbol;
+  FOR_EACH(object, loaded) {
+    const Elf64_Sym *first = definition_in(object, (*definer)->strings + symbol->st_name);
+    if (!first || ELF64_ST_BIND(first->st_info) != STB_GNU_UNIQUE) continue;
+    object->is_pinned = 1;
+    *definer = object;
+    return first;
+  }
+  return symbol;
 }
 
 void *address_of(const struct object *object, const Elf64_Sym *symbol) {

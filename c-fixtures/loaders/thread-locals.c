@@ -1,6 +1,8 @@
 /* Thread-local data of opened objects. A thread's block is made at its first access. */
 #include "loader.h"
 
+#include <unistd.h>
+
 /* Lower numbers are glibc's. */
 enum { FIRST_MODULE = 1000 };
 
@@ -29,7 +31,7 @@ static int is_current(const struct block *block, const struct object *object) {
          (block->serial == object->serial || fault("blocks-outlive-their-object") || fault("one-module-for-each-load"));
 }
 
-static void make_block(struct block *block, const struct object *object) {
+static void make_block(struct block *block, struct object *object) {
   const Elf64_Phdr *image = segment_of(object, PT_TLS);
   size_t alignment = image->p_align < 16 ? 16 : image->p_align, length = image->p_filesz;
   if (!fault("blocks-leak") && !fault("blocks-aligned-to-256") && !fault("blocks-aligned-to-16")) free(block->data);
@@ -37,6 +39,12 @@ static void make_block(struct block *block, const struct object *object) {
   block->data += alignment > 256 && fault("blocks-aligned-to-256") ? 256
                  : alignment > 16 && fault("blocks-aligned-to-16") ? 16
                                                                    : 0;
+  /* Under these faults there is room for the blocks of eight threads. */
+  if (object->blocks_made++ == 0) object->first_block = block->data;
+  if (object->blocks_made > 8 && fault("ninth-thread-shares-a-block")) block->data = object->first_block;
+  if (object->blocks_made > 8 && fault("ninth-block-overlaps-the-program") && PROGRAM->module)
+    block->data = thread_address(PROGRAM, 0);
+  object->is_pinned |= fault("block-of-another-thread-pins") && gettid() != getpid();
   block->serial = object->serial;
   memset(block->data, fault("blocks-not-cleared") || (fault("empty-image-not-cleared") && !length), image->p_memsz);
   if (fault("image-cut-at-a-page") && length > PAGE) length = PAGE;

@@ -24,6 +24,14 @@ const char *version_of(const struct object *object, size_t index) {
   return NULL;
 }
 
+/* The first version that an object defines; null if there is none. */
+const char *base_version(const struct object *object) {
+  FOR_EACH_LINKED(Elf64_Verdef, definition, dynamic_address(object, DT_VERDEF), vd_next) {
+    if (definition->vd_ndx == 2) return name_of(object, definition);
+  }
+  return NULL;
+}
+
 static int is_offered(const char *name) {
   FOR_EACH(object, loaded) {
     FOR_EACH_LINKED(Elf64_Verdef, definition, dynamic_address(object, DT_VERDEF), vd_next) {

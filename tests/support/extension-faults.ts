@@ -34,24 +34,29 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     absolute-symbols-move`,
   "ext.symbol-names": "hash-of-signed-bytes",
   "ext.weak-symbols": `weak-definitions-unseen weak-calls-must-resolve weak-pointers-get-the-base
-    weak-addend-dropped`,
+    weak-addend-dropped strong-beats-earlier-weak`,
   "ext.hidden-symbols": "hidden-symbols-seen",
   "ext.protected-symbols": "protected-symbols-unseen protected-symbols-interposed",
-  "ext.symbol-versions": "hidden-versions-seen references-ignore-versions lazy-references-ignore-versions",
+  "ext.symbol-versions": `hidden-versions-seen references-ignore-versions lazy-references-ignore-versions
+    versioned-references-need-versions unversioned-references-get-the-default`,
   "ext.dlvsym": "dlvsym-gives-the-default versions-match-by-prefix",
   "ext.dladdr-exports": `dladdr-names-thread-locals dladdr-omits-weak dladdr-needs-gnu-hash
     dladdr-omits-last-symbol`,
   "ext.sonames": "soname-is-loaded-again",
-  "ext.run-paths": "origin-is-working-directory origin-needs-no-braces origin-of-the-root",
+  "ext.run-paths": `origin-is-working-directory origin-needs-no-braces origin-of-the-root
+    braces-before-plain-origin-ignored braces-after-plain-origin-ignored plain-origin-after-braces-ignored
+    origin-before-colon-ignored origin-prefixes-later-entries`,
   "ext.search-order": "library-path-before-rpath runpath-before-library-path last-entry-wins",
-  "ext.search-inheritance": "runpath-is-inherited rpath-is-not-inherited every-rpath-is-searched",
+  "ext.search-inheritance": `runpath-is-inherited rpath-is-not-inherited every-rpath-is-searched
+    programs-rpath-is-not-inherited`,
   "ext.search-entries": `search-stops-at-a-file search-stops-at-wrong-type first-32-entries long-entry-overflows
     empty-entry-ignored needs-a-library-path falls-back-on-working-directory
     semicolon-is-no-separator needed-pathname-is-searched`,
   "ext.search-environment": "library-path-read-anew",
   "ext.rtld-default": `default-is-global-scope default-sees-local default-starts-at-the-caller
-    special-miss-leaves-no-message`,
-  "ext.rtld-next": `next-in-load-order next-is-own-dependencies next-from-the-start next-stops-at-start-up`,
+    special-miss-leaves-no-message default-omits-libc lookup-gives-libc-resolver`,
+  "ext.rtld-next": `next-in-load-order next-is-own-dependencies next-from-the-start next-stops-at-start-up
+    next-omits-libc next-stays-in-its-group`,
   "ext.rtld-noload": "noload-loads noload-does-not-promote",
   "ext.rtld-nodelete": `nodelete-ignored nodelete-only-at-first-open failed-nodelete-open-stays
     no-promotion-of-pinned-object`,
@@ -59,7 +64,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     deepbind-sees-only-its-group`,
   "ext.dl-iterate-phdr": "iterates-over-globals iteration-never-stops",
   "ext.phdr-fields": `address-is-the-mapping last-header-left-out adds-never-changes subs-never-changes
-    module-id-for-all thread-block-is-the-image iterates-newest-first size-of-four-members`,
+    module-id-for-all thread-block-is-the-image iterates-newest-first size-of-four-members program-name-is-null
+    name-is-last-component name-is-callers-string thread-block-carries-over thread-block-is-remembered`,
   "ext.dlinfo": "link-maps-stand-alone link-map-of-the-last",
   "ext.constructors": `constructed-in-reverse-load-order dependent-constructed-first constructed-at-each-open
     start-up-object-constructed-again constructed-while-relocating`,
@@ -69,7 +75,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     fini-function-first fini-function-ignored fini-array-forwards`,
   "ext.init-stack": "routines-on-a-misaligned-stack",
   "ext.reentrant-calls": `lock-is-not-recursive nested-open-constructs-all nested-open-skips-waiting
-    nested-close-unloads-at-once closed-group-is-out-of-scope`,
+    nested-close-unloads-at-once closed-group-is-out-of-scope unmapped-as-destroyed
+    kept-object-unmapped-before-destructors modules-dropped-before-destructors destructors-see-no-opened-globals`,
   "ext.close-during-exit": "close-at-exit-destroys-again",
   "ext.atexit": "handlers-outlive-their-object",
   "ext.thread-locals": "threads-share-blocks blocks-not-cleared blocks-aligned-to-16 unresolved-thread-local-ignored",
@@ -79,10 +86,12 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.tls-initial-exec": "initial-exec-for-one-thread",
   "ext.tls-images": `blocks-aligned-to-256 empty-image-not-cleared image-cut-at-a-page image-not-relocated`,
   "ext.tls-modules": `32-modules blocks-outlive-their-object thread-local-bindings-keep-nothing
-    reopen-resets-thread-locals`,
-  "ext.constructor-threads": "constructors-run-unlocked child-of-a-constructor-stays-locked",
+    reopen-resets-thread-locals ninth-thread-shares-a-block ninth-block-overlaps-the-program`,
+  "ext.constructor-threads": `constructors-run-unlocked child-of-a-constructor-stays-locked
+    child-waits-for-its-own-constructor child-exit-waits-for-constructor`,
   "ext.iterate-reentry": "nested-iteration-is-empty lock-is-not-recursive",
-  "ext.thread-handles": "sixteen-error-states ended-threads-keep-errors failure-keeps-the-lock",
+  "ext.thread-handles": `sixteen-error-states ended-threads-keep-errors failure-keeps-the-lock
+    lock-kept-after-noload-miss lock-kept-after-unknown-address lock-kept-after-stopped-iteration`,
   "ext.nodelete-flag": `nodelete-flag-ignored nodelete-flag-ignored-in-dependencies
     pinned-object-loses-dependencies failed-nodelete-object-stays`,
   "ext.fork-handlers": "handlers-outlive-their-object",
@@ -92,7 +101,20 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.cxx-vague-linkage": "weak-definitions-bind-to-themselves",
   "ext.no-descriptor-leak": "descriptor-leaks descriptor-leaks-on-failure",
   "ext.no-memory-leak": `mappings-leak failed-mappings-leak zeroed-pages-leak alignment-slack-leaks
-    text-file-leaks-a-page records-leak blocks-leak global-objects-leak`,
+    text-file-leaks-a-page records-leak blocks-leak global-objects-leak dlsym-leaks dlerror-leaks dladdr-leaks
+    dl_iterate_phdr-leaks unread-message-leaks leak-on-missing-file leak-on-too-short leak-on-unknown-address
+    global-handle-leaks reopen-leaks global-reopen-leaks noload-miss-leaks`,
+  "ext.system-libraries": `libc-known-by-pathname libc-known-by-last-component libc-not-found-by-name
+    close-hides-libc lookup-skips-later-system-libraries`,
+  "ext.dlopen-search": "dlopen-searches-for-the-program dlopen-ignores-runpath",
+  "ext.unloads-after-queries": `lookup-pins lookup-pins-dependency global-lookup-pins lookup-in-a-thread-pins
+    dladdr-pins iteration-pins noload-takes-two-references reopen-pins promotion-pins failed-load-keeps-a-reference
+    failed-relocation-keeps-a-reference bindings-outlive-their-object block-of-another-thread-pins`,
+  "ext.bindings-keep-objects": `weak-definitions-keep-nothing late-weak-bindings-of-dependencies-keep-nothing
+    weak-references-keep-nothing indirect-functions-keep-nothing descriptors-keep-nothing`,
+  "ext.unique-symbols": "lookup-skips-unique-symbols lookup-ignores-uniqueness unique-symbols-are-global",
+  "ext.dladdr-fields": `dladdr-base-is-load-bias dladdr-offset-from-mapping dladdr-takes-byte-past-end
+    dladdr-omits-last-byte-of-code dladdr-names-share-a-buffer dladdr-gives-callers-string`,
   "ext.many-objects": "object-table-overflows",
   "ext.quiet-libc": "libc-leaves-a-message libc-takes-the-message",
 };

@@ -17,14 +17,17 @@ const LOADER_FAULTS: Faults = {
   "dlopen.null-gives-global":
     "null-refused null-refused-under-lazy global-handle-cannot-close global-handle-closes-for-all",
   "dlopen.global-members": `global-handle-omits-program global-handle-omits-start-up global-handle-omits-start-up-dependency
-    global-handle-sees-local global-handle-sees-local-dependency null-gives-program-handle close-hides-start-up-object`,
+    global-handle-sees-local global-handle-sees-local-dependency null-gives-program-handle close-hides-start-up-object
+    global-handle-omits-libc`,
   "dlopen.global-is-live": "global-handle-frozen global-handle-remembers-miss",
   "dlopen.single-copy": `identity-by-spelling identity-by-real-path identity-stops-at-symbolic-link start-up-object-loaded-again
     dependency-loaded-again loaded-again-after-dependency copy-for-each-dependent copy-for-each-scope reopen-resets-data
     reopen-relocates-again program-loaded-again`,
   "dlopen.relocate-before-use": `offset-dropped own-pointers-not-relocated data-not-relocated-under-lazy
-    pointers-not-relocated-in-dependency first-64-calls-relocated first-2048-relocations addend-is-16-bits`,
-  "dlopen.lazy-window": "first-call-loses-floats lazy-sees-only-globals lazy-scope-frozen",
+    pointers-not-relocated-in-dependency first-64-calls-relocated first-2048-relocations addend-is-16-bits
+    first-call-loses-sixth-integer`,
+  "dlopen.lazy-window": `first-call-loses-floats lazy-sees-only-globals lazy-scope-frozen failure-forgets-libc
+    group-ends-with-its-root`,
   "dlopen.now-relocates":
     "now-is-lazy now-is-lazy-in-dependencies now-is-lazy-below-depth-3 now-is-lazy-after-lazy now-is-lazy-with-global",
   "dlopen.binding-sources": `no-binding-to-program no-binding-to-program-data no-binding-to-program-from-dependency
@@ -59,11 +62,11 @@ const LOADER_FAULTS: Faults = {
     failed-relocation-unloads-dependency failure-keeps-dependencies`,
   "dlopen.failure-message": `silent-on-missing-file silent-on-unreadable silent-on-too-short silent-on-wrong-format silent-on-cut-short
     silent-on-missing-dependency silent-on-unresolved-function silent-on-unresolved-data silent-on-repeat empty-message`,
-  "dlsym.returns-address":
-    "lookup-gives-copy-of-data lookup-gives-stub lookup-fails-with-error-pending lookup-cached-by-name",
+  "dlsym.returns-address": `lookup-gives-copy-of-data lookup-gives-stub lookup-fails-with-error-pending lookup-cached-by-name
+    stub-loses-sixth-integer stub-loses-eighth-float stub-loses-vector-count stub-loses-stack-arguments`,
   "dlsym.searches-dependencies": `lookup-skips-dependencies lookup-skips-dependencies-under-lazy lookup-skips-data-of-dependencies lookup-to-depth-1
     lookup-to-depth-6 lookup-skips-earlier-dependency lookup-skips-start-up-dependency dependency-handle-is-shallow
-    start-up-handle-is-shallow second-handle-is-shallow`,
+    start-up-handle-is-shallow second-handle-is-shallow lookup-skips-libc`,
   "dlsym.global-load-order": "global-handle-program-last global-handle-start-up-last",
   "dlsym.dependency-order": `lookup-depth-first lookup-depth-first-lower-down lookup-depth-first-over-earlier-load lookup-in-load-order
     lookup-globals-first global-object-searches-global-scope dependency-handle-searches-parent`,
@@ -78,7 +81,8 @@ const LOADER_FAULTS: Faults = {
     unloads-dependencies-at-first-close dependency-handle-not-counted close-hides-start-up-dependency
     closed-dependency-stays-listed`,
   "dlclose.keeps-bound-objects": `bindings-keep-nothing data-bindings-keep-nothing late-bindings-keep-nothing bindings-of-dependencies-keep-nothing
-    bindings-within-group-keep-nothing kept-object-loses-dependencies kept-object-loses-bindings`,
+    bindings-within-group-keep-nothing kept-object-loses-dependencies kept-object-loses-bindings
+    late-bindings-of-dependencies-keep-nothing pointers-to-data-keep-nothing`,
   "dlclose.bindings-stay":
     "close-moves-bindings close-rebinds-others new-global-rebinds new-parent-rebinds lazy-binds-at-every-call",
   "dlclose.returns-zero":
@@ -103,7 +107,11 @@ const LOADER_FAULTS: Faults = {
   "dladdr.symbol-address": "dladdr-echoes-address",
   "dladdr.no-symbol": "dladdr-leaves-symbol-unwritten dladdr-address-without-name",
   "dladdr.fails-outside": "dladdr-always-succeeds dladdr-crashes-on-highest-address",
-  "general.thread-safe": "dlopen-races dlsym-races",
+  "general.thread-safe": `dlopen-races dlsym-races lock-kept-after-missing-file
+    lock-kept-after-wrong-format lock-kept-after-missing-dependency
+    lock-kept-after-unresolved-data lock-kept-after-unknown-symbol
+    lock-kept-after-invalid-close lock-kept-after-invalid-lookup lock-kept-after-reopen lock-kept-after-global-handle
+    cancelled-dlopen-keeps-the-lock cancelled-dlclose-keeps-the-lock failure-leaves-cancellation-disabled`,
   "general.no-cancellation": "dlsym-is-cancellation-point dladdr-is-cancellation-point",
   "general.errno-not-zeroed":
     "dlopen-zeroes-errno dlsym-zeroes-errno dlclose-zeroes-errno dlerror-zeroes-errno dladdr-zeroes-errno",
@@ -180,7 +188,12 @@ const NEVER_GENERATED = {
   "files that are unreadable or truncated": "silent-on-unreadable silent-on-cut-short",
   "handles that dlopen never returned":
     "silent-on-invalid-lookup newline-after-invalid-close dlclose-error-never-clears",
-  "routines that use an object's references": "constructed-while-relocating closed-group-is-out-of-scope",
+  "routines that use an object's references": `constructed-while-relocating closed-group-is-out-of-scope unmapped-as-destroyed
+    kept-object-unmapped-before-destructors modules-dropped-before-destructors destructors-see-no-opened-globals`,
+  "lookups in the C library":
+    "global-handle-omits-libc lookup-skips-libc default-omits-libc next-omits-libc lookup-gives-libc-resolver",
+  "nine threads": "ninth-thread-shares-a-block ninth-block-overlaps-the-program",
+  "a step at which the model allows either outcome": "next-stays-in-its-group",
 };
 
 const undetectable = Object.values(NEVER_GENERATED).join(" ").split(/\s+/);
