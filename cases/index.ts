@@ -21,6 +21,7 @@ import * as dlopenPathnames from "./dlopen/pathnames.ts";
 import * as dlopenPromotion from "./dlopen/promotion.ts";
 import * as dlopenRelocation from "./dlopen/relocation.ts";
 import * as dlopenSingleCopy from "./dlopen/single-copy.ts";
+import * as dlsymCalls from "./dlsym/calls.ts";
 import * as dlsymFailures from "./dlsym/failures.ts";
 import * as dlsymLookups from "./dlsym/lookups.ts";
 import * as dlsymOrder from "./dlsym/order.ts";
@@ -32,8 +33,11 @@ import * as callers from "./extensions/handles-and-modes/callers.ts";
 import * as defaultAndNext from "./extensions/handles-and-modes/default-and-next.ts";
 import * as modeFlags from "./extensions/handles-and-modes/mode-flags.ts";
 import * as promotedDependencies from "./extensions/handles-and-modes/promoted-dependencies.ts";
+import * as introspectionAddressRanges from "./extensions/introspection/address-ranges.ts";
 import * as introspectionLoadedObjects from "./extensions/introspection/loaded-objects.ts";
 import * as introspectionPhdrInfo from "./extensions/introspection/phdr-info.ts";
+import * as lifetimeAfterQueries from "./extensions/lifetime/after-queries.ts";
+import * as lifetimeBindings from "./extensions/lifetime/bindings.ts";
 import * as lifetimeNodeleteAndHandlers from "./extensions/lifetime/nodelete-and-handlers.ts";
 import * as programsPieAndNonPie from "./extensions/programs/pie-and-non-pie.ts";
 import * as relocationsTypesAndFlags from "./extensions/relocations/types-and-flags.ts";
@@ -43,6 +47,7 @@ import * as resourcesLibcModules from "./extensions/resources/libc-modules.ts";
 import * as resourcesManyObjects from "./extensions/resources/many-objects.ts";
 import * as resourcesMemoryLeaks from "./extensions/resources/memory-leaks.ts";
 import * as searchDirectories from "./extensions/search/directories.ts";
+import * as searchMixedLists from "./extensions/search/mixed-lists.ts";
 import * as searchNeededOrder from "./extensions/search/needed-order.ts";
 import * as searchOriginAndSoname from "./extensions/search/origin-and-soname.ts";
 import * as segmentsMappings from "./extensions/segments/mappings.ts";
@@ -52,8 +57,11 @@ import * as symbolsWeakAndVisibility from "./extensions/symbols/weak-and-visibil
 import * as threadsConstructorsAndHandles from "./extensions/threads/constructors-and-handles.ts";
 import * as tlsAccessModels from "./extensions/tls/access-models.ts";
 import * as tlsBlocks from "./extensions/tls/blocks.ts";
+import * as tlsManyThreads from "./extensions/tls/many-threads.ts";
 import * as tlsVariables from "./extensions/tls/variables.ts";
+import * as generalEarlyReturns from "./general/early-returns.ts";
 import * as generalProcess from "./general/process.ts";
+import * as generalSystemLibraries from "./general/system-libraries.ts";
 import * as generalThreads from "./general/threads.ts";
 import * as headerDeclarations from "./header/declarations.ts";
 import * as headerFunctions from "./header/functions.ts";
@@ -85,6 +93,7 @@ const FILES: Record<string, Scenario[]>[] = [
   dlsymFailures,
   dlsymLookups,
   dlsymOrder,
+  dlsymCalls,
   callers,
   constructorsOrder,
   cppPlugins,
@@ -94,28 +103,35 @@ const FILES: Record<string, Scenario[]>[] = [
   introspectionLoadedObjects,
   modeFlags,
   introspectionPhdrInfo,
+  introspectionAddressRanges,
   programsPieAndNonPie,
   constructorsNestedCalls,
   relocationsTypesAndFlags,
   resourcesFailedLoads,
   searchDirectories,
   searchOriginAndSoname,
+  searchMixedLists,
   segmentsMappings,
   resourcesMemoryLeaks,
   resourcesLibcModules,
   resourcesManyObjects,
   defaultAndNext,
   lifetimeNodeleteAndHandlers,
+  lifetimeAfterQueries,
+  lifetimeBindings,
   symbolsTables,
   symbolsWeakAndVisibility,
   tlsBlocks,
   tlsVariables,
   tlsAccessModels,
+  tlsManyThreads,
   threadsConstructorsAndHandles,
   symbolsVersions,
   buildVariants,
   generalProcess,
   generalThreads,
+  generalEarlyReturns,
+  generalSystemLibraries,
   headerDeclarations,
   headerFunctions,
   headerLaterEditions,

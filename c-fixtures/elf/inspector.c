@@ -17,6 +17,8 @@ const char *name_at(const void *address) {
   return text;
 }
 
+const char *name_at_no_object(void) { return name_at((void *)-1); }
+
 const char *name_at_base(const void *address) {
   PROBE_DL_INFO info;
   if (!dladdr(address, &info)) return "no object";
@@ -39,6 +41,24 @@ const char *names_of_all(const char *path) {
   }
   return "all named";
 }
+
+#elif defined(ITERATE)
+#include <link.h>
+
+static int give_answer(struct dl_phdr_info *object, size_t size, void *answer) {
+  (void)object, (void)size;
+  return *(int *)answer;
+}
+
+static const char *iterate(int answer) {
+  static char text[30];
+  sprintf(text, "returns %d", dl_iterate_phdr(give_answer, &answer));
+  return text;
+}
+
+const char *iterate_over_all(void) { return iterate(0); }
+
+const char *iterate_and_stop(void) { return iterate(1); }
 
 #elif defined(FORK)
 #include <sys/wait.h>

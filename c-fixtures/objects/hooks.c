@@ -25,6 +25,21 @@ __attribute__((constructor)) static void enrol(void) { pthread_atfork(handler, N
 #elif defined(LAST_CALL)
 __attribute__((destructor)) static void call_at_end(void) { journal_event(g()); }
 
+#elif defined(LAST_READ)
+extern STORAGE char VARIABLE[];
+
+__attribute__((destructor)) static void read_at_end(void) { journal_event(VARIABLE); }
+
+#elif defined(LAST_LIBC_CALL)
+#include <stdio.h>
+
+__attribute__((destructor)) static void format_at_end(void) {
+  static volatile int number = 42;
+  char digits[16];
+  sprintf(digits, "%d", number);
+  journal_event(digits);
+}
+
 #elif defined(FIRST_CALL)
 __attribute__((constructor)) static void call_at_start(void) { journal_event(g()); }
 

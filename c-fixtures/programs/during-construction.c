@@ -1,6 +1,7 @@
 /* A second thread, or a fork, meets a dlopen that is in the middle of a constructor. */
 #include <dlfcn.h>
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/time.h>
 #include <sys/wait.h>
@@ -71,10 +72,20 @@ static void start(void *(*work)(void *)) {
   if (pthread_create(&thread, NULL, work, NULL) != 0) probe_lacks("threads");
 }
 
+/* The alarm ends a child that hangs, which would otherwise outlive the probe. */
+static void act_inside_constructor(void) {
+  alarm(3);
+  if (is("child-exits")) exit(0);
+  _exit(!dlopen(is("child-reopens") ? PROBE_LIBRARY("hooked") : PROBE_LIBRARY("top"), MODE));
+}
+
 void while_constructing(probe_function touches, probe_function calls) {
   touch = touches, first_call = calls;
   if (is("forks")) {
     child = fork();
+  } else if (strncmp(task, "child-", 6) == 0) {
+    child = fork();
+    if (child == 0) act_inside_constructor();
   } else if (strncmp(task, "fork-", 5) == 0) {
     announce(CONSTRUCTING);
     await(ANSWERED, LONG_WAIT_MS);
@@ -135,6 +146,10 @@ void probe_run(const char *variant) {
   if (!hooked) probe_end_with_dlerror();
   if (is("forks")) {
     report_child("NULL from one of them");
+    return;
+  }
+  if (strncmp(task, "child-", 6) == 0) {
+    report_child(is("child-exits") ? "exit status 1" : "NULL from dlopen");
     return;
   }
   pthread_join(thread, NULL);

@@ -33,11 +33,48 @@ function boundObjectCase(name: string, how: string, symbol: string, form: "uses"
   });
 }
 
+/** `top` and `other` both need `user`, whose reference is bound to `top`, through which it was loaded. */
+function sharedDependencyCase(name: string, what: string, symbol: string, form: "uses" | "pointsAt") {
+  return scenario(name, {
+    title: `A closed object stays loaded while a dependency that it shares with another is bound to its ${what}`,
+    cites: keeps,
+    objects: {
+      top: { ...DEFINES, needs: ["user"] },
+      other: { needs: ["user"] },
+      user: { [form]: [symbol] },
+      plugin: DEFINES,
+    },
+    alsoLazy: symbol === "f" && form === "uses",
+    steps(t) {
+      const [top, other] = [t.open("top"), t.open("other")];
+      t.binding(other, "user", symbol, form).comesFrom("top").isSetUp();
+      t.close(top);
+      t.open("plugin");
+      t.binding(other, "user", symbol, form).comesFrom("top");
+    },
+  });
+}
+
 export const boundObjects = topic(
   "dlclose/bound",
   boundObjectCase("by-a-call", "a call", "f", "uses"),
   boundObjectCase("by-data", "a data reference", "data", "uses"),
   boundObjectCase("by-a-stored-address", "a pointer in data", "f", "pointsAt"),
+  boundObjectCase("by-a-pointer-to-data", "a pointer to its data", "data", "pointsAt"),
+  sharedDependencyCase("shared-dependency-call", "function", "f", "uses"),
+  sharedDependencyCase("shared-dependency-data", "data", "data", "uses"),
+  sharedDependencyCase("shared-dependency-pointer", "function by a pointer in data", "f", "pointsAt"),
+  scenario("first-call-after-the-first-parent", {
+    title: "A shared dependency can make its first RTLD_LAZY call after the object that brought it in is closed",
+    cites: ["dlopen.lazy-window"],
+    objects: { top: { needs: ["user"] }, other: { needs: ["user"] }, ...USER_WITH_PROVIDER, plugin: DEFINES },
+    steps(t) {
+      const [top, other] = [t.open("top", LAZY_LOCAL), t.open("other", LAZY_LOCAL)];
+      t.close(top);
+      t.open("plugin");
+      t.binding(other, "user", "f").comesFrom("provider");
+    },
+  }),
   scenario("by-a-lazy-call", {
     title: "A closed object stays loaded while another object is lazily bound to it",
     cites: keeps,

@@ -133,8 +133,10 @@ export const removal = topic(
     cites: ["dlclose.removal-optional"],
     objects: { plugin: DEFINES },
     steps(t) {
-      t.close(t.open("plugin", GLOBAL));
-      t.find(t.openGlobal(), "f").records({ found: "still found", null: "no longer found" });
+      const [plugin, global] = [t.open("plugin", GLOBAL), t.openGlobal()];
+      t.find(global, "f").isSetUp();
+      t.close(plugin);
+      t.find(global, "f").records({ found: "still found", null: "no longer found" });
     },
   }),
 );

@@ -33,6 +33,10 @@ export const tlsDescriptorsPaper = inDocument(
   "Thread-Local Storage Descriptors for IA32 and AMD64/EM64T",
   "https://www.fsfla.org/~lxoliva/writeups/TLS/RFC-TLSDESC-x86.txt",
 );
+export const uniqueSymbols = inDocument(
+  "GNU Binutils manual, nm, the symbol type u",
+  "https://sourceware.org/binutils/docs/binutils/nm.html",
+);
 export const initAndFini = gabi(
   "Initialization and Termination Functions",
   "08-dynamic.html#initialization-and-termination-functions",

@@ -12,6 +12,7 @@ import {
   psAbi,
   tlsDescriptorsPaper,
   tlsPaper,
+  uniqueSymbols,
 } from "./documents.ts";
 
 export const LIFETIME_EXTENSIONS = [
@@ -117,7 +118,7 @@ export const LIFETIME_EXTENSIONS = [
     extension(
       "ext.thread-handles",
       manPage("dlerror", 3, "ATTRIBUTES"),
-      "Handles belong to the process, and outlive the thread that opened them. A per-thread dlerror state stays per-thread with many threads.",
+      "Handles belong to the process, and outlive the thread that opened them. A per-thread dlerror state stays per-thread with many threads. No call leaves a lock behind.",
     ),
   ),
   ...area(
@@ -127,6 +128,16 @@ export const LIFETIME_EXTENSIONS = [
       linker("-z nodelete"),
       "Once loaded, an object linked with -z nodelete stays loaded, and so do its dependencies.",
       "An object linked with -z nodelete is not constructed once and destroyed once by exit",
+    ),
+    extension(
+      "ext.bindings-keep-objects",
+      manPage("dlopen", 3, "dlclose"),
+      "A closed object stays loaded while a relocation in another object uses one of its symbols, be it weak, indirect or thread-local.",
+    ),
+    extension(
+      "ext.unloads-after-queries",
+      manPage("dlopen", 3, "dlclose"),
+      "Only open handles, dependents and bindings count as references. A loader that unloads an object at its last dlclose still does so after calls that leave none of those.",
     ),
     extension(
       "ext.fork-handlers",
@@ -162,6 +173,13 @@ export const LIFETIME_EXTENSIONS = [
       "Objects that can bind to each other share one copy of each inline variable and of each type's RTTI.",
       "A C++ inline or template variable has a wrong value in a plugin or the program",
     ),
+    extension(
+      "ext.unique-symbols",
+      uniqueSymbols,
+      "The whole process uses one definition of an STB_GNU_UNIQUE symbol, and dlsym finds it; or else dlopen refuses the object.",
+      "Two plugins do not use one definition of an STB_GNU_UNIQUE variable",
+      "Unique symbols (STB_GNU_UNIQUE)",
+    ),
   ),
   ...area(
     "Resources and failed loads",
@@ -179,7 +197,7 @@ export const LIFETIME_EXTENSIONS = [
     extension(
       "ext.no-memory-leak",
       manPage("dlopen", 3, "dlclose"),
-      "dlopen, whether it succeeds or fails, and dlclose leak no memory. No document says so outright; long-running programs rely on it.",
+      "No dl* call leaks memory, whether it succeeds or fails. No document says so outright; long-running programs rely on it.",
       "The process keeps growing when dlopen of one file is repeated",
     ),
     extension(

@@ -32,7 +32,7 @@ export const SYMBOL_EXTENSIONS = [
     extension(
       "ext.weak-symbols",
       symbolTable,
-      "A weak reference may stay unresolved, and dlsym and relocation find a weak definition.",
+      "A weak reference may stay unresolved, and dlsym and relocation find a weak definition, even if a strong one follows.",
       "A weak symbol resolves to a wrong address",
     ),
     extension("ext.hidden-symbols", symbolTable, "A hidden (STV_HIDDEN) symbol is not visible outside its object."),
@@ -61,6 +61,12 @@ export const SYMBOL_EXTENSIONS = [
       manPage("dladdr", 3, "DESCRIPTION"),
       "dladdr names every exported function and variable of any object, and never a symbol that has no address in the object.",
       "dladdr does not report an exported symbol's name and address",
+    ),
+    extension(
+      "ext.dladdr-fields",
+      manPage("dladdr", 3, "DESCRIPTION"),
+      "Each member of Dl_info is correct for every byte of an object's segments, wherever the object was linked, and stays so while the object is loaded.",
+      "dladdr does not report the right object, pathname, base or symbol for an address",
     ),
   ),
   ...area(
@@ -99,6 +105,16 @@ export const SYMBOL_EXTENSIONS = [
       "ext.search-environment",
       manPage("dlopen", 3, "DESCRIPTION"),
       "The search uses the value that LD_LIBRARY_PATH had when the program started.",
+    ),
+    extension(
+      "ext.dlopen-search",
+      manPage("dlopen", 3, "DESCRIPTION"),
+      "A dlopen that searches LD_LIBRARY_PATH for a name with no slash also searches the run path of the calling object.",
+    ),
+    extension(
+      "ext.system-libraries",
+      manPage("dlopen", 3, "DESCRIPTION"),
+      "The C library and the other system libraries can be opened and searched like any object, and the running C library is never loaded twice.",
     ),
   ),
   ...area(

@@ -121,6 +121,10 @@ const linkageCommon = {
 const counter = cFixture("elf/inline-statics.cc", {}, "c++");
 const unique = cFixture("elf/inline-statics.cc", {}, "unique-symbols");
 
+const uniqueCommon = { cites: ["ext.unique-symbols"], requires: ["interposition"] } as const;
+const uniqueText = cFixture("elf/unique-symbols.cc", {}, "unique-symbols");
+const UNIQUE_TEXT = "_ZN6HolderIiE4textE";
+
 export const vagueLinkage = topic(
   "ext/cpp-linkage",
   elfScenario("cast-in-the-program", {
@@ -169,15 +173,43 @@ export const vagueLinkage = topic(
     },
   }),
   elfScenario("unique-in-two-local-plugins", {
-    ...linkageCommon,
-    title: "Whether two RTLD_LOCAL plugins share an STB_GNU_UNIQUE symbol",
+    ...uniqueCommon,
+    title: "Two RTLD_LOCAL plugins share an STB_GNU_UNIQUE symbol",
     objects: { plugin: unique, copy: { copyOf: "plugin" } },
     steps(t) {
-      t.invoke(t.open("plugin"), "count_inline").returnsString("first");
-      t.invoke(t.open("copy"), "count_inline").records({
-        "text:second": "the plugins share the symbol",
-        "text:first": "each plugin has its own copy",
-      });
+      t.invoke(t.openOrRefuse("plugin"), "count_inline").returnsString("first").isSetUp();
+      t.invoke(t.open("copy"), "count_inline").returnsString("second");
+    },
+  }),
+  elfScenario("unique-through-dlsym", {
+    ...uniqueCommon,
+    title: "dlsym finds an STB_GNU_UNIQUE symbol, at the address that its object uses",
+    violation: "dlsym does not return the STB_GNU_UNIQUE variable that its object uses",
+    objects: { plugin: uniqueText },
+    steps(t) {
+      const plugin = t.openOrRefuse("plugin");
+      t.write(t.read(plugin, UNIQUE_TEXT).returnsString("unique"), "marked");
+      t.invoke(plugin, "read_unique").returnsString("marked");
+    },
+  }),
+  elfScenario("unique-through-the-global-handle", {
+    ...uniqueCommon,
+    title: "dlsym on the global handle finds an RTLD_GLOBAL object's STB_GNU_UNIQUE symbol",
+    violation: "dlsym on the global handle does not return an STB_GNU_UNIQUE variable",
+    objects: { plugin: uniqueText },
+    steps(t) {
+      t.openOrRefuse("plugin", GLOBAL);
+      t.read(t.openGlobal(), UNIQUE_TEXT).returnsString("unique");
+    },
+  }),
+  elfScenario("unique-through-a-second-definer", {
+    ...uniqueCommon,
+    title: "dlsym returns one STB_GNU_UNIQUE variable through the handles of two RTLD_LOCAL plugins that define it",
+    objects: { plugin: uniqueText, copy: { copyOf: "plugin" } },
+    steps(t) {
+      const plugin = t.openOrRefuse("plugin");
+      t.setUp(() => t.write(t.read(plugin, UNIQUE_TEXT).returnsString("unique"), "marked"));
+      t.read(t.open("copy"), UNIQUE_TEXT).returnsString("marked");
     },
   }),
   elfScenario("unique-after-close", {

@@ -92,13 +92,15 @@ export const nextHandle = topic(
     },
   }),
   scenario("later-global", {
-    title: "Whether RTLD_NEXT in an RTLD_GLOBAL plugin finds a later RTLD_GLOBAL object",
+    title: "RTLD_NEXT in an RTLD_GLOBAL plugin finds a later RTLD_GLOBAL object",
+    violation: "From an RTLD_GLOBAL plugin, RTLD_NEXT does not return the definition in a later RTLD_GLOBAL object",
+    note: "The informative APPLICATION USAGE of dlsym in POSIX.1-2001 counts objects opened with RTLD_GLOBAL among the next ones.",
     ...byNext,
     objects: { asker: callsNext, plugin: DEFINES },
     steps(t) {
       const asker = t.open("asker", GLOBAL);
       t.open("plugin", GLOBAL);
-      t.invoke(asker, "ask_for_f").records({ "text:plugin:f": "found", "text:nothing": "not found" });
+      t.invoke(asker, "ask_for_f").returnsString("plugin:f");
     },
   }),
   scenario("miss", {

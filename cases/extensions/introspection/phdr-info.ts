@@ -66,10 +66,12 @@ export const fields = topic(
     checks("the first object from dl_iterate_phdr", "the program with its own headers, and then a return value of 0"),
     { violation: "dl_iterate_phdr does not report the program and its headers first, and then return 0" },
   ),
-  iterateCase("program-name", "Which dlpi_name dl_iterate_phdr reports for the program", (t) =>
-    t
-      .reported("the dlpi_name of the first object from dl_iterate_phdr")
-      .records({ empty: "the empty string", "a name": "a non-empty name", null: "NULL" }),
+  // The Linux manual has the empty string here, and the LSB a pathname.
+  iterateCase(
+    "program-name",
+    "The dlpi_name of the program is a string, which may be empty",
+    (t) => t.reported("the dlpi_name of the first object from dl_iterate_phdr").returns("empty", "a name"),
+    { violation: "The dlpi_name of the program is NULL" },
   ),
   iterateCase(
     "headers",

@@ -72,3 +72,59 @@ export const leaks = topic(
     low: DEFINES_G,
   }),
 );
+
+interface Repeated extends Pick<Definition<never, string>, "requires"> {
+  /** Fewer for a call that takes a handle or reads a file, which is slower. */
+  rounds?: number;
+  other?: ObjectSpec;
+}
+
+/** `name` selects the call in the C program. Any name that it does not know is a dlopen of `other` that fails. */
+function repeatedCallCase(
+  name: string,
+  what: string,
+  { rounds = 20000, requires = [], other = DEFINES_G }: Repeated = {},
+) {
+  const count = rounds.toLocaleString("en");
+  return elfScenario<string>(name, {
+    title: `${count} rounds of ${what} leak no memory`,
+    violation: `The process keeps growing over rounds of ${what}`,
+    cites: ["ext.no-memory-leak"],
+    requires: ["memory-maps", ...requires],
+    program: {
+      source: "programs/growth.c",
+      variant: `${rounds}-${name}`,
+      ...(requires.includes("dl_iterate_phdr") && { macros: { ITERATES: "1" } }),
+    },
+    objects: { top: { defines: ["data_top"], needs: ["provider"] }, provider: DEFINES, other },
+    steps(t) {
+      t.reportedOpen("top").isSetUp();
+      t.reported("the global handle from dlopen(NULL)", "handle").isSetUp();
+      t.reported(`memory use in /proc/self/maps, over ${count} rounds of ${what}`, "level");
+    },
+  });
+}
+
+const rounds = 4000;
+
+export const leaksOfOtherCalls = topic(
+  "ext/growth",
+  repeatedCallCase("dlsym", "a dlsym that succeeds"),
+  repeatedCallCase("dlsym-miss", "a failed dlsym whose message is never read"),
+  repeatedCallCase("dlerror", "a failed dlsym and dlerror"),
+  repeatedCallCase("dladdr", "a dladdr that succeeds", { requires: ["dladdr"] }),
+  repeatedCallCase("dladdr-miss", "a dladdr that finds no object", { requires: ["dladdr"] }),
+  repeatedCallCase("dl-iterate-phdr", "dl_iterate_phdr", { requires: ["dl_iterate_phdr"] }),
+  repeatedCallCase("global-handle", "dlopen and dlclose of the global handle", { rounds }),
+  repeatedCallCase("reopen", "dlopen and dlclose of an open object", { rounds }),
+  repeatedCallCase("reopen-global", "dlopen with RTLD_GLOBAL and dlclose of an open object", { rounds }),
+  repeatedCallCase("noload", "dlopen with RTLD_NOLOAD and dlclose", { rounds, requires: ["RTLD_NOLOAD"] }),
+  repeatedCallCase("noload-miss", "a failed dlopen with RTLD_NOLOAD", { rounds, requires: ["RTLD_NOLOAD"] }),
+  repeatedCallCase("missing-file", "failing to open a missing file", { rounds, other: { damage: "missing" } }),
+  repeatedCallCase("empty-file", "failing to open an empty file", { rounds, other: { damage: "empty" } }),
+  repeatedCallCase("directory", "failing to open a directory", { rounds, other: { damage: "directory" } }),
+  memoryLeakCase("unresolved-function", "failing to bind a dependency's call", "null", {
+    top: { needs: ["low"] },
+    low: { uses: ["absent"] },
+  }),
+);

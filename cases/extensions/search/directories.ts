@@ -140,16 +140,6 @@ export const searchInheritance = topic(
     before: (t) => t.openAbsolute("libtop.so"),
     winner: null,
   }),
-  elfScenario("callers-run-path", {
-    title: "Whether a plugin's dlopen of a name with no slash searches the plugin's own run path",
-    cites: [inheritance],
-    objects: { opener: { ...helperLibrary(), runPath: "$ORIGIN/own" }, provider: providerIn("own") },
-    steps: (t) =>
-      t.invoke(t.openAbsolute("libopener.so"), "open_by_name", "libprovider.so").records({
-        "text:provider:data": "the plugin's run path is searched",
-        "text:not found": "the plugin's run path is not searched",
-      }),
-  }),
 );
 
 const entries = "ext.search-entries";

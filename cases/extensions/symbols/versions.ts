@@ -122,24 +122,20 @@ export const versions = topic(
   }),
   elfScenario("unversioned-rival", {
     cites: ["ext.symbol-versions"],
-    title: "Whether a versioned reference binds to an unversioned definition in an earlier RTLD_GLOBAL object",
+    title: "A versioned reference binds to an unversioned definition in an earlier RTLD_GLOBAL object",
     objects: { user: versionedUser, provider: linkedAgainst("NEW"), rival: { defines: ["versioned"] } },
+    requires: ["interposition"],
     steps(t) {
       t.open("rival", GLOBAL);
-      t.binding(t.open("user"), "user", "versioned").records(
-        { "text:new": "binds to the versioned definition" },
-        { rival: "binds to the unversioned definition" },
-      );
+      t.binding(t.open("user"), "user", "versioned").comesFrom("rival");
     },
   }),
   elfScenario("unversioned-reference", {
-    cites: ["ext.symbol-versions"],
-    title: "Which version an unversioned reference binds to",
+    ...versionsCommon,
+    title: "An unversioned reference binds to the base version, which is the oldest",
+    violation: "An unversioned reference does not bind to the base version of a symbol",
     objects: { user: versionedUser, provider: { ...provider, linkedAs: { defines: ["versioned"] } } },
-    steps: (t) =>
-      t
-        .binding(t.open("user"), "user", "versioned")
-        .records({ "text:old": "the oldest version", "text:new": "the default version" }),
+    steps: (t) => t.binding(t.open("user"), "user", "versioned").returnsString("old"),
   }),
   ...(["DEFAULT", "NEXT"] as const).flatMap((handle) => {
     const asker = (macros = {}) => ({

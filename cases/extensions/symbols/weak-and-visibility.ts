@@ -47,16 +47,14 @@ export const linkage = topic(
     },
   }),
   scenario("weak-before-strong", {
-    title: "Whether an earlier weak definition wins over a later strong one",
+    title: "An earlier weak definition wins over a later strong one",
     ...weak,
     objects: { plugin: withLinkage("weak"), rival, user: { uses: ["special"] } },
     steps(t) {
       t.open("plugin", GLOBAL);
       t.open("rival", GLOBAL);
-      t.binding(t.open("user"), "user", "special").records(
-        { "text:special": "the earlier, weak definition" },
-        { rival: "the later, strong definition" },
-      );
+      t.binding(t.open("user"), "user", "special").returnsString("special");
+      t.invoke(t.openGlobal(), "special").returnsString("special");
     },
   }),
   scenario("hidden-not-found", {

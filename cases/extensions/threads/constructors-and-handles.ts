@@ -62,6 +62,18 @@ function secondOpenerCase(variant: string, what: string, file: string) {
   );
 }
 
+function forkedChildCase(variant: string, what: string) {
+  return duringConstructorCase(
+    variant,
+    `A child that a constructor forks can ${what}, from inside that constructor`,
+    (t) => {
+      t.reportedOpen("hooked", LOCAL, "dlopen of libhooked.so, whose constructor calls fork");
+      t.checked(`the end of a child that tries to ${what}, with an alarm set for three seconds`, "exit status 0");
+    },
+    `A child that a constructor forks cannot ${what}`,
+  );
+}
+
 export const constructorsAndThreads = topic(
   "ext/during-construction",
   duringConstructorCase("join", "A constructor can start a thread, and wait for it", (t) => {
@@ -84,6 +96,9 @@ export const constructorsAndThreads = topic(
     },
     "dlopen does not succeed in a child that a constructor forks",
   ),
+  forkedChildCase("child-reopens", "open the object under construction"),
+  forkedChildCase("child-opens-a-dependent", "open an object that depends on the one under construction"),
+  forkedChildCase("child-exits", "call exit"),
   duringConstructorCase(
     "fork-and-exit",
     "A fork while another thread is in a constructor disturbs neither that thread's dlopen nor the child",

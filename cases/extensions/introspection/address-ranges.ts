@@ -1,0 +1,119 @@
+// Every field from dladdr, at the edges of an object; and the names and TLS blocks from dl_iterate_phdr.
+import {
+  type BuildVariant,
+  cFixture,
+  DEFINES,
+  type Definition,
+  elfScenario,
+  type RequirementId,
+  type StepList,
+  topic,
+} from "../common.ts";
+
+type Parts = Pick<Definition<RequirementId, string>, "title" | "cites" | "violation">;
+interface Layout {
+  builtWith?: BuildVariant[];
+  isAtStartUp?: boolean;
+}
+
+function rangeCase(name: string, variant: string, parts: Parts, steps: (t: StepList) => void, layout: Layout = {}) {
+  const plugin = { ...cFixture("objects/landmarks.c", {}, ...(layout.builtWith ?? [])), file: "one/libplugin.so" };
+  return elfScenario<string>(name, {
+    ...parts,
+    requires: ["dladdr", "dl_iterate_phdr"],
+    program: { source: "programs/address-ranges.c", variant, ...(layout.isAtStartUp && { needs: ["plugin"] }) },
+    ...(layout.isAtStartUp && { libraryPath: "one" }),
+    objects: { plugin, other: DEFINES },
+    steps(t) {
+      t.reportedOpen("plugin").isSetUp();
+      steps(t);
+    },
+  });
+}
+
+const cites = ["ext.dladdr-fields"] as const;
+const PATHNAME = "a pathname of one/libplugin.so";
+const SYMBOL_EDGES = ["function_first", "data_first", "data_first + 63", "data_zeroed", "data_zeroed + 8191"];
+
+function edgesCase(name: string, what: string, layout?: Layout) {
+  const title = `Every field from dladdr is right at the edges of the segments and symbols of ${what}`;
+  const steps = (t: StepList) => {
+    t.checked("dli_fname from dladdr(data_first)", PATHNAME);
+    t.checked("dli_fbase from dladdr(data_first)", "the address of the object's first page");
+    t.checked("dladdr of the first and the last byte of each PT_LOAD segment", "the object");
+    t.checked("dladdr of the bytes just outside the object's pages", "another object, or 0");
+    for (const place of SYMBOL_EDGES)
+      t.checked(`dli_sname and dli_saddr from dladdr(${place})`, "the symbol's name and address");
+  };
+  return rangeCase(name, "edges", { title, cites }, steps, layout);
+}
+
+export const dladdrFields = topic(
+  "ext/dladdr",
+  edgesCase("edges", "an ordinary library"),
+  edgesCase("link-address", "a library linked at a nonzero base address", { builtWith: ["link-address"] }),
+  edgesCase("link-address-at-start-up", "a start-up library linked at a nonzero base address", {
+    builtWith: ["link-address"],
+    isAtStartUp: true,
+  }),
+  edgesCase("shared-code-segment", "a library whose headers and code share a segment", {
+    builtWith: ["shared-code-segment"],
+  }),
+  rangeCase(
+    "strings-outlast-a-call",
+    "strings",
+    { title: "The strings from dladdr are intact after a dlopen and a dladdr for another object", cites },
+    (t) => {
+      t.reportedOpen("other").isSetUp();
+      t.checked("dli_fname from dladdr(data_first), after a second dladdr", PATHNAME);
+      t.reported("dli_sname from dladdr(data_first), after a second dladdr").returnsString("data_first");
+    },
+  ),
+  rangeCase(
+    "pathname-buffer-reused",
+    "reused",
+    { title: "dli_fname is right after the caller overwrites the string that it gave to dlopen", cites },
+    (t) => t.checked("dli_fname from dladdr(data_first)", PATHNAME),
+  ),
+);
+
+const ofName = { cites: ["ext.phdr-fields"], violation: "dlpi_name is not a pathname of the object" } as const;
+const checkName = (t: StepList) => t.checked("dlpi_name of the object that contains data_first", PATHNAME);
+
+const threadBlocks = (variant: string) =>
+  ({
+    cites: ["ext.phdr-fields"],
+    requires: ["dl_iterate_phdr", "phdr-counters", "thread-locals", "threads"],
+    program: { source: "programs/thread-blocks.c", variant },
+    objects: { locals: cFixture("objects/thread-locals.c"), plugin: DEFINES },
+  }) as const;
+
+export const iterateFields = topic(
+  "ext/iterate",
+  rangeCase("name", "dlpi-name", { ...ofName, title: "dlpi_name is a pathname of an opened object" }, checkName),
+  rangeCase(
+    "name-buffer-reused",
+    "dlpi-name-reused",
+    { ...ofName, title: "dlpi_name is right after the caller overwrites the string that it gave to dlopen" },
+    checkName,
+  ),
+  elfScenario("block-of-a-second-thread", {
+    ...threadBlocks("second-thread"),
+    title: "In a second thread, dlpi_tls_data points to that thread's own TLS block",
+    violation: "dlpi_tls_data and PT_TLS do not describe the calling thread's TLS block",
+    steps(t) {
+      t.setUp(() => [t.reportedOpen("locals"), t.reportedOpen("plugin")]);
+      for (const thread of ["the main thread", "a second thread"])
+        t.checked(`the TLS block at dlpi_tls_data of liblocals.so, in ${thread}`, "one that contains thread_value");
+    },
+  }),
+  elfScenario("no-block-without-tls", {
+    ...threadBlocks("without-tls"),
+    title: "dlpi_tls_data is NULL for an object without TLS that follows one with TLS",
+    violation: "dlpi_tls_data is not NULL for an object without TLS",
+    steps(t) {
+      t.setUp(() => [t.reportedOpen("locals"), t.reportedOpen("plugin")]);
+      t.checked("dlpi_tls_data of libplugin.so", "NULL");
+    },
+  }),
+);

@@ -1,0 +1,157 @@
+// Run paths whose entries have different forms, and the search for a name with no slash that is given to dlopen.
+import {
+  type BuildVariant,
+  DEFINES,
+  DEFINES_G,
+  elfScenario,
+  helperLibrary,
+  type StepList,
+  topic,
+  USES,
+} from "../common.ts";
+
+// biome-ignore lint/suspicious/noTemplateCurlyInString: the loader's own syntax
+const BRACED = "${ORIGIN}";
+const TAGS = ["rpath", "runpath"] as const;
+const providerIn = (directory: string) => ({ ...DEFINES, file: `${directory}/libprovider.so` });
+
+/** The dependency is in `directory`. `rival` is where a loader that misreads the list would look. */
+function listCase(
+  name: string,
+  what: string,
+  runPath: string,
+  directory: string,
+  rival: string,
+  ...builtWith: BuildVariant[]
+) {
+  return elfScenario(name, {
+    title: `A dependency is found through ${what}`,
+    cites: ["ext.run-paths"],
+    objects: {
+      user: { ...USES, file: "one/libuser.so", needs: ["provider"], runPath, builtWith },
+      provider: providerIn(directory),
+      rival: providerIn(rival),
+    },
+    steps: (t) => t.binding(t.openAbsolute("one/libuser.so").decides(), "user", "f").comesFrom("provider").decides(),
+  });
+}
+
+export const mixedLists = topic(
+  "ext/run-path",
+  ...TAGS.map((tag) =>
+    listCase(
+      `braces-then-plain-in-${tag}`,
+      `a DT_${tag.toUpperCase()} entry with ORIGIN in braces, before an entry without braces`,
+      `${BRACED}/sub:$ORIGIN/x`,
+      "one/sub",
+      "sub",
+      tag,
+    ),
+  ),
+  listCase(
+    "plain-then-braces",
+    "an entry with ORIGIN in braces, after an entry without braces",
+    `$ORIGIN/x:${BRACED}/sub`,
+    "one/sub",
+    "sub",
+  ),
+  listCase(
+    "plain-after-braces",
+    "an entry without braces, after an entry with ORIGIN in braces",
+    `${BRACED}/x:$ORIGIN/sub`,
+    "one/sub",
+    "sub",
+  ),
+  listCase(
+    "among-other-forms",
+    "a $ORIGIN entry between absolute and relative entries",
+    "/nowhere:x:$ORIGIN/sub:/elsewhere:y",
+    "one/sub",
+    "sub",
+  ),
+  listCase("relative-after-origin", "a relative entry after a $ORIGIN entry", "$ORIGIN/x:sub", "sub", "one/sub"),
+  listCase(
+    "origin-alone-then-more",
+    "$ORIGIN by itself, before another entry",
+    `$ORIGIN:${BRACED}/sub`,
+    "one",
+    "one/sub",
+  ),
+  listCase(
+    "origin-alone-at-the-end",
+    "ORIGIN in braces by itself, as the last entry",
+    `$ORIGIN/x:${BRACED}`,
+    "one",
+    "sub",
+  ),
+  elfScenario("an-entry-for-each-dependency", {
+    title: "Each of three dependencies is found through a run path entry of a different form",
+    cites: ["ext.run-paths"],
+    objects: {
+      user: {
+        uses: ["f", "g", "h"],
+        needs: ["right", "provider", "left"],
+        file: "one/libuser.so",
+        runPath: `${BRACED}/a:b:$ORIGIN/../c`,
+      },
+      left: { ...DEFINES_G, file: "one/a/libleft.so" },
+      provider: providerIn("b"),
+      right: { defines: ["h"], file: "c/libright.so" },
+    },
+    steps: (t) =>
+      t.deciding(() => {
+        const user = t.openAbsolute("one/libuser.so");
+        t.binding(user, "user", "f").comesFrom("provider");
+        t.binding(user, "user", "g").comesFrom("left");
+        t.binding(user, "user", "h").comesFrom("right");
+      }),
+  }),
+);
+
+/** The program is not in the case's directory, so only a relative entry can lead there. A static program has no run path. */
+const PROGRAM_LIST = `${BRACED}/x:/nowhere:$ORIGIN/y:./sub:$ORIGIN/z`;
+
+const withControl = { cites: ["ext.dlopen-search"], requires: ["library-path"], libraryPath: "search" } as const;
+const CONTROL = { control: { ...DEFINES_G, file: "search/libcontrol.so" } };
+
+/** POSIX lets a loader search in its own way. One that ignores LD_LIBRARY_PATH does not follow dlopen(3) at all. */
+const searchesLibraryPath = (t: StepList) => t.openPath("libcontrol.so").returnsAnything().isSetUp();
+
+export const runPathsOfCallers = topic(
+  "ext/search",
+  elfScenario<string>("callers-run-path", {
+    ...withControl,
+    title: "A plugin's dlopen of a name with no slash searches the plugin's own run path",
+    violation: "A plugin's dlopen of a name with no slash does not load the file in the plugin's run path",
+    objects: { opener: { ...helperLibrary(), runPath: "$ORIGIN/own" }, provider: providerIn("own"), ...CONTROL },
+    steps(t) {
+      const control = searchesLibraryPath(t);
+      t.invoke(t.openAbsolute("libopener.so"), "open_by_name", "libprovider.so")
+        .returnsString("provider:data")
+        .provided(control, "handle")
+        .decides();
+    },
+  }),
+  ...TAGS.map((tag) =>
+    elfScenario<string>(`programs-${tag}`, {
+      ...withControl,
+      title: `The program's dlopen of a name with no slash searches each entry of the program's DT_${tag.toUpperCase()}`,
+      requires: ["library-path", "startup-libraries"],
+      program: { runPath: PROGRAM_LIST, builtWith: [tag] },
+      objects: { provider: providerIn("sub"), ...CONTROL },
+      steps(t) {
+        const control = searchesLibraryPath(t);
+        const provider = t.openPath("libprovider.so").provided(control, "handle").decides();
+        t.lookup(provider, "f").comesFrom("provider").provided(control, "handle").decides();
+      },
+    }),
+  ),
+  elfScenario("programs-rpath-is-inherited", {
+    title: "Each entry of the program's DT_RPATH is searched for a plugin's dependency",
+    cites: ["ext.search-inheritance"],
+    requires: ["startup-libraries"],
+    program: { runPath: PROGRAM_LIST, builtWith: ["rpath"] },
+    objects: { user: { ...USES, needs: ["provider"], runPath: "" }, provider: providerIn("sub") },
+    steps: (t) => t.binding(t.openAbsolute("libuser.so").decides(), "user", "f").comesFrom("provider").decides(),
+  }),
+);

@@ -1,0 +1,182 @@
+// The C library and other system libraries: as start-up objects, as dependencies, and opened by name or by pathname.
+import { cFixture, elfScenario, LAZY_LOCAL, type StepList, scenario, topic } from "../extensions/common.ts";
+
+const program = (variant: string, macros?: Record<string, string>) =>
+  ({
+    program: { source: "programs/system-libraries.c", variant, ...(macros && { macros }) },
+    objects: { plugin: cFixture("objects/libc-addresses.c") },
+  }) as const;
+
+/** The control: it has the outcome "shared" only where the C library is a shared object that exports `symbol`. */
+const isShared = (t: StepList<"plugin">, symbol: string) =>
+  t.reported(`whether the program and libplugin.so share one ${symbol}`).returnsAnything().isSetUp();
+
+function callsLibc(t: StepList<"plugin">, handle: string): void {
+  const sharesGetpid = isShared(t, "getpid");
+  t.checked(`dlsym(${handle}, "getpid")()`, "the process id").provided(sharesGetpid, "shared");
+  const sharesStrlen = isShared(t, "strlen");
+  t.reported(`dlsym(${handle}, "strlen")("seven..")`, "7").provided(sharesStrlen, "shared");
+}
+
+const violation = (handle: string) => `dlsym with ${handle} does not return a working function of the C library`;
+
+export const libcLookups = topic(
+  "dlsym/c-library",
+  scenario("global-handle", {
+    title: "dlsym on the global handle finds the functions of a shared C library",
+    violation: violation("the global handle"),
+    cites: ["dlopen.global-members"],
+    ...program("global-handle"),
+    steps(t) {
+      t.reportedOpen("plugin");
+      t.reported("the global handle from dlopen(NULL)", "handle").isSetUp();
+      callsLibc(t, "global");
+    },
+  }),
+  scenario("as-a-dependency", {
+    title: "dlsym finds the functions of the C library through the handle of an object that depends on it",
+    violation: violation("the handle of a dependent object"),
+    cites: ["dlsym.searches-dependencies"],
+    ...program("own-handle"),
+    steps(t) {
+      t.reportedOpen("plugin");
+      callsLibc(t, "plugin");
+    },
+  }),
+);
+
+const FORMATS = cFixture("objects/uses-libc.c");
+const FAILING = {
+  unloadable: { ...FORMATS, needs: ["absent"] },
+  unrelocatable: { ...FORMATS, uses: ["data_absent"] },
+  deep: { ...FORMATS, needs: ["unloadable"] },
+  absent: { damage: "missing" },
+} as const;
+
+/** Each of these objects needs the C library. There are several rounds, in case a count of its users runs down. */
+function failToLoad(t: StepList): void {
+  for (let round = 0; round < 3; round++)
+    for (const object of ["unloadable", "deep", "unrelocatable"]) t.open(object).returnsAnything().isSetUp();
+}
+
+const afterFailures = { violation: "After failed calls to dlopen, a call to the C library returns a wrong result" };
+
+export const libcAfterFailures = topic(
+  "dlopen/after-failure",
+  scenario<string>("first-call-to-the-c-library", {
+    ...afterFailures,
+    title: "An RTLD_LAZY object can make its first call to the C library after dlopen has failed for other objects",
+    cites: ["dlopen.lazy-window"],
+    objects: { plugin: FORMATS, ...FAILING },
+    steps(t) {
+      const plugin = t.open("plugin", LAZY_LOCAL);
+      failToLoad(t);
+      t.invoke(plugin, "format_number").returnsString("42");
+    },
+  }),
+  scenario<string>("program-calls-the-c-library", {
+    ...afterFailures,
+    title: "The program can make its first call to a function of the C library after dlopen has failed",
+    cites: ["dlopen.fails-loading"],
+    program: { helper: "objects/rare-libc-call.c" },
+    objects: FAILING,
+    steps(t) {
+      const global = t.openGlobal();
+      failToLoad(t);
+      t.invoke(global, "find_last_word").returnsString("word");
+    },
+  }),
+  scenario<string>("new-object-binds-to-the-c-library", {
+    ...afterFailures,
+    title: "An object binds to the C library after dlopen has failed for other objects",
+    cites: ["dlopen.binding-sources"],
+    objects: { plugin: FORMATS, ...FAILING },
+    steps(t) {
+      failToLoad(t);
+      t.invoke(t.open("plugin").decides(), "format_number").returnsString("42").decides();
+    },
+  }),
+);
+
+const cites = ["ext.system-libraries"] as const;
+const SAME_COPY = "the number that the program's own rand() returns for that seed";
+const NO_SAME_COPY = "dlopen of the C library does not return the copy that the program is using";
+
+function otherPathnameCase(name: string, how: string) {
+  return elfScenario(name, {
+    title: `dlopen of the running C library's file ${how} loads no second copy`,
+    violation: NO_SAME_COPY,
+    cites,
+    requires: ["dladdr"],
+    ...program(name),
+    steps(t) {
+      t.reportedOpen("plugin").isSetUp();
+      const control = t
+        .reported("whether the C library is shared, and dladdr names its file")
+        .returnsAnything()
+        .isSetUp();
+      t.checked(`rand() from the C library, opened ${how}, after srand()`, SAME_COPY).provided(control, "a pathname");
+    },
+  });
+}
+
+export const systemLibraries = topic(
+  "ext/system-libraries",
+  ...(["DEFAULT", "NEXT"] as const).map((name) =>
+    elfScenario(`rtld-${name.toLowerCase()}`, {
+      title: `From the program, dlsym with RTLD_${name} finds the functions of a shared C library`,
+      violation: violation(`RTLD_${name}`),
+      cites: [name === "NEXT" ? "ext.rtld-next" : "ext.rtld-default"],
+      requires: [`RTLD_${name}`],
+      ...program("special-handle", { SPECIAL_HANDLE: `RTLD_${name}` }),
+      steps(t) {
+        t.reportedOpen("plugin").isSetUp();
+        callsLibc(t, `RTLD_${name}`);
+      },
+    }),
+  ),
+  elfScenario("by-name", {
+    title: "dlopen of the C library by its DT_NEEDED name returns the copy that the program is using",
+    violation: NO_SAME_COPY,
+    cites,
+    ...program("by-name"),
+    steps(t) {
+      t.reportedOpen("plugin").isSetUp();
+      const control = isShared(t, "getpid");
+      t.checked("rand() from the C library, opened by name, after srand()", SAME_COPY).provided(control, "shared");
+    },
+  }),
+  elfScenario("closed", {
+    title: "The C library stays in the global scope after it is opened by name and closed",
+    violation: "After dlopen and dlclose of the C library, the global handle does not give a working getpid",
+    cites,
+    ...program("closed"),
+    steps(t) {
+      t.reportedOpen("plugin").isSetUp();
+      const control = isShared(t, "getpid");
+      t.checked('dlsym(global, "getpid")(), after dlclose of the C library', "the process id").provided(
+        control,
+        "shared",
+      );
+    },
+  }),
+  otherPathnameCase("other-spelling", "by another spelling of its pathname"),
+  otherPathnameCase("through-a-link", "through a link with another name"),
+  elfScenario("mathematics", {
+    title: "If dlopen finds the mathematics library by name, dlsym finds its functions",
+    violation: "dlsym does not return a working function of the mathematics library",
+    cites,
+    ...program("mathematics"),
+    steps(t) {
+      t.reportedOpen("plugin").isSetUp();
+      const libm = t.reported("dlopen of libm.so, with or without a version").returnsAnything().isSetUp();
+      t.reported('dlsym(libm, "scalbn")(1.5, 4)', "24").provided(libm, "handle");
+    },
+  }),
+  elfScenario("cpp-runtime", {
+    title: "dlsym finds the C++ runtime's functions through the handle of a plugin that brought the runtime in",
+    cites,
+    objects: { plugin: cFixture("elf/exceptions.cc", {}, "c++-runtime") },
+    steps: (t) => t.find(t.open("plugin"), "__cxa_throw").decides(),
+  }),
+);
