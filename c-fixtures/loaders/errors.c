@@ -67,14 +67,15 @@ void after_success(const char *function) {
 
 static char *take_message(void) {
   static int calls;
-  static __thread char *handed_out;
+  static __thread char *handed_out, *spoilt;
   if (calls++ == 0 && fault("message-at-start") && !is_error_pending()) return "no error yet";
   if (fault("every-thread-sees-errors") && !own.unread && shared.unread--) return shared.message;
   if (!is_error_pending()) return fault("empty-string-for-none") ? "" : NULL;
   if (!fault("never-clears") && !(fault("dlclose-error-never-clears") && strstr(buffer(), "invalid-close")))
     state()->unread--;
   if (!choice("fresh-message-buffer")) return buffer();
-  if (handed_out) memset(handed_out, '#', strlen(handed_out));
+  free(spoilt);
+  spoilt = handed_out ? memset(handed_out, '#', strlen(handed_out)) : NULL;
   return handed_out = strdup(buffer());
 }
 

@@ -64,17 +64,17 @@ static int bind_reference(struct object *object, const Elf64_Rela *relocation) {
   const Elf64_Sym *reference = &object->symbols[index];
   const char *name = object->strings + reference->st_name, *version = version_of(object, index);
   int for_data = type != R_X86_64_JUMP_SLOT, is_own = is_bound_to_itself(object, reference);
+  enum use use = for_data ? FOR_DATA : FOR_CALL;
   struct list scope = {{object}, 1};
   if (strcmp(name, "__tls_get_addr") == 0) return store(object, relocation, own_tls_get_addr), 1;
   /* An object tells the libc through this that its atexit and fork handlers must go. */
   if (strcmp(name, "__cxa_finalize") == 0 && fault("handlers-outlive-their-object"))
     return store(object, relocation, NULL), 1;
   if (fault("references-ignore-versions") || (fault("lazy-references-ignore-versions") && object->is_relocated))
-    version = NULL;
+    version = NULL, use = FOR_DLSYM;
   if (!is_own) relocation_scope(&scope, object, for_data);
   FOR_EACH(candidate, scope) {
-    const Elf64_Sym *definition =
-        is_own ? reference : definition_for(candidate, name, version, for_data ? FOR_DATA : FOR_CALL);
+    const Elf64_Sym *definition = is_own ? reference : definition_for(candidate, name, version, use);
     if (!definition) continue;
     if (fault("strong-beats-earlier-weak") && is_weak_symbol(definition) && has_strong_definition(&scope, name))
       continue;
