@@ -38,6 +38,8 @@ void *fail(const char *kind, const char *subject) {
   static char previous[sizeof shared.message];
   char text[sizeof shared.message];
   failures++;
+  keep_lock_if(is_fault_for("lock-kept-after", kind));
+  leak_if(is_fault_for("leak-on", kind) || (fault("unread-message-leaks") && state()->unread));
   if (choice("one-wording")) snprintf(text, sizeof text, "error");
   else if (choice("numbered-messages"))
     snprintf(text, sizeof text, "failure %d:\n\t%s: %.200s", failures, kind, subject);
@@ -65,14 +67,15 @@ void after_success(const char *function) {
 
 static char *take_message(void) {
   static int calls;
-  static __thread char *handed_out;
+  static __thread char *handed_out, *spoilt;
   if (calls++ == 0 && fault("message-at-start") && !is_error_pending()) return "no error yet";
   if (fault("every-thread-sees-errors") && !own.unread && shared.unread--) return shared.message;
   if (!is_error_pending()) return fault("empty-string-for-none") ? "" : NULL;
   if (!fault("never-clears") && !(fault("dlclose-error-never-clears") && strstr(buffer(), "invalid-close")))
     state()->unread--;
   if (!choice("fresh-message-buffer")) return buffer();
-  if (handed_out) memset(handed_out, '#', strlen(handed_out));
+  free(spoilt);
+  spoilt = handed_out ? memset(handed_out, '#', strlen(handed_out)) : NULL;
   return handed_out = strdup(buffer());
 }
 
