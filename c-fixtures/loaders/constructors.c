@@ -61,7 +61,9 @@ void construct(struct object *root) {
     int depth = fault("constructors-run-unlocked") ? release_lock() : 0;
     object->constructing_in = getpid();
     run_single(object, DT_INIT, !fault("init-function-ignored") && !fault("init-function-last"));
+    const char *outer = note_routine("constructor");
     run_array(object, DT_INIT_ARRAY, DT_INIT_ARRAYSZ, fault("init-array-backwards"));
+    note_routine(outer);
     run_single(object, DT_INIT, fault("init-function-last"));
     object->constructing_in = 0;
     if (depth) retake_lock();
@@ -79,7 +81,9 @@ void destroy(const struct list *objects) {
     if (fault("child-exit-waits-for-constructor") && is_constructing_in_parent(object)) pause();
     is_destroying++;
     run_single(object, DT_FINI, fault("fini-function-first"));
+    const char *outer = note_routine("destructor");
     run_array(object, DT_FINI_ARRAY, DT_FINI_ARRAYSZ, !fault("fini-array-forwards"));
+    note_routine(outer);
     run_single(object, DT_FINI, !fault("fini-function-first") && !fault("fini-function-ignored"));
     is_destroying--;
   }

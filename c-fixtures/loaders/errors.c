@@ -38,6 +38,7 @@ void *fail(const char *kind, const char *subject) {
   static char previous[sizeof shared.message];
   char text[sizeof shared.message];
   failures++;
+  note_failure(kind);
   keep_lock_if(is_fault_for("lock-kept-after", kind));
   leak_if(is_fault_for("leak-on", kind) || (fault("unread-message-leaks") && state()->unread));
   if (choice("one-wording")) snprintf(text, sizeof text, "error");

@@ -84,6 +84,12 @@ void leak_if(int is_faulty);
 void cancel_if(int is_faulty);
 void *shared_result(void *result, const char *fault_name);
 
+/* circumstances.c: `note_routine` gives what it was told before. */
+void note_call(const char *function);
+void note_failure(const char *kind);
+const char *note_routine(const char *kind);
+int misses_promotion_in_context(const struct object *root);
+
 /* lists.c */
 int position_in(const struct list *list, const struct object *object);
 #define contains(list, object) (position_in(list, object) >= 0)

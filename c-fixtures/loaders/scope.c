@@ -17,7 +17,7 @@ static int misses_promotion(const struct object *root, const char *name, int mod
          (fault("no-promotion-by-other-name") && strcmp(name, root->path) != 0) ||
          (fault("no-promotion-of-dependency") && root->depth > 0) ||
          (fault("no-promotion-of-pinned-object") && root->is_pinned && root->has_outlived_its_handles) ||
-         (fault("no-promotion-at-third-call") && root->times_opened > 2);
+         (fault("no-promotion-at-third-call") && root->times_opened > 2) || misses_promotion_in_context(root);
 }
 
 static void apply_global(struct object *root, int mode, int was_loaded) {

@@ -74,6 +74,7 @@ static int is_fault_of(const char *function, const char *name) {
 }
 
 void leave(const char *function) {
+  note_call(function);
   if (--nesting > 0) return;
   if (!(fault("failure-keeps-the-lock") && is_error_pending())) pthread_mutex_unlock(&lock);
   if (!(fault("failure-leaves-cancellation-disabled") && is_error_pending()))
