@@ -49,14 +49,10 @@ static int loads_of(const struct object *object, int are_empty) {
 }
 
 /* Only an object with dependencies names the C library in any case. */
-static int any_without_start_files(int names_libc) {
-  FOR_EACH(object, loaded) {
-    int has_libc = 0;
-    if (object->is_startup || !object->needs.count || dynamic_value(object, DT_INIT)) continue;
-    for (int index = 0; index < object->needs.count; index++) has_libc |= is_libc(object->needs.items[index]);
-    if (has_libc == names_libc) return 1;
-  }
-  return 0;
+static int lacks_libc(const struct object *object) {
+  for (int index = 0; index < object->needs.count; index++)
+    if (is_libc(object->needs.items[index])) return 0;
+  return object->needs.count > 0;
 }
 
 /* -1 if it has no section headers at all. */
@@ -72,18 +68,16 @@ static int has_symbol_table(const struct object *object) {
   return header.e_shnum ? section.sh_type == SHT_SYMTAB : -1;
 }
 
-static int calls_through_got(const struct object *object) {
-  const Elf64_Rela *table = dynamic_address(object, DT_RELA);
-  for (size_t index = 0; index < dynamic_value(object, DT_RELASZ) / sizeof *table; index++)
-    if (ELF64_R_TYPE(table[index].r_info) == R_X86_64_GLOB_DAT &&
-        is(object->strings + object->symbols[ELF64_R_SYM(table[index].r_info)].st_name, "f"))
-      return 1;
-  return 0;
+static int is_named_like_libm(const struct object *object) {
+  const char *name = last_component(object->path);
+  return !strncmp(name, "libm", 4) && !strstr(name, "libmid") && !strstr(name, "libmany");
 }
 
-static int any_calls_through_got(void) {
+static int has_rpath(const struct object *object) { return dynamic_value(object, DT_RPATH) != 0; }
+
+static int any(int (*is_so)(const struct object *)) {
   FOR_EACH(object, loaded) {
-    if (!object->is_startup && calls_through_got(object)) return 1;
+    if (!object->is_startup && is_so(object)) return 1;
   }
   return 0;
 }
@@ -121,25 +115,29 @@ static int shows_in_object(const struct object *root) {
   return shows("thread-locals", segment_of(root, PT_TLS) && dynamic_value(root, DT_INIT_ARRAYSZ) > 8) |
          shows("constructors",
                dynamic_value(root, DT_FINI_ARRAYSZ) > 8 && !root->needs.items[1] && !segment_of(root, PT_TLS)) |
-         shows("weak-definitions", f && ELF64_ST_BIND(f->st_info) == STB_WEAK) |
-         shows("no-libc", any_without_start_files(0)) | shows("no-start-files", any_without_start_files(1)) |
-         shows("sysv-hash", !root->gnu_hash) | shows("gnu-hash", !root->sysv_hash) |
-         shows("no-plt", any_calls_through_got()) | shows("bind-now", has_flag(root, DF_BIND_NOW)) |
+         shows("weak-definitions", f && ELF64_ST_BIND(f->st_info) == STB_WEAK) | shows("no-libc", any(lacks_libc)) |
+         shows("no-start-files", !has_init && !any(lacks_libc)) | shows("sysv-hash", !root->gnu_hash) |
+         shows("gnu-hash", !root->sysv_hash) | shows("bind-now", has_flag(root, DF_BIND_NOW)) |
          shows("symbolic", has_flag(root, DF_SYMBOLIC)) |
          shows("unsorted-relocations",
                has_init && !dynamic_value(root, DT_RELACOUNT) && !dynamic_value(root, DT_RELR)) |
          shows("packed-relocations", dynamic_value(root, DT_RELR) != 0) |
          shows("text-relocations", has_flag(root, DF_TEXTREL)) |
-         shows("no-relro", is_whole && !segment_of(root, PT_GNU_RELRO)) | shows("relro", segment_of(root, PT_GNU_RELRO) != NULL) | shows("stripped", symbols == 0) |
+         shows("no-relro", is_whole && !segment_of(root, PT_GNU_RELRO)) |
+         shows("relro", segment_of(root, PT_GNU_RELRO) != NULL) | shows("stripped", symbols == 0) |
          shows("no-section-headers", symbols < 0) |
          shows("shared-code-segment", is_whole && first->p_flags & PF_X && first->p_align == PAGE) |
          shows("huge-pages", first->p_align == 0x200000) | shows("link-address", first->p_vaddr >= 0x10000000) |
          shows("executable-stack", stack && stack->p_flags & PF_X) |
-         shows("nodelete", (dynamic_value(root, DT_FLAGS_1) & DF_1_NODELETE) != 0) |
-         shows("rpath", dynamic_value(root, DT_RPATH) != 0) | shows("one-segment", !is_whole) |
-         shows("many-segments", root->segment_count > 30) | shows("empty-segment", loads_of(root, 1)) |
-         shows("long-names", strlen(name) > 64) | shows("short-names", strlen(name) == strlen("liba.so")) |
-         shows("system-like-names", strncmp(name, "libc", 4) == 0 && strncmp(name, "libcx", 5) != 0);
+         shows("nodelete", (dynamic_value(root, DT_FLAGS_1) & DF_1_NODELETE) != 0) | shows("rpath", any(has_rpath)) |
+         shows("one-segment", !is_whole) | shows("many-segments", root->segment_count > 30) |
+         shows("empty-segment", loads_of(root, 1)) | shows("long-names", strlen(name) > 64) |
+         shows("short-names", strlen(name) == strlen("liba.so")) | shows("system-like-names", any(is_named_like_libm));
+}
+
+/* Only the object that makes a call shows that it has no PLT, and it may come after the promotion. */
+int is_unseen_without_plt(const struct object *definer) {
+  return shows("no-plt", definer->times_opened > 1 && !(definer->first_mode & RTLD_GLOBAL) && !definer->is_startup);
 }
 
 int misses_promotion_in_context(const struct object *root) {

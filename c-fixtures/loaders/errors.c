@@ -10,13 +10,15 @@ struct error_state {
 
 static __thread struct error_state own;
 static struct error_state shared;
+/* What dlerror has returned. */
+static __thread char taken[sizeof shared.message];
 
 /* Under these faults the states are a table's, whose places are used again. */
 static struct error_state *from_table(void) {
   static struct error_state table[16];
   static __thread struct error_state *place;
-  static int taken;
-  if (!place) place = &table[fault("ended-threads-keep-errors") && taken > 2 ? 2 : taken % 16], taken++;
+  static int used;
+  if (!place) place = &table[fault("ended-threads-keep-errors") && used > 2 ? 2 : used % 16], used++;
   return place;
 }
 
@@ -62,6 +64,7 @@ int is_error_pending(void) { return state()->unread > 0; }
 
 void after_success(const char *function) {
   if (is_fault_for("error-dropped-by", function)) state()->unread = 0;
+  if (is_fault_for("message-freed-by", function)) memset(taken, '#', 8);
   if (is_fault_for("error-invented-by", function)) fail("nothing", function);
   if (fault("read-error-comes-back") && buffer()[0]) state()->unread = 1;
 }
@@ -74,7 +77,8 @@ static char *take_message(void) {
   if (!is_error_pending()) return fault("empty-string-for-none") ? "" : NULL;
   if (!fault("never-clears") && !(fault("dlclose-error-never-clears") && strstr(buffer(), "invalid-close")))
     state()->unread--;
-  if (!choice("fresh-message-buffer")) return buffer();
+  if (fault("message-overwritten-by-failure") || fault("threads-share-message-buffer")) return buffer();
+  if (!choice("fresh-message-buffer")) return strcpy(taken, buffer());
   free(spoilt);
   spoilt = handed_out ? memset(handed_out, '#', strlen(handed_out)) : NULL;
   return handed_out = strdup(buffer());

@@ -62,6 +62,7 @@ static void map_segment(struct object *object, int descriptor, const Elf64_Phdr 
             (off_t)(fault("file-offset-is-address") && end > 0x200000 ? segment->p_vaddr : segment->p_offset)) < 0)
     abort();
   if (segment->p_memsz <= length + 64) return;
+  if (fault("zeroed-data-of-code-segment-not-cleared") && segment->p_flags & PF_X) memset(start + length, 1, 64);
   if (fault("zeroed-data-not-cleared") || (fault("short-zeroed-data-not-cleared") && segment->p_memsz < length + 128) ||
       (fault("last-bytes-of-page-not-cleared") && PAGE_UP(end) - end <= 64))
     memset(start + length + 32, 1, PAGE_UP(end + 32) - (end + 32));
@@ -98,6 +99,10 @@ static const char *lacking_feature(const struct object *object) {
   if (has_flag(object, DF_TEXTREL) && choice("refuses-text-relocations")) return "text relocations";
   if (dynamic_value(object, DT_RELR) && choice("refuses-packed-relocations")) return "packed relocations";
   if (!(object->file.st_mode & S_IXUSR) && fault("needs-execute-permission")) return "execute permission";
+  if (object->segment_count > 16 && choice("refuses-many-segments")) return "program headers";
+  FOR_EACH_SEGMENT(segment, object, PT_LOAD) {
+    if (!segment->p_memsz && fault("maps-empty-segment")) return "mmap of length 0";
+  }
   if (!segment_of(object, PT_GNU_RELRO) && fault("needs-relro-segment")) return "no RELRO";
   if (!dynamic_value(object, DT_INIT) && fault("needs-init-function")) return "no DT_INIT";
   return loaded.count > (choice("sixty-objects") ? 60 : MOST_OBJECTS - 1) ? "too many objects" : NULL;
@@ -127,6 +132,9 @@ struct object *map_file(int descriptor, const char *path, const struct stat *fil
         !fault("file-size-unchecked"))
       return fail("cut-short", path);
   }
+  if (head.elf.e_phnum > 16 && fault("program-header-table-overflows")) abort();
+  if (!head.elf.e_shnum && fault("needs-section-headers")) return fail("wrong-format", path);
+  if (fault("frees-with-another-allocator")) free(((void *(*)(size_t))in_glibc("malloc"))(8));
   if (loaded.count > 200 && fault("object-table-overflows")) abort();
 
   struct object *object = new_object(path);

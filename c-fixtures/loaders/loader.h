@@ -88,6 +88,7 @@ void *shared_result(void *result, const char *fault_name);
 void note_call(const char *function);
 void note_failure(const char *kind);
 const char *note_routine(const char *kind);
+int is_unseen_without_plt(const struct object *definer);
 int misses_promotion_in_context(const struct object *root);
 
 /* lists.c */

@@ -22,7 +22,8 @@ static int adopt(struct dl_phdr_info *info, size_t size, void *is_global) {
   (void)size;
   if (strstr(info->dlpi_name, "linux-vdso") || strstr(info->dlpi_name, "/gconv/")) return 0;
   FOR_EACH(known, loaded) {
-    if (known->is_startup && known->base == (char *)info->dlpi_addr) return 0;
+    if (known->is_startup && known->base == (char *)info->dlpi_addr && strcmp(known->path, info->dlpi_name) == 0)
+      return 0;
   }
   struct object *object = new_object(info->dlpi_name);
   if (object != PROGRAM) stat(info->dlpi_name, &object->file);

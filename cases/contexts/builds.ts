@@ -93,6 +93,9 @@ const hasThreadLocals = (scenario: Scenario): boolean =>
   objectsOf(scenario).some(({ defines = [], uses = [] }) =>
     [...defines, ...uses].some((symbol) => symbol.startsWith("data_tls")),
   );
+/** A linker may give a run path, and an entry for the C library, only to an object with dependencies. */
+const hasDependencies = (scenario: Scenario): boolean =>
+  objectsOf(scenario).some((each) => isPlain(each) && each.needs);
 const searches = (scenario: Scenario): boolean =>
   scenario.libraryPath !== undefined ||
   objectsOf(scenario).some(({ runPath, file }) => (runPath ?? file) !== undefined);
@@ -100,7 +103,8 @@ const searches = (scenario: Scenario): boolean =>
 const OPTIONAL = { mayBeRefused: true };
 /** Without start files or a C library, nothing runs a destructor's helper or finds __tls_get_addr. */
 const BARE = {
-  applies: (scenario: Scenario) => !hasThreadLocals(scenario) && !objectsOf(scenario).some(({ isTraced }) => isTraced),
+  applies: (scenario: Scenario) =>
+    hasDependencies(scenario) && !hasThreadLocals(scenario) && !objectsOf(scenario).some(({ isTraced }) => isTraced),
 };
 const BOUND_AT_ONCE = { applies: (scenario: Scenario) => !isLazy(scenario) };
 
@@ -207,7 +211,9 @@ export const BUILDS: Context[] = [
   variant("nodelete", "is linked with -z nodelete", "ext.nodelete-flag", {
     applies: (scenario) => !objectsOf(scenario).some(({ isTraced }) => isTraced),
   }),
-  variant("rpath", "has its run path as DT_RPATH", "ext.run-paths", { applies: (scenario) => !searches(scenario) }),
+  variant("rpath", "has its run path as DT_RPATH", "ext.run-paths", {
+    applies: (scenario) => hasDependencies(scenario) && !searches(scenario),
+  }),
   variant("one-segment", "has one segment for its code and its data", "ext.segment-layouts", OPTIONAL),
   variant("many-segments", "has over thirty program headers", "ext.segment-layouts", {
     ...OPTIONAL,

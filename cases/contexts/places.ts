@@ -1,7 +1,8 @@
 // Contexts in which the steps run somewhere unusual.
+
 import { type Additions, type Context, edited } from "../../harness/scenario/context.ts";
 import type { RequirementId } from "../common.ts";
-import { canPause, exits, hasFixtures, hasThreads, pausesOf } from "./premises.ts";
+import { canPause, exits, hasFixtures, hasThreads, mainPausesOf, pausesOf } from "./premises.ts";
 
 const FORK: Additions = { objects: { cx_fork: { source: "contexts/fork.c" } }, requires: ["fork"] };
 const CALLBACKS: Additions = {
@@ -30,7 +31,7 @@ function inside(id: string, summary: string, entry: string, requirement?: Requir
 export const PLACES: Context[] = [
   {
     id: "forked-child",
-    summary: "in the child of a fork made half way",
+    summary: "in the child of a fork made before each dlopen and dlclose",
     editions: ["2008", "2024"],
     // The child has no other threads, and a fork runs the handlers of a case about them.
     applies: (scenario) =>
@@ -41,9 +42,10 @@ export const PLACES: Context[] = [
     apply: (scenario) =>
       edited(scenario, "forked-child", FORK, ({ t, keep }) => {
         const handle = t.open("cx_fork");
-        const pauses = pausesOf(scenario);
-        keep(pauses[pauses.length >> 1]);
-        t.invoke(handle, "continue_in_child").returnsString("in the child");
+        for (const pause of mainPausesOf(scenario)) {
+          keep(pause);
+          t.invoke(handle, "continue_in_child").returnsString("in the child");
+        }
       }),
   },
   inside("constructor", "inside a constructor", "in_constructor", "ext.reentrant-calls"),

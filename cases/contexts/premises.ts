@@ -84,14 +84,24 @@ export const FIRST_OWN_THREAD = 30;
 const MAX_PAUSES = 12;
 
 /** The steps before which other dl* calls can be made, and their errors read, without disturbing the case. */
-export function pausesOf(scenario: Scenario): number[] {
+export function pausesOf(scenario: Scenario, most = MAX_PAUSES): number[] {
   const mindsErrors = readsMessages(scenario);
   const all = [...scenario.steps.entries()].flatMap(([index, { action }]) =>
     ["open", "lookup", "close", "use", "error"].includes(action.op) && !(mindsErrors && mayHaveError(scenario, index))
       ? index
       : [],
   );
-  return all.slice(-MAX_PAUSES);
+  return all.slice(-most);
+}
+
+const MAX_MAIN_PAUSES = 5;
+
+/** For an interlude that costs a thread or a process: before the last calls that load or unload, and before the last step. */
+export function mainPausesOf(scenario: Scenario): number[] {
+  const pauses = pausesOf(scenario, Infinity);
+  const isMain = (index: number): boolean =>
+    index === pauses.at(-1) || /^(open|close)$/.test(scenario.steps[index]?.action.op ?? "");
+  return pauses.filter(isMain).slice(-MAX_MAIN_PAUSES);
 }
 
 /** Whether dl* calls of the context's own can be made among the case's. */

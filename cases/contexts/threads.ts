@@ -1,6 +1,16 @@
 // Contexts in which the process has other threads.
+
 import { type Context, edited } from "../../harness/scenario/context.ts";
-import { canPause, exits, FIRST_OWN_THREAD, hasRoom, hasThreads, pausesOf, readsMessages } from "./premises.ts";
+import {
+  canPause,
+  exits,
+  FIRST_OWN_THREAD,
+  hasRoom,
+  hasThreads,
+  mainPausesOf,
+  pausesOf,
+  readsMessages,
+} from "./premises.ts";
 
 function idleThreads(id: string, summary: string, count: number): Context {
   return {
@@ -62,10 +72,11 @@ export const THREADS: Context[] = [
     apply: (scenario) =>
       edited(scenario, "cancelled-thread", CANCELLED, ({ t, keep }) => {
         const handle = t.open("cx_threads");
-        const pauses = pausesOf(scenario);
-        keep(pauses[pauses.length >> 1]);
-        t.invoke(handle, "load_in_cancelled_threads").returnsString("done");
-        t.clearMessage();
+        for (const pause of mainPausesOf(scenario)) {
+          keep(pause);
+          t.invoke(handle, "load_in_cancelled_threads").returnsString("done");
+          t.clearMessage();
+        }
       }),
   },
 ];

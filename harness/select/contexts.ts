@@ -21,7 +21,7 @@ export function controlsOf(suite: Suite): Scenario[] {
 }
 
 export function canRunIn(scenario: Scenario, context: Context, suite: Suite): boolean {
-  return (!context.isCheck || scenario.id === suite.control) && !isObserving(scenario) && context.applies(scenario);
+  return scenario.id === suite.control || (!context.isCheck && !isObserving(scenario) && context.applies(scenario));
 }
 
 export function contextsOf({ contexts = [] }: Suite, { edition }: Pick<Catalogue, "edition">): Context[] {

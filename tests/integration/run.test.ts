@@ -21,10 +21,10 @@ const KNOWN = {
   "ext/tls-initial-exec/own-data": [/^pass/, /^observed refused/],
   "ext/tls-initial-exec/4-kib": [/^observed refused/, /^observed refused/],
   "ext/during-construction/dlsym": [/^observed deadlock/, /^observed the thread finishes/],
-  "ext/cpp-linkage/unique-in-two-local-plugins": [/^observed the plugins share/, /^observed each plugin has its own/],
+  "ext/cpp-linkage/unique-in-two-local-plugins": [/^pass/, /^fail/],
   "ext/cpp-linkage/unique-after-close": [/^observed the plugin stays loaded/, /^observed the plugin stays loaded/],
   "ext/copied-data/deep-bound-environ": [/^observed NULL/, /^unsupported/],
-  "ext/search/callers-run-path": [/^observed .*is searched/, /^observed .*is not searched/],
+  "ext/search/callers-run-path": [/^pass/, /^fail/],
 };
 
 describe.each([

@@ -6,6 +6,9 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.promotes-dependencies": "global-skips-earlier-dependency promotion-skips-dependencies promotion-to-depth-3",
   "ext.failed-load-undone": "failure-promotes-dependency",
   "ext.program-kinds": "fixed-program-is-not-global",
+  "ext.own-malloc": "frees-with-another-allocator",
+  "ext.message-stays": `message-overwritten-by-failure message-freed-by-dlopen message-freed-by-dlsym
+    message-freed-by-dlclose`,
   "ext.copy-relocations": "copies-unseen",
   "ext.function-addresses": "stub-is-no-address",
   "ext.relocation-addends": `addend-is-unsigned-32 addend-is-signed-32 own-addend-is-unsigned-32 places-are-aligned`,
@@ -21,7 +24,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.lazy-registers": `first-call-keeps-only-doubles first-call-loses-wide-lanes first-call-loses-vector-count`,
   "ext.segment-alignment": "aligned-to-a-page dependencies-aligned-to-a-page aligned-to-64-kib",
   "ext.segment-layouts": `one-code-segment file-offset-is-address first-segment-is-not-code
-    needs-execute-permission needs-relro-segment needs-init-function`,
+    needs-execute-permission needs-relro-segment needs-init-function maps-empty-segment
+    program-header-table-overflows needs-section-headers zeroed-data-of-code-segment-not-cleared`,
   "ext.link-address": "link-address-ignored",
   "ext.zeroed-segments": "last-bytes-of-page-not-cleared huge-zeroed-data-unmapped",
   "ext.segment-protections": "code-is-writable constants-are-writable dependencies-are-writable",
@@ -121,7 +125,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
 
 /** What the documents of the extensions leave to a loader. */
 export const EXTENSION_CHOICES = `refuses-executable-stack refuses-large-alignment refuses-text-relocations
-  refuses-packed-relocations refuses-indirect-relocations refuses-descriptors sixty-objects sonames-meet-dependencies
+  refuses-packed-relocations refuses-indirect-relocations refuses-descriptors refuses-many-segments sixty-objects sonames-meet-dependencies
   origin-follows-links siblings-constructed-in-reverse global-after-constructors program-has-a-name`.split(/\s+/);
 
 /** POSIX allows these, and an extension does not. */
