@@ -52,7 +52,7 @@ static int loads_of(const struct object *object, int are_empty) {
 static int lacks_libc(const struct object *object) {
   for (int index = 0; index < object->needs.count; index++)
     if (is_libc(object->needs.items[index])) return 0;
-  return object->needs.count > 0;
+  return object->needs.count > 0 && !dynamic_value(object, DT_INIT);
 }
 
 /* -1 if it has no section headers at all. */

@@ -99,6 +99,8 @@ static const char *lacking_feature(const struct object *object) {
   if (has_flag(object, DF_TEXTREL) && choice("refuses-text-relocations")) return "text relocations";
   if (dynamic_value(object, DT_RELR) && choice("refuses-packed-relocations")) return "packed relocations";
   if (!(object->file.st_mode & S_IXUSR) && fault("needs-execute-permission")) return "execute permission";
+  if (gettid() != getpid() && fault("loads-only-in-first-thread")) return "another thread";
+  if (!loaded.items[loaded.count - 2]->is_startup && fault("one-object-at-a-time")) return "a second object";
   if (object->segment_count > 16 && choice("refuses-many-segments")) return "program headers";
   FOR_EACH_SEGMENT(segment, object, PT_LOAD) {
     if (!segment->p_memsz && fault("maps-empty-segment")) return "mmap of length 0";

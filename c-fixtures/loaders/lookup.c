@@ -110,6 +110,7 @@ static void *look_up(void *value, const char *name, const char *version, const v
   if (!handle) return fail("invalid-lookup", "not an open handle");
   if (fault("lookup-fails-with-error-pending") && is_error_pending()) return NULL;
   if (fault("empty-name-gives-base") && !name[0] && handle->object) return handle->object->base;
+  if (fault("repeated-lookup-fails") && name[0] && strcmp(name, last_hit) == 0) return fail("unknown-symbol", name);
   if (fault("lookup-cached-by-name") && name[0] && strcmp(name, last_hit) == 0) return last_address;
 
   struct object *object = handle->object;

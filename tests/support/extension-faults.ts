@@ -94,7 +94,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.constructor-threads": `constructors-run-unlocked child-of-a-constructor-stays-locked
     child-waits-for-its-own-constructor child-exit-waits-for-constructor`,
   "ext.iterate-reentry": "nested-iteration-is-empty lock-is-not-recursive",
-  "ext.thread-handles": `sixteen-error-states ended-threads-keep-errors failure-keeps-the-lock
+  "ext.thread-handles": `loads-only-in-first-thread sixteen-error-states ended-threads-keep-errors failure-keeps-the-lock
     lock-kept-after-noload-miss lock-kept-after-unknown-address lock-kept-after-stopped-iteration`,
   "ext.nodelete-flag": `nodelete-flag-ignored nodelete-flag-ignored-in-dependencies
     pinned-object-loses-dependencies failed-nodelete-object-stays`,

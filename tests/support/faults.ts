@@ -10,7 +10,8 @@ const LOADER_FAULTS: Faults = {
     "zeroed-data-not-cleared large-zeroed-data-unmapped large-segment-cut short-zeroed-data-not-cleared last-zeroed-page-unmapped",
   "dlopen.loads-dependencies": `dependencies-to-depth-5 first-32-dependencies dependencies-only-once no-dependencies-under-lazy
     refuses-cycles stops-at-loaded-dependency stops-at-start-up-dependency`,
-  "dlopen.returns-handle": "handle-table-wraps closed-handles-never-reused handles-mean-latest-object",
+  "dlopen.returns-handle":
+    "one-object-at-a-time handle-table-wraps closed-handles-never-reused handles-mean-latest-object",
   "dlopen.slash-is-pathname": `known-by-relative-name known-by-last-component searches-library-path-first falls-back-on-search
     falls-back-on-library-path remembers-first-folder absolute-made-relative adds-suffix pathname-ends-at-space
     pathname-ends-at-colon pathname-cut-at-255 pathname-is-ascii dot-dot-by-spelling identity-by-size identity-by-soname`,
@@ -62,7 +63,7 @@ const LOADER_FAULTS: Faults = {
     failed-relocation-unloads-dependency failure-keeps-dependencies`,
   "dlopen.failure-message": `silent-on-missing-file silent-on-unreadable silent-on-too-short silent-on-wrong-format silent-on-cut-short
     silent-on-missing-dependency silent-on-unresolved-function silent-on-unresolved-data silent-on-repeat empty-message`,
-  "dlsym.returns-address": `lookup-gives-copy-of-data lookup-gives-stub lookup-fails-with-error-pending lookup-cached-by-name
+  "dlsym.returns-address": `repeated-lookup-fails lookup-gives-copy-of-data lookup-gives-stub lookup-fails-with-error-pending lookup-cached-by-name
     stub-loses-sixth-integer stub-loses-eighth-float stub-loses-vector-count stub-loses-stack-arguments`,
   "dlsym.searches-dependencies": `lookup-skips-dependencies lookup-skips-dependencies-under-lazy lookup-skips-data-of-dependencies lookup-to-depth-1
     lookup-to-depth-6 lookup-skips-earlier-dependency lookup-skips-start-up-dependency dependency-handle-is-shallow
