@@ -46,7 +46,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
       const struck = wrong.flatMap(({ case: id, output = id }) =>
         output.split("\n").map((fault) => `${id.split("@")[1]}: ${fault}`),
       );
-      x([...new Set(struck)].sort()).toEqual(ids.map((id) => `${id}: ${faultOf(id)}`).sort());
+      expect([...new Set(struck)].sort()).toEqual(ids.map((id) => `${id}: ${faultOf(id)}`).sort());
     },
   );
 
@@ -54,9 +54,9 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
     "a fault that fails $id on the control is one failure, and not one for each case",
     async ({ id: check }) => {
       const { wrong, contexts } = await runAll(withLoader(CHECK_FAULTS[check]), ["dlsym/address/*@idle-thread"]);
-      x(wrong.map((each) => each.case)).toContain(`${CONTROL}@${check}`);
-      x(contexts).toContainEqual({ id: check, skipped: "the control fails" });
-      x(wrong.filter((each) => each.case.endsWith("@idle-thread"))).toEqual([]);
+      expect(wrong.map((each) => each.case)).toContain(`${CONTROL}@${check}`);
+      expect(contexts).toContainEqual({ id: check, skipped: "the control fails" });
+      expect(wrong.filter((each) => each.case.endsWith("@idle-thread"))).toEqual([]);
     },
   );
 
