@@ -55,6 +55,10 @@ static int describe(const char *address, Dl_info *info) {
     if (symbol && fault("dladdr-echoes-address")) info->dli_saddr = (void *)address;
     return choice("dladdr-succeeds-with-minus-one") ? -1 : 1;
   }
+  /* Its end is taken for its size. */
+  if (fault("dladdr-overestimates-program") && address > PROGRAM->start &&
+      (size_t)(address - PROGRAM->start) < (size_t)PROGRAM->start + PROGRAM->size)
+    return *info = (Dl_info){PROGRAM->path, PROGRAM->start, NULL, NULL}, 1;
   fail("unknown-address", "");
   return fault("dladdr-always-succeeds");
 }

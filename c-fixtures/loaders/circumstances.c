@@ -1,8 +1,6 @@
 /* One fault for each context: a promotion to RTLD_GLOBAL is ignored, but only in what that context sets up. */
 #include "loader.h"
 
-#include <unistd.h>
-
 static pid_t first_process;
 static int has_called_exit, other_thread_calls, other_thread_lookups, iterations;
 static int bad_files, missing_dependencies, failed_relocations, global_misses;

@@ -1,7 +1,8 @@
 /* Constructors and destructors. */
 #include "loader.h"
 
-#include <unistd.h>
+#include <sched.h>
+#include <sys/syscall.h>
 
 typedef void (*routine)(void);
 
@@ -42,6 +43,25 @@ static int is_constructing_in_parent(const struct object *object) {
   return object->constructing_in && object->constructing_in != getpid();
 }
 
+static pid_t constructing_thread;
+
+/* Under this fault only dlopen waits for another thread's constructors. */
+void await_constructors(void) {
+  while (fault("lookups-do-not-wait-for-constructors") && constructing_thread && constructing_thread != gettid() &&
+         syscall(SYS_tgkill, getpid(), constructing_thread, 0) == 0 && release_lock())
+    sched_yield(), retake_lock();
+}
+
+/* Under this fault, another thread that loads or unloads during a library's own destructor breaks the list. */
+static void run_destructors(const struct object *object) {
+  unsigned long long changes = objects_added + objects_removed;
+  if (fault("destructors-run-unlocked") && dynamic_value(object, DT_FINI_ARRAYSZ) > sizeof(routine) && release_lock()) {
+    sched_yield(), retake_lock();
+    if (objects_added + objects_removed != changes) abort();
+  }
+  run_array(object, DT_FINI_ARRAY, DT_FINI_ARRAYSZ, !fault("fini-array-forwards"));
+}
+
 void construct(struct object *root) {
   static int nesting;
   struct list order = {{NULL}, 0}, seen = {{NULL}, 0};
@@ -58,7 +78,10 @@ void construct(struct object *root) {
     if (fault("child-waits-for-its-own-constructor") && is_constructing_in_parent(object)) pause();
     if (object->is_constructed++ && !is_again) continue;
     append(&constructed, object);
-    int depth = fault("constructors-run-unlocked") ? release_lock() : 0;
+    int depth =
+        fault("constructors-run-unlocked") || fault("lookups-do-not-wait-for-constructors") ? release_lock() : 0;
+    pid_t earlier_thread = constructing_thread;
+    constructing_thread = gettid();
     object->constructing_in = getpid();
     run_single(object, DT_INIT, !fault("init-function-ignored") && !fault("init-function-last"));
     const char *outer = note_routine("constructor");
@@ -67,6 +90,7 @@ void construct(struct object *root) {
     run_single(object, DT_INIT, fault("init-function-last"));
     object->constructing_in = 0;
     if (depth) retake_lock();
+    constructing_thread = earlier_thread;
   }
   nesting--;
 }
@@ -82,7 +106,7 @@ void destroy(const struct list *objects) {
     is_destroying++;
     run_single(object, DT_FINI, fault("fini-function-first"));
     const char *outer = note_routine("destructor");
-    run_array(object, DT_FINI_ARRAY, DT_FINI_ARRAYSZ, !fault("fini-array-forwards"));
+    run_destructors(object);
     note_routine(outer);
     run_single(object, DT_FINI, !fault("fini-function-first") && !fault("fini-function-ignored"));
     is_destroying--;

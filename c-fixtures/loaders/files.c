@@ -2,7 +2,6 @@
 #include "loader.h"
 
 #include <fcntl.h>
-#include <unistd.h>
 
 static int is_same_real_path(const char *path, const char *other) {
   char first[PATH_MAX], second[PATH_MAX];
@@ -100,6 +99,8 @@ static const char *rewritten(char *buffer, const char *path) {
 struct object *load_named(const char *name, int mode, const struct object *caller) {
   char buffer[PATH_MAX];
   if (!strchr(name, '/')) {
+    if (fault("global-thread-library-crashes") && strncmp(name, "libpthread.so", 13) == 0 && mode & RTLD_GLOBAL)
+      abort();
     int is_system_name = strncmp(name, "libc.so.", 8) == 0 || strncmp(name, "libm.so.", 8) == 0;
     struct object *system = is_system_name ? adopt_system_library(name) : NULL;
     if (system && !(fault("libc-not-found-by-name") && is_libc(system))) return system;

@@ -2,7 +2,6 @@
 #include "loader.h"
 
 #include <stdint.h>
-#include <unistd.h>
 
 enum { MOST_HANDLES = 8192 };
 

@@ -2,7 +2,6 @@
 #include "loader.h"
 
 #include <sys/mman.h>
-#include <unistd.h>
 
 const char *last_component(const char *path) { return strrchr(path, '/') ? strrchr(path, '/') + 1 : path; }
 

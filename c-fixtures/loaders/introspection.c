@@ -3,6 +3,7 @@
 
 #include <stddef.h>
 
+__thread int is_in_callback;
 unsigned long long objects_added, objects_removed;
 
 static struct dl_phdr_info describe(struct object *object) {
@@ -37,8 +38,12 @@ EXPORTED int dl_iterate_phdr(int (*callback)(struct dl_phdr_info *, size_t, void
   if (nesting++ && fault("nested-iteration-is-empty")) shown.count = 0;
   FOR_EACH(object, shown) {
     struct dl_phdr_info info = describe(object);
+    int is_unlocked = fault("phdr-callback-runs-unlocked") && nesting == 1 && release_lock();
+    is_in_callback++;
     result = callback(&info, fault("size-of-four-members") ? offsetof(struct dl_phdr_info, dlpi_adds) : sizeof info,
                       argument);
+    is_in_callback--;
+    if (is_unlocked) retake_lock();
     if (result && !fault("iteration-never-stops")) break;
   }
   nesting--;

@@ -16,6 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define EXPORTED __attribute__((visibility("default")))
 #define PAGE_DOWN(value) ((size_t)(value) & ~(size_t)(PAGE - 1))
@@ -148,13 +149,14 @@ void drop_module(struct object *object);
 
 /* registers.c: a stub keeps this around its call into C. */
 struct registers {
-  size_t r11, r10, r9, r8, rcx, rdx, rsi, rdi, rax, rbp, pushed[2];
+  size_t rbx, r11, r10, r9, r8, rcx, rdx, rsi, rdi, rax, rbp, pushed[2];
 };
 enum { XMM0 = 160, YMM0_UPPER = 576 };
 void lazy_stub(void), descriptor_stub(void);
 
 /* constructors.c */
 extern int is_exiting, is_destroying;
+void await_constructors(void);
 void construct(struct object *root);
 void destroy(const struct list *objects);
 
@@ -163,6 +165,7 @@ int is_special(const void *handle);
 void special_order(struct list *order, const void *handle, const void *caller);
 
 /* introspection.c */
+extern __thread int is_in_callback;
 extern unsigned long long objects_added, objects_removed;
 
 /* symbols.c */

@@ -1,8 +1,6 @@
 /* dlsym. */
 #include "loader.h"
 
-#include <unistd.h>
-
 static void global_order(struct list *order, const struct handle *handle) {
   *order = fault("global-handle-sees-local") ? loaded : globals;
   if (fault("global-handle-frozen") && handle->globals_when_taken < order->count)
@@ -138,6 +136,7 @@ static void *look_up(void *value, const char *name, const char *version, const v
 }
 
 EXPORTED void *dlsym(void *handle, const char *name) {
+  if (fault("calls-in-phdr-callback-deadlock") && is_in_callback) pause();
   enter();
   void *address = shared_result(look_up(handle, name, NULL, __builtin_return_address(0)), "dlsym-races");
   leave("dlsym");

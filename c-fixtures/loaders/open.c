@@ -160,7 +160,9 @@ static void *open_global(int mode) {
 }
 
 EXPORTED void *dlopen(const char *name, int mode) {
+  if (fault("calls-in-phdr-callback-deadlock") && is_in_callback) pause();
   enter();
+  await_constructors();
   void *handle =
       shared_result(name ? open_object(name, mode, __builtin_return_address(0)) : open_global(mode), "dlopen-races");
   leave("dlopen");

@@ -1,8 +1,6 @@
 /* Binds references, at once or at their first call. */
 #include "loader.h"
 
-#include <unistd.h>
-
 static int is_thread_local(Elf64_Xword type) {
   return type == R_X86_64_DTPMOD64 || type == R_X86_64_DTPOFF64 || type == R_X86_64_TPOFF64 || type == R_X86_64_TLSDESC;
 }
@@ -143,10 +141,14 @@ static int apply(struct object *object, const Elf64_Rela *relocation, int defers
   return 1;
 }
 
-static int relocate_table(struct object *object, Elf64_Sxword table_tag, Elf64_Sxword size_tag, int defers) {
+/* Resolvers run in a second pass, when all that they may use has been relocated. */
+static int relocate_table(struct object *object, Elf64_Sxword table_tag, Elf64_Sxword size_tag, int defers, int pass) {
   const Elf64_Rela *table = dynamic_address(object, table_tag);
-  for (size_t index = 0; index < dynamic_value(object, size_tag) / sizeof *table; index++)
-    if (!is_skipped(object, &table[index], index) && !apply(object, &table[index], defers)) return 0;
+  for (size_t index = 0; index < dynamic_value(object, size_tag) / sizeof *table; index++) {
+    int waits =
+        ELF64_R_TYPE(table[index].r_info) == R_X86_64_IRELATIVE && !fault("resolvers-run-before-the-plt-is-ready");
+    if (waits == pass && !is_skipped(object, &table[index], index) && !apply(object, &table[index], defers)) return 0;
+  }
   return 1;
 }
 
@@ -174,9 +176,11 @@ int relocate(struct object *object, int is_lazy) {
   allow_relocation(object);
   if (is_lazy && table) table[1] = object, table[2] = (void *)lazy_stub;
   if (!object->is_relocated && !fault("packed-relocations-ignored")) relocate_packed(object);
-  if (!has_needed_versions(object) || !relocate_table(object, DT_RELA, DT_RELASZ, 0) ||
-      !relocate_table(object, DT_JMPREL, DT_PLTRELSZ, is_lazy))
-    return 0;
+  if (!has_needed_versions(object)) return 0;
+  for (int pass = 0; pass < 2; pass++)
+    if (!relocate_table(object, DT_RELA, DT_RELASZ, 0, pass) ||
+        !relocate_table(object, DT_JMPREL, DT_PLTRELSZ, is_lazy, pass))
+      return 0;
   protect(object);
   return object->is_relocated = 1;
 }

@@ -110,6 +110,24 @@ void relocation_scope(struct list *scope, struct object *object, int for_data) {
   if (object->is_deep) append(scope, object_at(&loaded));
   if (fault("own-definition-first") || (has_flag(object, DF_SYMBOLIC) && !fault("symbolic-flag-ignored")))
     append(scope, object);
+  if (fault("scope-is-program-self-and-direct-dependencies")) {
+    FOR_EACH(global, visible) {
+      if (global == PROGRAM || global == object_at(&loaded)) append(scope, global);
+    }
+    append(scope, object);
+    FOR_EACH(need, object->needs) append(scope, need);
+    /* Every object names the C library there. */
+    FOR_EACH(global, visible) {
+      if (is_libc(global)) append(scope, global);
+    }
+    return;
+  }
+  if (fault("deepbind-puts-only-the-object-first") && object->is_deep) {
+    append(scope, object);
+    FOR_EACH(global, visible) {
+      if (global->is_startup) append(scope, global);
+    }
+  }
   if (puts_group_first(object, for_data)) FOR_EACH(member, group) append(scope, member);
 
   FOR_EACH(global, visible) {

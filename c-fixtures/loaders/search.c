@@ -2,7 +2,6 @@
 #include "loader.h"
 
 #include <fcntl.h>
-#include <unistd.h>
 
 static int is_usable(const char *path) {
   Elf64_Ehdr header = {.e_type = ET_DYN};
@@ -73,11 +72,17 @@ const char *find_dependency(char *buffer, const struct object *object, const cha
   FOR_EACH(stranger, loaded) {
     if (fault("every-rpath-is-searched") && is_on_run_path(buffer, stranger, DT_RPATH, name)) return buffer;
   }
+  if (fault("library-path-not-searched-for-dependencies") && object != PROGRAM)
+    return is_on_run_path(buffer, object, DT_RUNPATH, name) ? buffer : NULL;
   return is_on_library_path(buffer, name) || is_on_run_path(buffer, object, DT_RUNPATH, name) ? buffer : NULL;
 }
 
 const char *find_for_caller(char *buffer, const struct object *caller, const char *name) {
   if (!caller || fault("dlopen-searches-for-the-program")) caller = PROGRAM;
   if (fault("dlopen-ignores-runpath") && dynamic_value(caller, DT_RUNPATH)) return NULL;
+  int has_run_path = dynamic_value(caller, DT_RUNPATH) || dynamic_value(caller, DT_RPATH);
+  if (fault("miss-on-run-path-leaves-error") && has_run_path && !is_on_run_path(buffer, caller, DT_RUNPATH, name) &&
+      !is_on_run_path(buffer, caller, DT_RPATH, name))
+    fail("missing-file", name);
   return find_dependency(buffer, caller, name);
 }

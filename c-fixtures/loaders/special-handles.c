@@ -28,6 +28,7 @@ static void next_order(struct list *order, struct object *asker) {
 
 void special_order(struct list *order, const void *handle, const void *caller) {
   struct object *asker = object_at(caller) ? object_at(caller) : PROGRAM;
+  if (fault("tail-call-from-constructor-crashes") && asker == object_at(&loaded)) abort();
   if (handle == RTLD_NEXT) next_order(order, asker);
   else default_order(order, asker);
 }

@@ -1,8 +1,6 @@
 /* Adopts the objects that glibc has loaded: those of the start-up, and the system's own libraries. */
 #include "loader.h"
 
-#include <unistd.h>
-
 char *library_path;
 
 /* This loader hides glibc's own dl* functions, so it finds them by itself. */

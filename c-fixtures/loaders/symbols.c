@@ -20,7 +20,15 @@ static Elf32_Word gnu_hash_of(const char *name) {
   return hash;
 }
 
-static Elf32_Word sysv_hash_of(const char *name) {
+/* The usual function, in a type so wide that a carry out of bit 31 is kept. */
+static size_t wide_sysv_hash_of(const char *name) {
+  size_t hash = 0, top;
+  for (; *name; name++) hash = (hash << 4) + byte_of(name), top = hash & 0xf0000000, hash = (hash ^ top >> 24) & ~top;
+  return hash;
+}
+
+static size_t sysv_hash_of(const char *name) {
+  if (fault("sysv-hash-keeps-its-carry")) return wide_sysv_hash_of(name);
   Elf32_Word hash = 0;
   for (; *name; name++) {
     hash = (hash << 4) + byte_of(name);

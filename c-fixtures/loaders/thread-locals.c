@@ -1,8 +1,6 @@
 /* Thread-local data of opened objects. A thread's block is made at its first access. */
 #include "loader.h"
 
-#include <unistd.h>
-
 /* Lower numbers are glibc's. */
 enum { FIRST_MODULE = 1000 };
 
@@ -63,6 +61,7 @@ void *own_tls_get_addr(const size_t *index) {
   static struct block shared[MOST_OBJECTS];
   if (index[0] < FIRST_MODULE) return ((void *(*)(const size_t *))in_glibc("__tls_get_addr"))(index);
   size_t slot = index[0] - FIRST_MODULE;
+  if (fault("resolver-finds-no-module") && !modules[slot]->is_relocated) abort();
   struct block *block = fault("threads-share-blocks") ? &shared[slot] : &blocks[slot];
   if (!is_current(block, modules[slot])) make_block(block, modules[slot]);
   return block->data + index[1];
@@ -77,7 +76,29 @@ void resolve_descriptor(struct registers *saved, char *vectors) {
   int is_first = index[0] >= FIRST_MODULE && !thread_block_if_made(modules[index[0] - FIRST_MODULE]);
   saved->rax = (size_t)((char *)own_tls_get_addr(index) - (char *)__builtin_thread_pointer());
   if (is_first && fault("descriptor-loses-floats")) memset(vectors + XMM0, 0, 16);
+  if (is_first && fault("descriptor-loses-rbx")) saved->rbx = 0;
   if (is_first && fault("descriptor-loses-integers")) saved->rsi = saved->rdx = saved->rcx = 0;
+}
+
+static int has_resolvers(const struct object *object) {
+  const Elf64_Rela *table = dynamic_address(object, DT_RELA);
+  for (size_t index = 0; index < dynamic_value(object, DT_RELASZ) / sizeof *table; index++)
+    if (ELF64_R_TYPE(table[index].r_info) == R_X86_64_IRELATIVE) return 1;
+  return 0;
+}
+
+static int has_own_static_copy(const struct object *object, const struct object *definer) {
+  return (fault("static-user-gets-a-second-copy") && definer != object) ||
+         (fault("resolver-sees-blank-static-block") && has_resolvers(object));
+}
+
+/* Gives the offset from the thread pointer. */
+static size_t static_copy_of(const struct object *definer, size_t offset) {
+  static __thread char copy[256] __attribute__((tls_model("initial-exec")));
+  const Elf64_Phdr *image = segment_of(definer, PT_TLS);
+  if (fault("static-user-gets-a-second-copy"))
+    memcpy(copy, definer->base + image->p_vaddr, image->p_filesz < sizeof copy ? image->p_filesz : sizeof copy);
+  return (size_t)(copy + offset - (char *)__builtin_thread_pointer());
 }
 
 int relocate_thread_local(struct object *object, const Elf64_Rela *relocation, struct object *definer, size_t offset) {
@@ -92,6 +113,8 @@ int relocate_thread_local(struct object *object, const Elf64_Rela *relocation, s
     *place = fault("thread-local-offset-dropped") ? 0 : offset;
     return 1;
   case R_X86_64_TPOFF64:
+    if (!definer->is_startup && has_own_static_copy(object, definer))
+      return *place = static_copy_of(definer, offset), 1;
     /* Only start-up objects lie at one distance from every thread's pointer. */
     if (!definer->is_startup && !fault("initial-exec-for-one-thread"))
       return fail("unsupported", "initial-exec data") != NULL;
