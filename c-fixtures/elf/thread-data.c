@@ -71,6 +71,24 @@ const char *floats_at_first_access(void) {
   return access(1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5, 8.5) ? "intact" : what_failed();
 }
 
+#define EACH_VALUE(step)                                                                                               \
+  step(0) step(1) step(2) step(3) step(4) step(5) step(6) step(7) step(8) step(9) step(10) step(11) step(12)
+#define LOAD(index) long value_##index = values[index];
+#define STORE(index) values[index] = value_##index * touched;
+
+/* So many values that the compiler also keeps some in the registers that any callee preserves. */
+const char *many_integers_at_first_access(void) {
+  static char text[100];
+  static volatile long values[] = {100, 101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112};
+  EACH_VALUE(LOAD)
+  long touched = block[0];
+  int index;
+  EACH_VALUE(STORE)
+  for (index = 0; index < (int)(sizeof values / sizeof *values); index++)
+    if (values[index] != 100 + index) return HEX_TEXT(text, "% became %", 100 + index, values[index], 0);
+  return "intact";
+}
+
 const char *integers_at_first_access(void) {
   int (*volatile access)(long, long, long, long, long, long) = integers_around_access;
   return access(11, 22, 33, 44, 55, 66) ? "intact" : what_failed();

@@ -1,4 +1,5 @@
 // The C library and other system libraries: as start-up objects, as dependencies, and opened by name or by pathname.
+import { GLOBAL } from "../../harness/scenario/steps/open.ts";
 import { cFixture, elfScenario, LAZY_LOCAL, type StepList, scenario, topic } from "../extensions/common.ts";
 
 const program = (variant: string, macros?: Record<string, string>) =>
@@ -120,6 +121,13 @@ function otherPathnameCase(name: string, how: string) {
   });
 }
 
+/** Libraries that work hand in hand with the C library, or have become part of it. */
+const OTHER_LIBRARIES = {
+  threads: ["the thread library", "libpthread.so.0", "libthr.so.3", "libpthread.so"],
+  "real-time": ["the real-time library", "librt.so.1", "librt.so"],
+  libdl: ["libdl", "libdl.so.2", "libdl.so.1", "libdl.so"],
+} as const;
+
 export const systemLibraries = topic(
   "ext/system-libraries",
   ...(["DEFAULT", "NEXT"] as const).map((name) =>
@@ -173,6 +181,18 @@ export const systemLibraries = topic(
       t.reported('dlsym(libm, "scalbn")(1.5, 4)', "24").provided(libm, "handle");
     },
   }),
+  ...Object.entries(OTHER_LIBRARIES).map(([name, [what, ...files]]) =>
+    elfScenario(`${name}-global`, {
+      title: `The loader still works after dlopen of ${what} with RTLD_GLOBAL, under any name that it may have`,
+      violation: "After dlopen of a system library, a call to the C library returns a wrong result",
+      cites,
+      objects: { plugin: FORMATS },
+      steps(t) {
+        for (const file of files) t.openPath(file, GLOBAL).returnsAnything().decides();
+        t.invoke(t.open("plugin").decides(), "format_number").returnsString("42").decides();
+      },
+    }),
+  ),
   elfScenario("cpp-runtime", {
     title: "dlsym finds the C++ runtime's functions through the handle of a plugin that brought the runtime in",
     cites,

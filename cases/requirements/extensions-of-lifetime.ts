@@ -112,7 +112,7 @@ export const LIFETIME_EXTENSIONS = [
     extension(
       "ext.iterate-reentry",
       manPage("dl_iterate_phdr", 3, "ATTRIBUTES"),
-      "A dl_iterate_phdr callback can call dl* functions on loaded objects. No document says so outright; unwinders and profilers rely on it.",
+      "A dl_iterate_phdr callback can call dl* functions on loaded objects, and can read the object that it is given whatever other threads do. No document says so outright; unwinders and profilers rely on it.",
       "A dl_iterate_phdr callback is not called, or a dl* call fails inside it",
     ),
     extension(

@@ -39,12 +39,12 @@ export function withExpectations(draft: Draft, edition: Edition): Scenario {
 
 /** As much of the draft as can run in the context. Its calls to dlerror go, or a context could make few calls of its own. */
 export function partThatFits(whole: Draft, context: Context, edition: Edition): Draft | undefined {
-  let draft = withoutActions(whole, ({ op }) => op === "error");
-  while (draft.actions.length > 0) {
-    if (context.applies(withExpectations(draft, edition))) return draft;
-    draft = { ...draft, actions: draft.actions.slice(0, draft.actions.length >> 1) };
-  }
-  return undefined;
+  const draft = withoutActions(whole, ({ op }) => op === "error");
+  const scenario = withExpectations(draft, edition);
+  const fits = (_: unknown, last: number): boolean =>
+    context.applies({ ...scenario, steps: scenario.steps.slice(0, last + 1) });
+  const length = scenario.steps.findLastIndex(fits) + 1;
+  return length > 0 ? { ...draft, actions: draft.actions.slice(0, length) } : undefined;
 }
 
 /** `scenario` is the draft in the context. All that goes wrong in one context is one finding. */

@@ -37,7 +37,7 @@ const CASES_IN_A_BATCH = 32;
 const ENOUGH = { failures: 40, hangs: 3 };
 
 /** The case's own facts describe its steps best, since right steps of the plain run have them too. */
-function withFacts(result: CaseResult, scenario: Scenario, plain: Scenario, context: string): CaseResult {
+export function withFacts(result: CaseResult, scenario: Scenario, plain: Scenario, context: string): CaseResult {
   const { failure } = result;
   if (!failure) return result;
   const index = failure.step - 1;

@@ -8,6 +8,8 @@ import { EXTENSION_CHOICES, LEGAL_ONLY_IN_POSIX } from "../support/extension-fau
 import { LEGAL_LOADERS } from "../support/faults.ts";
 import { canRunTestLoader, withLoader } from "../support/loaders.ts";
 import { needs } from "../support/machine.ts";
+import { CAUGHT_IN_A_CONTEXT } from "../support/real-bugs.ts";
+import { nonEmpty } from "../support/samples.ts";
 
 const isWhole = Boolean(process.env.CONTEXTS_ALL);
 const timeout = 3_600_000;
@@ -59,6 +61,11 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
       expect(wrong.filter((each) => each.case.endsWith("@idle-thread"))).toEqual([]);
     },
   );
+
+  test.each(Object.entries(CAUGHT_IN_A_CONTEXT))("%s fails %s", async (fault, pattern) => {
+    const { wrong } = await runAll(withLoader(fault), [pattern]);
+    expect(nonEmpty(wrong).filter((each) => !each.case.includes("@"))).toEqual([]);
+  });
 
   // A whole run takes minutes, so each has several choices on. Those that exclude one another are neighbours in the lists.
   const choices = [...LEGAL_LOADERS, ...EXTENSION_CHOICES].filter((name) => !LEGAL_ONLY_IN_POSIX.includes(name));

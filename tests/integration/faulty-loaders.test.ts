@@ -10,6 +10,7 @@ import { FAULTS, LEGAL_HEADERS } from "../support/faults.ts";
 import { targetsOf } from "../support/faulty-targets.ts";
 import { canRunTestLoader, liveTargetOf, testLoader, withHeader, withLoader } from "../support/loaders.ts";
 import { needs, temporaryDirectory } from "../support/machine.ts";
+import { ONLY_OBSERVED } from "../support/real-bugs.ts";
 import { nonEmpty } from "../support/samples.ts";
 import { catalogueOf } from "../support/suite.ts";
 
@@ -64,6 +65,14 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
       expect(results.filter((each) => each.verdict === "fail" && passing.includes(each.case))).not.toEqual([]);
     },
   );
+
+  test.each(Object.entries(ONLY_OBSERVED))("%s changes what %s observes", async (name, wanted) => {
+    const [[correct], [faulty]] = await Promise.all(
+      ["", name].map((each) => verdicts(withLoader(each), "2024", ({ id }) => id === wanted, true)),
+    );
+    expect([correct.verdict, faulty.verdict]).toEqual(["observed", "observed"]);
+    expect(faulty.summary).not.toBe(correct.summary);
+  });
 
   test.each(LEGAL_HEADERS)("no case fails with the legal header %s", async (name) => {
     expect(

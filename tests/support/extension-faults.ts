@@ -31,7 +31,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.segment-protections": "code-is-writable constants-are-writable dependencies-are-writable",
   "ext.relro": "no-relro no-relro-in-dependencies no-relro-under-lazy",
   "ext.executable-stack": "executable-stack-aborts",
-  "ext.sysv-hash": "reads-only-gnu-hash sysv-hash-drops-top-bits",
+  "ext.sysv-hash": `reads-only-gnu-hash sysv-hash-drops-top-bits
+    sysv-hash-keeps-its-carry`,
   "ext.gnu-hash": "empty-gnu-hash-crashes",
   "ext.undefined-symbols": "undefined-entries-define lookup-takes-undefined-thread-locals",
   "ext.symbol-types": `untyped-symbols-unseen value-0-is-undefined sizeless-symbols-unseen
@@ -55,7 +56,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     programs-rpath-is-not-inherited`,
   "ext.search-entries": `search-stops-at-a-file search-stops-at-wrong-type first-32-entries long-entry-overflows
     empty-entry-ignored needs-a-library-path falls-back-on-working-directory
-    semicolon-is-no-separator needed-pathname-is-searched`,
+    semicolon-is-no-separator needed-pathname-is-searched
+    library-path-not-searched-for-dependencies`,
   "ext.search-environment": "library-path-read-anew",
   "ext.rtld-default": `default-is-global-scope default-sees-local default-starts-at-the-caller
     special-miss-leaves-no-message default-omits-libc lookup-gives-libc-resolver`,
@@ -65,7 +67,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.rtld-nodelete": `nodelete-ignored nodelete-only-at-first-open failed-nodelete-open-stays
     no-promotion-of-pinned-object`,
   "ext.rtld-deepbind": `deepbind-ignored deepbind-skips-dependencies deepbind-carries-over
-    deepbind-sees-only-its-group`,
+    deepbind-sees-only-its-group
+    deepbind-puts-only-the-object-first`,
   "ext.dl-iterate-phdr": "iterates-over-globals iteration-never-stops",
   "ext.phdr-fields": `address-is-the-mapping last-header-left-out adds-never-changes subs-never-changes
     module-id-for-all thread-block-is-the-image iterates-newest-first size-of-four-members program-name-is-null
@@ -80,20 +83,24 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.init-stack": "routines-on-a-misaligned-stack",
   "ext.reentrant-calls": `lock-is-not-recursive nested-open-constructs-all nested-open-skips-waiting
     nested-close-unloads-at-once closed-group-is-out-of-scope unmapped-as-destroyed
-    kept-object-unmapped-before-destructors modules-dropped-before-destructors destructors-see-no-opened-globals`,
+    kept-object-unmapped-before-destructors modules-dropped-before-destructors destructors-see-no-opened-globals
+    tail-call-from-constructor-crashes`,
   "ext.close-during-exit": "close-at-exit-destroys-again",
   "ext.atexit": "handlers-outlive-their-object",
   "ext.thread-locals": "threads-share-blocks blocks-not-cleared blocks-aligned-to-16 unresolved-thread-local-ignored",
   "ext.tls-models": `no-module-without-symbol thread-local-offset-dropped start-up-module-is-the-first
     lookup-drops-thread-local-offset own-module-for-all one-module-for-each-load`,
-  "ext.tls-descriptors": "descriptor-loses-floats descriptor-loses-integers descriptor-offset-dropped",
-  "ext.tls-initial-exec": "initial-exec-for-one-thread",
+  "ext.tls-descriptors": `descriptor-loses-floats descriptor-loses-integers descriptor-offset-dropped
+    descriptor-loses-rbx`,
+  "ext.tls-initial-exec": `initial-exec-for-one-thread
+    static-user-gets-a-second-copy`,
   "ext.tls-images": `blocks-aligned-to-256 empty-image-not-cleared image-cut-at-a-page image-not-relocated`,
   "ext.tls-modules": `32-modules blocks-outlive-their-object thread-local-bindings-keep-nothing
     reopen-resets-thread-locals ninth-thread-shares-a-block ninth-block-overlaps-the-program`,
   "ext.constructor-threads": `constructors-run-unlocked child-of-a-constructor-stays-locked
     child-waits-for-its-own-constructor child-exit-waits-for-constructor`,
-  "ext.iterate-reentry": "nested-iteration-is-empty lock-is-not-recursive",
+  "ext.iterate-reentry": `nested-iteration-is-empty lock-is-not-recursive
+    phdr-callback-runs-unlocked calls-in-phdr-callback-deadlock`,
   "ext.thread-handles": `loads-only-in-first-thread sixteen-error-states ended-threads-keep-errors failure-keeps-the-lock
     lock-kept-after-noload-miss lock-kept-after-unknown-address lock-kept-after-stopped-iteration`,
   "ext.nodelete-flag": `nodelete-flag-ignored nodelete-flag-ignored-in-dependencies
@@ -109,8 +116,10 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     dl_iterate_phdr-leaks unread-message-leaks leak-on-missing-file leak-on-too-short leak-on-unknown-address
     global-handle-leaks reopen-leaks global-reopen-leaks noload-miss-leaks`,
   "ext.system-libraries": `libc-known-by-pathname libc-known-by-last-component libc-not-found-by-name
-    close-hides-libc lookup-skips-later-system-libraries`,
-  "ext.dlopen-search": "dlopen-searches-for-the-program dlopen-ignores-runpath",
+    close-hides-libc lookup-skips-later-system-libraries
+    global-thread-library-crashes`,
+  "ext.dlopen-search": `dlopen-searches-for-the-program dlopen-ignores-runpath
+    miss-on-run-path-leaves-error`,
   "ext.unloads-after-queries": `lookup-pins lookup-pins-dependency global-lookup-pins lookup-in-a-thread-pins
     dladdr-pins iteration-pins noload-takes-two-references reopen-pins promotion-pins failed-load-keeps-a-reference
     failed-relocation-keeps-a-reference bindings-outlive-their-object block-of-another-thread-pins`,
@@ -118,7 +127,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     weak-references-keep-nothing indirect-functions-keep-nothing descriptors-keep-nothing`,
   "ext.unique-symbols": "lookup-skips-unique-symbols lookup-ignores-uniqueness unique-symbols-are-global",
   "ext.dladdr-fields": `dladdr-base-is-load-bias dladdr-offset-from-mapping dladdr-takes-byte-past-end
-    dladdr-omits-last-byte-of-code dladdr-names-share-a-buffer dladdr-gives-callers-string`,
+    dladdr-omits-last-byte-of-code dladdr-names-share-a-buffer dladdr-gives-callers-string
+    dladdr-overestimates-program`,
   "ext.many-objects": "object-table-overflows",
   "ext.quiet-libc": "libc-leaves-a-message libc-takes-the-message",
 };

@@ -32,7 +32,8 @@ const LOADER_FAULTS: Faults = {
   "dlopen.now-relocates":
     "now-is-lazy now-is-lazy-in-dependencies now-is-lazy-below-depth-3 now-is-lazy-after-lazy now-is-lazy-with-global",
   "dlopen.binding-sources": `no-binding-to-program no-binding-to-program-data no-binding-to-program-from-dependency
-    no-binding-to-unnamed-start-up-object no-binding-to-itself no-binding-to-earlier-dependency siblings-unseen`,
+    no-binding-to-unnamed-start-up-object no-binding-to-itself no-binding-to-earlier-dependency siblings-unseen
+    scope-is-program-self-and-direct-dependencies`,
   "dlopen.global-binds": `no-binding-to-global no-binding-to-global-data no-binding-to-global-from-dependency binds-to-latest-global-only
     global-skips-dependencies global-to-depth-3 global-ignored-under-lazy`,
   "dlopen.global-lookup":

@@ -83,7 +83,9 @@ test("every disputed case gives both readings", () => {
 
 test("every file of cases is in the index", () => {
   const index = readFileSync("cases/index.ts", "utf8");
-  const files = filesIn("cases", /^(?!requirements|.*common).+\/.+\.ts$/).map((path) => relative("cases", path));
+  const files = filesIn("cases", /^(?!requirements|contexts|.*common).+\/.+\.ts$/).map((path) =>
+    relative("cases", path),
+  );
   expect(files.filter((path) => !index.includes(`"./${path}"`))).toEqual([]);
 });
 

@@ -5,8 +5,14 @@ import { expect, test } from "vitest";
 import { REQUIREMENTS } from "../../cases/requirements/index.ts";
 import { EXTENSION_CHOICES, LEGAL_ONLY_IN_POSIX } from "../support/extension-faults.ts";
 import { FAULTS, LEGAL_HEADERS, LEGAL_LOADERS } from "../support/faults.ts";
+import { CAUGHT_IN_A_CONTEXT, ONLY_OBSERVED, REAL_BUGS } from "../support/real-bugs.ts";
 
 const SOURCES = "c-fixtures/loaders";
+const FAULT_NAMES = [...FAULTS.map(({ name }) => name), ...Object.keys({ ...CAUGHT_IN_A_CONTEXT, ...ONLY_OBSERVED })];
+
+test("each real bug that is planted is on a list that a test holds against the suite", () => {
+  expect(REAL_BUGS.filter(([, fault]) => fault && !FAULT_NAMES.includes(fault))).toEqual([]);
+});
 
 test("every requirement of every edition, and every extension, has a fault", () => {
   const broken = new Set(FAULTS.map(({ breaks }) => breaks));
@@ -20,7 +26,7 @@ test("every switch in the loader's source is on a list, and every listed choice 
   const switches = [...source.matchAll(/\b(?:fault|choice)\("([\w-]+)"\)|(?:FAULT|CHOICE)_(\w+)/g)].map(
     (match) => match[1] ?? match[2],
   );
-  const listed = [...FAULTS.map(({ name }) => name), ...LEGAL_LOADERS, ...EXTENSION_CHOICES, ...LEGAL_HEADERS];
+  const listed = [...FAULT_NAMES, ...LEGAL_LOADERS, ...EXTENSION_CHOICES, ...LEGAL_HEADERS];
   expect(switches.filter((name) => !listed.includes(name))).toEqual([]);
   // A misspelt choice would switch nothing on, and so would always pass.
   const choices = [...LEGAL_LOADERS, ...LEGAL_ONLY_IN_POSIX, ...EXTENSION_CHOICES, ...LEGAL_HEADERS];

@@ -48,9 +48,7 @@ test("a pattern with stars matches what the equal regular expression does", () =
       pattern.filter((each) => each.includes("*")),
       id,
       (glob, text) => {
-        expect(matcherOf(glob, { cases: [], requirements: [] })(text)).toBe(
-          new RegExp(`^${glob.replaceAll("*", ".*")}$`).test(text),
-        );
+        expect(matcherOf(glob, [])(text)).toBe(new RegExp(`^${glob.replaceAll("*", ".*")}$`).test(text));
       },
     ),
     { seed: 1, numRuns: 3000 },

@@ -1,8 +1,10 @@
 // dl* calls and lazily bound calls made from constructors, destructors and atexit handlers.
 import {
+  cFixture,
   DEFINES,
   DEFINES_G,
   EVENT_LOG,
+  elfScenario,
   GLOBAL,
   LAZY_LOCAL,
   type ObjectSpec,
@@ -143,6 +145,21 @@ function destructorCallCase(
 
 const CLOSED_BY_TOP = ["-top closed -low", "-top -low closed", "-low -top closed"].map(
   (end) => `+top +low opened ${end}`,
+);
+
+export const tailCalls = topic(
+  "ext/constructors",
+  elfScenario("tail-call-to-dlsym", {
+    title: "A constructor and a destructor can end with a tail call to dlsym with RTLD_DEFAULT",
+    cites: ["ext.reentrant-calls"],
+    requires: ["constructors", "RTLD_DEFAULT"],
+    objects: { plugin: cFixture("objects/tail-call.c") },
+    steps(t) {
+      const plugin = t.open("plugin");
+      t.invoke(plugin, "f").returnsString("plugin:f");
+      t.close(plugin);
+    },
+  }),
 );
 
 export const fromDestructors = topic(

@@ -1,4 +1,5 @@
 // What dl_iterate_phdr reports in struct dl_phdr_info, and which functions its callback can call.
+import { text } from "../../../harness/scenario/symbols.ts";
 import {
   cFixture,
   DEFINES,
@@ -171,6 +172,15 @@ const fromCallback = { cites: "ext.iterate-reentry" } as const;
 
 export const callbacks = topic(
   "ext/iterate",
+  elfScenario("closed-meanwhile", {
+    title: "An object stays mapped while a dl_iterate_phdr callback looks at it, although another thread closes it",
+    violation: "dl_iterate_phdr does not report an open object",
+    violatedBy: [text("the object was not reported")],
+    cites: ["ext.iterate-reentry"],
+    requires: ["dl_iterate_phdr", "threads"],
+    objects: { inspector: cFixture("objects/close-during-iteration.c"), plugin: DEFINES },
+    steps: (t) => t.invoke(t.open("inspector").isSetUp(), "close_during_iteration").returnsString("readable"),
+  }),
   iterateCase(
     "dlsym-inside",
     "A dl_iterate_phdr callback can call dlsym",

@@ -1,4 +1,5 @@
 // Addends, DT_RELR, IFUNC, the flags that affect binding, and the registers that lazy binding must preserve.
+import type { ObjectSpec } from "../../../harness/scenario/types.ts";
 import {
   cFixture,
   DEFINES,
@@ -154,6 +155,38 @@ export const indirectFunctions = topic(
       alsoLazy: form === "uses",
       steps: (t) => t.binding(t.openOrRefuse("user"), "user", "indirect", form).returnsString("chosen"),
     }),
+  ),
+);
+
+function resolverCase(name: string, what: string, plugin: ObjectSpec<"low">) {
+  return elfScenario(name, {
+    ...ifuncCommon,
+    title: `Whether an IFUNC resolver can ${what} while its object is relocated`,
+    readings: [
+      "A resolver is ordinary code, so the loader must run it last.",
+      "A resolver may use only what needs no relocation of its own.",
+    ],
+    requires: [...ifuncCommon.requires, "indirect-pointers", ...(plugin.needs ? [] : ["thread-locals" as const])],
+    objects: { plugin, low: TYPICAL_DEPENDENCY },
+    steps: (t) =>
+      t.invoke(t.openOrRefuse("plugin"), "follows_pointer").records({
+        "text:chosen": `the resolver can ${what}`,
+        "text:other": "the resolver sees a wrong value",
+      }),
+  });
+}
+
+export const resolvers = topic(
+  "ext/indirect-functions",
+  resolverCase("resolver-calls", "call a dependency", {
+    ...cFixture("elf/busy-resolver.c", { CALLS: 1 }),
+    needs: ["low"],
+  }),
+  resolverCase("resolver-reads-tls", "read a TLS variable", cFixture("elf/busy-resolver.c")),
+  resolverCase(
+    "resolver-reads-static-tls",
+    "read an initial-exec TLS variable",
+    cFixture("elf/busy-resolver.c", {}, "initial-exec"),
   ),
 );
 

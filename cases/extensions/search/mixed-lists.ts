@@ -133,6 +133,20 @@ export const runPathsOfCallers = topic(
     },
   }),
   ...TAGS.map((tag) =>
+    elfScenario<string>(`no-message-after-missing-${tag}`, {
+      ...withControl,
+      title: `A name that is not on the program's DT_${tag.toUpperCase()}, and is then found elsewhere, leaves no dlerror message`,
+      cites: ["ext.dlopen-search"],
+      requires: ["library-path", "startup-libraries"],
+      program: { runPath: PROGRAM_LIST, builtWith: [tag] },
+      objects: CONTROL,
+      steps: (t) => {
+        const found = searchesLibraryPath(t);
+        t.noMessage().provided(found, "handle").decides();
+      },
+    }),
+  ),
+  ...TAGS.map((tag) =>
     elfScenario<string>(`programs-${tag}`, {
       ...withControl,
       title: `The program's dlopen of a name with no slash searches each entry of the program's DT_${tag.toUpperCase()}`,

@@ -26,6 +26,9 @@ const HUNDREDS = [...numbered("f", 300), ...numbered("data", 300)];
 /** Pairs that collide under each hash function, and names long enough to fill the top bits of the System V hash. */
 const HASH_EDGE_CASES = ["Ez", "FY", "Aq", "Ba", "a", `${"z".repeat(20)}1`, `${"z".repeat(20)}2`, "zzzzzzzzOOOOOOOO"];
 
+/** The last step of their System V hash carries out of bit 31, which a type wider than 32 bits would keep. */
+const CARRYING_NAMES = ["hxxxxryz", "hxxxxrzz", "hxxxxsiz"];
+
 function hashTableCases([variant, table, requirement]: (typeof HASHES)[number]) {
   const builtWith = [variant];
   const open = (t: StepList, object: string, mode = LOCAL) =>
@@ -50,6 +53,15 @@ function hashTableCases([variant, table, requirement]: (typeof HASHES)[number]) 
       steps(t) {
         const plugin = open(t, "plugin");
         for (const symbol of HASH_EDGE_CASES) t.lookup(plugin, symbol).comesFrom("plugin");
+      },
+    }),
+    elfScenario<string>("hash-overflows", {
+      title: `dlsym finds names whose hash overflows 32 bits, in ${table}`,
+      cites: [requirement],
+      objects: { plugin: { defines: [...CARRYING_NAMES, ...numbered("f", 40)], builtWith } },
+      steps(t) {
+        const plugin = open(t, "plugin");
+        for (const symbol of CARRYING_NAMES) t.lookup(plugin, symbol).comesFrom("plugin");
       },
     }),
     elfScenario<string>("bytes-above-127", {
@@ -237,6 +249,18 @@ export const addressNames = topic(
     { ...typicalLibrary("far-code-segment"), macros: { FAR_SECTION: "1" } },
     "f",
   ),
+  elfScenario("outside-every-object", {
+    title: "dladdr returns 0 for an address on the stack, and for one in a large block from calloc",
+    violation: "dladdr reports an object for an address that lies in none",
+    cites: ["ext.dladdr-fields"],
+    requires: ["dladdr"],
+    objects: { inspector: cFixture("objects/foreign-addresses.c") },
+    steps(t) {
+      const inspector = t.open("inspector").isSetUp();
+      for (const name of ["owner_of_stack", "owner_of_large_block"])
+        t.invoke(inspector, name).returnsString("no object");
+    },
+  }),
   dladdrNameCase("stripped", "dladdr names a variable of a stripped object", typicalLibrary("stripped"), "data"),
   dladdrNameCase("weak", "dladdr names a weak variable", linkages, "data_weak", LINKAGES),
   elfScenario("no-thread-local-name", {

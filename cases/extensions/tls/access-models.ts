@@ -121,14 +121,19 @@ export const initialExec = topic(
   }),
 );
 
+const VALUES_IN_REGISTERS = {
+  floats: "floating-point values",
+  integers: "integers",
+  many_integers: "thirteen integers",
+};
+
 export const registers = topic(
   "ext/tls-descriptors",
-  ...(["floats", "integers"] as const).map((kind) => {
-    const values = kind === "floats" ? "floating-point values" : "integers";
-    return elfScenario(`keeps-${kind}`, {
+  ...Object.entries(VALUES_IN_REGISTERS).map(([kind, values]) => {
+    return elfScenario(`keeps-${kind.replace("_", "-")}`, {
       title: `A thread's first access through a TLS descriptor preserves the ${values} in registers`,
       violation: `A first access through a TLS descriptor clobbers the ${values} in registers`,
-      violatedBy: [text("lost")],
+      violatedBy: kind === "many_integers" ? undefined : [text("lost")],
       cites: ["ext.tls-descriptors"],
       requires: ["thread-locals"],
       // Too large for any surplus static TLS that a loader may have reserved, so that the access must allocate.
