@@ -1,9 +1,23 @@
 /* Asks dladdr about memory that belongs to no object. */
 #include <dlfcn.h>
+#include <link.h>
+#include <stdint.h>
 #include <stdlib.h>
 
-static const char *owner_of(const void *address) {
+static int covers(struct dl_phdr_info *object, size_t size, void *address) {
+  int index;
+  (void)size;
+  for (index = 0; index < object->dlpi_phnum; index++)
+    if (object->dlpi_phdr[index].p_type == PT_LOAD &&
+        (uintptr_t)address - object->dlpi_addr - object->dlpi_phdr[index].p_vaddr < object->dlpi_phdr[index].p_memsz)
+      return 1;
+  return 0;
+}
+
+static const char *owner_of(void *address) {
   PROBE_DL_INFO info;
+  /* A heap or a stack may be an array in the program. */
+  if (dl_iterate_phdr(covers, address)) return "in a segment";
   return !dladdr(address, &info) ? "no object" : info.dli_fname ? info.dli_fname : "an object with no name";
 }
 

@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
 import type { ContextResults } from "../pipeline/contexts.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
 import { openTargets } from "../pipeline/open-targets.ts";
@@ -35,6 +36,8 @@ async function contextResultsOf(
 ): Promise<ContextResults | undefined> {
   const count = selection.cases.reduce((sum, { id }) => sum + (selection.plan.get(id)?.length ?? 0), 0);
   if (count === 0) return undefined;
+  // Little is alive at a time, but V8 would let the heap grow to several times that before it collects.
+  setFlagsFromString("--heap-growing-percent=40");
   const progress = new Progress(live.name, "cases in contexts", count);
   return runCasesInContexts(live, selection, suite, results, progress.step).finally(() => progress.finish());
 }

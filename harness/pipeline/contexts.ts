@@ -32,7 +32,7 @@ export interface ContextResults extends Pick<TargetResults, "results" | "context
   scenarios: Scenario[];
 }
 
-const CASES_IN_A_BATCH = 32;
+const CASES_IN_A_BATCH = 16;
 /** More of one context's failures would tell nothing new, and each hang costs a whole time limit. */
 const ENOUGH = { failures: 40, hangs: 3 };
 

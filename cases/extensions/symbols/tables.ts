@@ -253,12 +253,12 @@ export const addressNames = topic(
     title: "dladdr returns 0 for an address on the stack, and for one in a large block from calloc",
     violation: "dladdr reports an object for an address that lies in none",
     cites: ["ext.dladdr-fields"],
-    requires: ["dladdr"],
+    requires: ["dladdr", "dl_iterate_phdr"],
     objects: { inspector: cFixture("objects/foreign-addresses.c") },
     steps(t) {
       const inspector = t.open("inspector").isSetUp();
       for (const name of ["owner_of_stack", "owner_of_large_block"])
-        t.invoke(inspector, name).returnsString("no object");
+        t.invoke(inspector, name).returnsString("no object", "in a segment");
     },
   }),
   dladdrNameCase("stripped", "dladdr names a variable of a stripped object", typicalLibrary("stripped"), "data"),
