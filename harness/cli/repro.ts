@@ -1,15 +1,21 @@
 import { join } from "node:path";
 import type { ProbeBuilder } from "../compile/probe-builder.ts";
+import { reductionsOf } from "../explore/reducer/reduce-case.ts";
+import { withFacts } from "../pipeline/contexts.ts";
 import { LiveTarget } from "../pipeline/live-target.ts";
 import { openForBuilding } from "../pipeline/open-targets.ts";
+import type { Seen } from "../pipeline/reproduction.ts";
 import { reproductionOf } from "../pipeline/reproduction.ts";
 import { runCase } from "../pipeline/run.ts";
-import type { CaseResult, Identity } from "../results/schema.ts";
+import { partsOfId } from "../scenario/context.ts";
 import { capabilitiesOf } from "../scenario/needed-capabilities.ts";
 import type { Scenario } from "../scenario/types.ts";
+import { BUG_REPORT } from "../standalone/bug-report.ts";
+import { MINIMAL_SCRIPT } from "../standalone/minimal-script.ts";
 import { lacking, REPRODUCER, writeReproducer } from "../standalone/reproducer.ts";
 import { UserError } from "../system/errors.ts";
 import { ensureRoomFor } from "../system/output-tree.ts";
+import { plural } from "../system/text.ts";
 import { commandLine } from "../system/tool.ts";
 import { notify, say, withContext } from "./context.ts";
 import type { BuildFlags } from "./options.ts";
@@ -25,20 +31,18 @@ function startIfPossible(probes: ProbeBuilder): Promise<LiveTarget | undefined> 
 }
 
 /** Where a reproducer can run here, it is written only if a run would try it. */
-async function tryHere(
-  scenario: Scenario,
-  live: LiveTarget | undefined,
-): Promise<{ identity: Identity; result: CaseResult } | undefined> {
+async function tryHere(scenario: Scenario, live: LiveTarget | undefined): Promise<Seen | undefined> {
   for (const capability of capabilitiesOf(scenario)) {
     const unmet = await live?.unmet(capability);
     if (unmet?.type === "lacks") throw lacking(scenario, capability);
     if (unmet?.type === "undecided") notify(unmet.why);
   }
   if (!live) return undefined;
-  return {
-    identity: live.identity,
-    result: await runCase(live, scenario),
-  };
+  const { contextId } = partsOfId(scenario.id);
+  const plain = await runCase(live, scenario);
+  const result = contextId ? withFacts(plain, scenario, undefined, contextId) : plain;
+  const reductions = result.failure && (await reductionsOf(live, scenario, result.failure));
+  return { live, result, reductions };
 }
 
 export default async function repro(
@@ -48,13 +52,24 @@ export default async function repro(
   const { scenarioOn, catalogue } = await caseNamed(id, flags);
   const { edition, requirements } = catalogue;
   ensureRoomFor(flags.out, REPRODUCER);
-  const files = await withContext({ ...flags, std: edition }, async (context) => {
+  const { files, isMinimalBlind } = await withContext({ ...flags, std: edition }, async (context) => {
     const probes = await openForBuilding(flags, context);
     const live = await startIfPossible(probes);
     const scenario = await scenarioOn(live ?? probes);
     return reproductionOf(scenario, probes, requirements, await tryHere(scenario, live));
   });
   writeReproducer(files, flags.out);
-  say(`Wrote ${[...files.keys()].join(", ")}. To run it:`, `  $ ${commandLine(["sh", join(flags.out, "repro.sh")])}`);
+  const [whole = "", minimal = ""] = ["repro.sh", MINIMAL_SCRIPT].map((name) =>
+    commandLine(["sh", join(flags.out, name)]),
+  );
+  say(
+    `Wrote ${plural(files.size, "file")} to ${flags.out}. ${BUG_REPORT} is ready to paste. To run the minimal reproducer, and the whole case:`,
+    `  $ ${minimal}`,
+    `  $ ${whole}`,
+  );
+  if (isMinimalBlind)
+    notify(
+      `${MINIMAL_SCRIPT} does not show the fault here, which may depend on timing or on what is in memory. Use repro.sh.`,
+    );
   return 0;
 }

@@ -1,4 +1,4 @@
-// A scenario's steps as a plain C `main`, written for people. It uses c-fixtures/probe/reproducer.h.
+// A scenario's steps as a plain C `main`, written for people.
 import { stringInC } from "../scenario/c-syntax.ts";
 import { type Condition, conditionOf, expressionOf, type Language, type Test } from "../scenario/conditions.ts";
 import { kindOf, operandsOf } from "../scenario/steps/index.ts";
@@ -24,6 +24,33 @@ function mayBeNull(step: Step | undefined): boolean {
   );
 }
 
+/** How a main checks, begins and ends. */
+export interface MainStyle {
+  check(condition: string): string;
+  /** For what the system must do before the loader can be judged. */
+  require(condition: string): string;
+  begin: string[];
+  /** After the last step, where that is in a callback. */
+  finish: string[];
+  end: string[];
+  headers: string[];
+}
+
+const WITH_REPRODUCER_H: MainStyle = {
+  check: (condition) => `EXPECT(${condition});`,
+  require: (condition) => `REQUIRE(${condition});`,
+  begin: ["begin();"],
+  finish: ["finish();"],
+  end: ["return finish();"],
+  headers: ['"reproducer.h"'],
+};
+
+/** An expectation that lists every outcome that the step can have. */
+function allowsAll({ action, expect }: Step): boolean {
+  const possible = Object.keys(kindOf(action).outcomes(action)).filter((code) => code !== "skipped");
+  return expect.type === "one-of" && possible.every((code) => expect.outcomes.includes(code));
+}
+
 const PROGRAM_PATH = "static const char *program_path;\n";
 
 const indented = (lines: readonly string[]): string => lines.map((line) => `  ${line}\n`).join("");
@@ -41,7 +68,10 @@ class MainWriter {
   private readonly usesGlobals: boolean;
   private readonly statements: string[][] = [];
 
-  constructor(private readonly steps: readonly Step[]) {
+  constructor(
+    private readonly steps: readonly Step[],
+    private readonly style: MainStyle,
+  ) {
     this.usedLater = new Set(steps.flatMap(({ action }) => operandsOf(action)));
     this.usesThreads = steps.some(
       ({ thread, action }) => thread || kindOf(action).capabilities(action).includes("threads"),
@@ -93,9 +123,9 @@ class MainWriter {
         meaning ? `if (${written({ test: "gave", step, outcome })}) puts(${stringInC(meaning)});` : [],
       );
     }
-    const condition = conditionOf(expect, step);
+    const condition = allowsAll(this.steps[step] as Step) ? undefined : conditionOf(expect, step);
     const check = condition && written(condition);
-    return check && check !== "1" ? [`EXPECT(${check});`] : [];
+    return check && check !== "1" ? [this.style.check(check)] : [];
   }
 
   private declare(index: number, type: string, name: string, value: string): string {
@@ -131,9 +161,10 @@ class MainWriter {
         return this.addFunction(
           `steps_from_${number + 1}`,
           "void",
-          count === Infinity ? [...lines, "finish();"] : lines,
+          count === Infinity ? [...lines, ...this.style.finish] : lines,
         );
       },
+      require: this.style.require,
       include: (header) => this.headers.add(header),
       programPath: () => this.globals.add(PROGRAM_PATH) && "program_path",
       inExitCallback: (parameter, statements) => {
@@ -141,12 +172,14 @@ class MainWriter {
         return this.addFunction("at_exit", `const char *${parameter}`, [
           ...statements,
           ...this.checks(index),
-          "finish();",
+          ...this.style.finish,
         ]);
       },
     };
     const lines = [...kindOf(action).c(action, c), ...(isChecked ? [] : this.checks(index))];
-    return thread ? [`REQUIRE(worker_run(${thread}, ${this.addFunction(`step_${number}`, "void", lines)}));`] : lines;
+    return thread
+      ? [this.style.require(`worker_run(${thread}, ${this.addFunction(`step_${number}`, "void", lines)})`)]
+      : lines;
   }
 
   private block(from: number, to: number): string[] {
@@ -162,17 +195,17 @@ class MainWriter {
 
   write(): string {
     const body = this.block(0, Infinity);
-    const headers = [...[...this.headers].sort(), '"reproducer.h"', ...(this.usesThreads ? ['"workers.h"'] : [])];
+    const headers = [...[...this.headers].sort(), ...this.style.headers, ...(this.usesThreads ? ['"workers.h"'] : [])];
     const head = this.globals.has(PROGRAM_PATH)
       ? "int main(int argc, char **argv) {\n  program_path = argv[0];\n"
       : "int main(void) {\n";
-    const main = `${head}${indented(["begin();", ...body, "return finish();"])}}\n`;
+    const main = `${head}${indented([...this.style.begin, ...body, ...this.style.end])}}\n`;
     const includes = headers.map((header) => `#include ${header}\n`);
     return [includes.join(""), [...this.globals].join(""), ...this.functions, main].filter(Boolean).join("\n");
   }
 }
 
 /** `scenario` has the target's file names. */
-export function mainSourceOf({ steps }: Scenario): string {
-  return new MainWriter(steps).write();
+export function mainSourceOf({ steps }: Scenario, style = WITH_REPRODUCER_H): string {
+  return new MainWriter(steps, style).write();
 }

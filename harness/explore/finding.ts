@@ -19,7 +19,7 @@ export interface Finding extends Counterexample {
 }
 
 /** What any conforming loader may give, so that the steps can stand as a case of their own. */
-function expectationsOf({ draft, mismatch, context }: Finding): Expectation[] {
+function expectationsOf({ draft, mismatch, context }: Counterexample & Pick<Finding, "context">): Expectation[] {
   const { index, prediction, observation } = mismatch;
   // A context has steps of its own among the draft's.
   const outcomes = context ? [] : observation.outcomes;
@@ -61,7 +61,7 @@ function extensionsIn({ objects, program, actions, assumes = [] }: Draft): strin
 
 /** A finding that needs an extension is held against that, and not against POSIX. It has no title yet. */
 export function scenarioOfFinding(
-  finding: Finding,
+  finding: Counterexample & Pick<Finding, "context">,
   id: string,
   edition: Edition,
   requirements: readonly Requirement[],

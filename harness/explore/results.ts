@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { caseFileOf } from "../case-file/write.ts";
+import { fixtureText } from "../compile/c-fixtures.ts";
 import { causesOf } from "../diagnose/causes.ts";
 import { judge } from "../judge/verdict.ts";
 import { scenarioOf } from "../model/draft.ts";
@@ -11,6 +12,7 @@ import { runCase, targetResultsOf } from "../pipeline/run.ts";
 import { caseRecordOf } from "../results/records.ts";
 import type { CaseRecord, CaseResult, TargetResults } from "../results/schema.ts";
 import { inContext } from "../scenario/context.ts";
+import { upToStep, withoutUnusedObjects } from "../scenario/cuts.ts";
 import { EDITIONS, type Requirement, type Scenario } from "../scenario/types.ts";
 import { writeFinding } from "../standalone/findings.ts";
 import { digestOf } from "../system/hash.ts";
@@ -63,7 +65,19 @@ export async function resultsOfSearch(
     const found = await resultWithEvidence(live, untitled, finding);
     const result = context ? withFacts(found, untitled, plain, context.id) : found;
     const scenario = { ...untitled, title: titleOf(untitled, result) };
-    const files = await reproductionOf(scenario, live.probes, requirements, { identity: live.identity, result });
+    // A reproducer's title says what should happen, and a finding's says what does.
+    const rule =
+      requirements.find((each) => each.id === scenario.cites[0])?.summary.replace(/\.$/, "") ?? scenario.title;
+    const titled = { ...scenario, title: rule };
+    const reductions = [
+      withoutUnusedObjects(upToStep(titled, (result.failure?.step ?? Infinity) - 1), fixtureText),
+      titled,
+    ];
+    const { files } = await reproductionOf(titled, live.probes, requirements, {
+      live,
+      result,
+      reductions,
+    });
     const name = id.split("/").slice(1).join("-");
     const caseFile = `${name}.case.json`;
     const place = writeFinding(

@@ -1,5 +1,6 @@
 // A draft scenario: objects and actions, with no expectations yet.
-import type { Action, Edition, Fixture, Parts, Scenario } from "../scenario/types.ts";
+import { referencesOf } from "../scenario/dependencies.ts";
+import type { Action, Edition, Fixture, ObjectSpec, Parts, Scenario } from "../scenario/types.ts";
 
 /** What ELF settles and POSIX leaves open, by the requirement that says so. */
 export const ASSUMPTIONS = ["ext.link-order", "ext.promotes-dependencies", "ext.failed-load-undone"] as const;
@@ -23,6 +24,20 @@ export interface Draft extends Graph {
 export const EVENT_LOG = "journal";
 export const EVENT_LOG_SOURCE = "objects/journal.c";
 export const SPECIAL_HANDLE_SOURCE = "objects/asker.c";
+
+export function draftOf({ objects, program, links, steps, kind }: Scenario): Draft {
+  const actions = steps.map(({ action, thread }) => ({ ...action, inThread: thread }));
+  return { objects, program, links, assumes: kind === "extension" ? ASSUMPTIONS : [], actions };
+}
+
+/** The model knows generated objects that the loader can find, and the event log. */
+export function isExpressible({ program, objects, libraryPath, environment }: Scenario): boolean {
+  const isKnown = (each: ObjectSpec): boolean =>
+    [undefined, EVENT_LOG_SOURCE].includes(each.source ?? each.helper) &&
+    !(each.copyOf || each.linkedAs || each.runPath !== undefined) &&
+    !referencesOf(each).some((symbol) => symbol.includes("_uses_"));
+  return libraryPath === undefined && !environment && [program, ...Object.values(objects)].every(isKnown);
+}
 
 export function scenarioOf({ objects, program, links = [], actions }: Draft, edition: Edition): Scenario {
   const steps = actions.map(({ inThread, ...action }) => ({

@@ -37,12 +37,17 @@ const CASES_IN_A_BATCH = 16;
 const ENOUGH = { failures: 40, hangs: 3 };
 
 /** The case's own facts describe its steps best, since right steps of the plain run have them too. */
-export function withFacts(result: CaseResult, scenario: Scenario, plain: Scenario, context: string): CaseResult {
+export function withFacts(
+  result: CaseResult,
+  scenario: Scenario,
+  plain: Scenario | undefined,
+  context: string,
+): CaseResult {
   const { failure } = result;
   if (!failure) return result;
   const index = failure.step - 1;
-  const plainIndex = index >= scenario.steps.length ? plain.steps.length : plainIndexesOf(scenario)[index];
-  const parts = plainIndex === undefined ? factsOf(scenario)[index] : factsOf(plain)[plainIndex];
+  const plainIndex = index >= scenario.steps.length ? plain?.steps.length : plainIndexesOf(scenario)[index];
+  const parts = plain && plainIndex !== undefined ? factsOf(plain)[plainIndex] : factsOf(scenario)[index];
   return { ...result, failure: { ...failure, facts: parts?.map((part) => `${part} context:${context}`) } };
 }
 

@@ -67,6 +67,7 @@ const caseResult = z.looseObject({
   outcomes: z.array(outcome).optional().describe("What each step did, as far as the probe got, and any bad ending"),
   seen: strings.optional().describe("The same in words"),
   contexts: strings.optional().describe("The contexts in which it passed too"),
+  minimal: z.string().optional().describe("For a failure: plain C that shows it"),
   refused: z.boolean().optional().describe("The loader declined, with a message, an extension that it may lack"),
   capability: z.string().optional().describe("What an unsupported case lacks"),
   output: z.string().optional().describe("What the compiler, the loader or the runner printed"),

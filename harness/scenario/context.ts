@@ -53,7 +53,7 @@ export interface Editor {
   old(index: number): StepRef;
 }
 
-function renumbered(expect: Expectation, at: (index: number) => number): Expectation {
+export function renumbered(expect: Expectation, at: (index: number) => number): Expectation {
   if (expect.type === "latest-message") return { ...expect, earlier: at(expect.earlier), alone: at(expect.alone) };
   if (!("provided" in expect) || !expect.provided) return expect;
   return { ...expect, provided: { ...expect.provided, step: at(expect.provided.step) } };

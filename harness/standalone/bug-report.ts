@@ -14,20 +14,24 @@ export interface Facts {
   edition: Edition;
   /** How the target builds and runs a program. */
   commands: string[];
+  script: string;
   /** These are absent if the target cannot run on this machine. */
   identity?: Identity;
   result?: CaseResult;
   cause?: string;
+  scriptOutput?: string;
 }
 
+const MAX_PRINTED_LINES = 20;
+
 function whatHappens({ result, cause }: Facts): string[] {
-  if (!result) return ["The case could not be run where this was written. Paste the output of repro.sh here."];
+  if (!result) return ["The case could not be run where this was written. Paste the output of the script here."];
   const { failure, verdict, summary, output } = result;
   if (!failure) return [`When this was written, the verdict was "${verdict}".`, summary ?? ""];
   const printed = output?.split("\n").slice(0, 10) ?? [];
   return [
     `${cause}.`,
-    `Step ${failure.step}: ${failure.action}`,
+    `Call:     ${failure.action}`,
     `Expected: ${failure.allowed}`,
     `Got:      ${failure.seen}`,
     failure.dlerror ? `dlerror:  ${failure.dlerror}` : "",
@@ -36,27 +40,37 @@ function whatHappens({ result, cause }: Facts): string[] {
   ];
 }
 
+function section(heading: string, lines: readonly string[]): string[] {
+  const body = lines.filter(Boolean).map((line) => `  ${printable(line)}`);
+  return body.length > 0 ? [[`${heading}:`, ...body].join("\n")] : [];
+}
+
 /** Plain text that a maintainer who has never heard of this suite can act on. */
 export function bugReportOf(facts: Facts): string {
-  const { scenario, requirements, edition, identity, commands, cause } = facts;
+  const { scenario, requirements, edition, identity, commands, cause, script, scriptOutput = "" } = facts;
   const asked = requirements
     .filter(({ id }) => scenario.cites.includes(id))
     .flatMap(({ summary, sources }) => [summary, `  ${sources[edition]?.place}`, `  ${sources[edition]?.link}`]);
-  const sections = {
-    "What happens": whatHappens(facts),
-    "What should happen": [`${scenario.title}.`, scenario.note ?? ""],
-    [scenario.kind === "extension"
-      ? "What the extension's documentation requires (POSIX does not)"
-      : `What ${EDITION_NAMES[edition]} requires`]: asked,
-    "To reproduce": ["sh repro.sh", "It builds the C files beside it, and exits with 1 while the fault is there."],
-    Versions: [
+  const authority =
+    scenario.kind === "extension"
+      ? "the extension's documentation (POSIX does not ask for it)"
+      : EDITION_NAMES[edition];
+  const paragraphs = [
+    printable(cause ?? scenario.title),
+    ...section("What happens", whatHappens(facts)),
+    ...section(
+      "What should happen",
+      [`${scenario.title}.`, scenario.note ?? ""].filter((line) => !asked.includes(line)),
+    ),
+    ...section(`The rule, as a paraphrase of ${authority}`, asked),
+    // It is not indented, so that its here-documents still end when it is pasted.
+    `To reproduce, run this script:\n\n${script.trimEnd()}`,
+    ...section("Its output", scriptOutput.split("\n").slice(-MAX_PRINTED_LINES)),
+    ...section("Versions", [
       identity ? describeIdentity({ identity }) : "",
       ...commands,
       `dlconform ${version}, case ${scenario.id}`,
-    ],
-  };
-  const paragraphs = Object.entries(sections).map(([heading, lines]) =>
-    [`${heading}:`, ...lines.filter(Boolean).map((line) => `  ${printable(line)}`)].join("\n"),
-  );
-  return `${[printable(cause ?? scenario.title), ...paragraphs].join("\n\n")}\n`;
+    ]),
+  ];
+  return `${paragraphs.join("\n\n")}\n`;
 }

@@ -17,8 +17,16 @@ export class BuildScript {
   readonly lines: string[] = [];
   private readonly toolchain: Toolchain;
   private links = 0;
+  private readonly linkable = new Set<string>();
+  /** Ends a line that must succeed. */
+  private readonly orStop: string;
 
-  constructor(toolchain: Toolchain) {
+  /** With `minimal`, the script has `set -e`, builds beside its C files, and has `$CC` in place of that compiler. */
+  constructor(
+    toolchain: Toolchain,
+    private readonly minimal?: { compiler: Command },
+  ) {
+    this.orStop = minimal ? "" : " || exit 2";
     const { target } = toolchain;
     const anchored = target.buildsOnTarget ? (command: Command): Command => command : anchoredHere;
     const link = Object.entries(toolchain.options).map(([option, words]) => [option, anchored(words)]);
@@ -36,36 +44,37 @@ export class BuildScript {
       if ((this.files.get(file) ?? text) !== text) continue;
       this.files.set(file, text);
       headersIncludedBy(text, this.files);
-      return `../${file}`;
+      return this.minimal ? file : `../${file}`;
     }
+  }
+
+  /** Says that this file has been built, and will do in place of a stub library. */
+  mayLinkAgainst(path: string): void {
+    if (!this.toolchain.options.import_library) this.linkable.add(path);
   }
 
   /** The command for a recipe, after any lines that must come before it. */
   command(recipe: Recipe, output: string): string {
-    const directory = recipe.needs || recipe.versionScript ? `linked-${++this.links}` : ".";
-    if (directory !== ".") this.lines.push(`mkdir ${directory} || exit 2`);
+    const needsStubs = recipe.needs?.some(({ file }) => !this.linkable.has(file));
+    const directory = needsStubs || recipe.versionScript ? `linked-${++this.links}` : ".";
+    if (directory !== ".") this.lines.push(`mkdir ${directory}${this.orStop}`);
     if (recipe.versionScript)
       this.lines.push(`printf '%s\\n' ${quote(recipe.versionScript)} >${directory}/versions.map`);
-    for (const need of stubsOf(recipe))
-      this.lines.push(`${this.command(need.recipe, `${directory}/${need.file}`)} || exit 2`);
+    for (const need of directory === "." ? [] : stubsOf(recipe))
+      this.lines.push(`${this.command(need.recipe, `${directory}/${need.file}`)}${this.orStop}`);
     for (const [position, { file }] of (this.toolchain.options.import_library ? (recipe.needs ?? []) : []).entries()) {
       const names = [importLibraryOf(file), importLibraryOf(file, position)];
-      this.lines.push(`${words(["cp", ...names.map((name) => `${directory}/${name}`)])} || exit 2`);
+      this.lines.push(`${words(["cp", ...names.map((name) => `${directory}/${name}`)])}${this.orStop}`);
     }
-    return words(
-      recipeCommand(
-        this.toolchain,
-        recipe,
-        directory,
-        recipe.units.map((unit) => this.save(unit)),
-        output,
-      ),
-    );
+    const inputs = recipe.units.map((unit) => this.save(unit));
+    const command = recipeCommand(this.toolchain, recipe, directory, inputs, output);
+    const { length = 0 } = this.minimal?.compiler ?? {};
+    return length > 0 ? `$CC ${command.slice(length).map(quote).join(" ")}` : words(command);
   }
 
   link({ kind, path, target }: Link): void {
     if (path.includes("/")) this.lines.push(`mkdir -p ${quote(`./${dirname(path)}`)}`);
-    this.lines.push(`${words(["ln", ...(kind === "symbolic" ? ["-s"] : []), "--", target, path])} || exit 2`);
+    this.lines.push(`${words(["ln", ...(kind === "symbolic" ? ["-s"] : []), "--", target, path])}${this.orStop}`);
   }
 
   /** `built` is the file as this toolchain links it, for a build variant that changes it afterwards. */
@@ -94,10 +103,10 @@ export class BuildScript {
       this.lines.push(`n=0; while [ $((n += 1)) -le ${TEXT_LINES} ]; do echo ${quote(TEXT_LINE)}; done >${file}`);
     else if (!recipe) this.lines.push(`: >${file}`);
     else if (!damage && outputNameOf(recipe, this.toolchain.target) === basename(path))
-      this.lines.push(`${this.command(recipe, `./${path}`)} || exit 2`);
+      this.lines.push(`${this.command(recipe, `./${path}`)}${this.orStop}`);
     else {
       const whole = `made/${outputNameOf(recipe, this.toolchain.target)}`;
-      this.lines.push("mkdir -p made", `${this.command(recipe, whole)} || exit 2`);
+      this.lines.push("mkdir -p made", `${this.command(recipe, whole)}${this.orStop}`);
       if (!cut) this.lines.push(`mv ${whole} ${file}`);
       else
         this.lines.push(

@@ -2,25 +2,23 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { quote } from "shlex";
 import { bytesOf } from "../compile/builder.ts";
-import { fixtureText } from "../compile/c-fixtures.ts";
-import { inC, mainSourceOf } from "../compile/main-source.ts";
+import { mainSourceOf } from "../compile/main-source.ts";
 import { compileRecipe, featureMacros, type PlanSettings, planFixture, type Unit } from "../compile/plan.ts";
 import type { ProbeBuilder } from "../compile/probe-builder.ts";
 import { undoingOf } from "../compile/probe-script.ts";
 import { COMMONJS_PACKAGE } from "../compile/stage.ts";
 import { environmentOf } from "../execute/invocation.ts";
-import { stringInC } from "../scenario/c-syntax.ts";
 import { withFileNamesOf } from "../scenario/case-directory.ts";
 import { conditionOf, expressionOf, type Language } from "../scenario/conditions.ts";
 import type { Scenario } from "../scenario/types.ts";
 import { isCompileOnly, isObserving } from "../scenario/types.ts";
-import { describeStep } from "../scenario/wording.ts";
 import { UserError } from "../system/errors.ts";
 import { type TreeKind, writeTree } from "../system/output-tree.ts";
 import { scratchPath } from "../system/scratch.ts";
 import { printable } from "../system/text.ts";
 import type { Target } from "../targets/target.ts";
 import { BuildScript } from "./build-script.ts";
+import { comparingDriverOf } from "./comparing-driver.ts";
 import { CLEAN_ENVIRONMENT, comment, exportsOf, GO_TO_SCRIPT_DIRECTORY, words } from "./shell-syntax.ts";
 import { REMOTE_SCRIPT, sendingLines } from "./upload-script.ts";
 import { WATCHDOG_FUNCTIONS } from "./watchdog-script.ts";
@@ -44,13 +42,6 @@ int main(void) { return puts("all steps done") < 0; }
 const VERDICTS = `cannot_tell() { echo "Cannot tell: $1"; exit 2; }
 fault() { echo "The fault is there$1."; exit 1; }`;
 
-/** The tests as functions of c-fixtures/probe/compare.c. */
-const ON_REPORTED_OUTCOMES = inC((test) => {
-  const detail =
-    "outcome" in test ? stringInC(test.outcome) : "text" in test ? stringInC(test.text) : "other" in test && test.other;
-  return `${test.test.replaceAll("-", "_")}(${detail === false ? test.step : `${test.step}, ${detail}`})`;
-});
-
 const ON_COMPILES: Language = {
   test: (test) => (test.test === "gave" ? `[ "$seen_${test.step + 1}" = ${quote(test.outcome)} ]` : "false"),
   group: (expression) => `{ ${expression}; }`,
@@ -58,24 +49,10 @@ const ON_COMPILES: Language = {
 };
 
 function driverOf(scenario: Scenario, settings: PlanSettings): Unit {
-  const head = `/* ${printable(scenario.title).replaceAll("*/", "* /")} */\n${featureMacros(settings)}`;
-  if (!scenario.program.source)
-    return {
-      name: "main.c",
-      text:
-        head +
-        settings.preamble.replace(/^#define PROBE_(?!DL_INFO).*\n/gm, "") +
-        mainSourceOf(withFileNamesOf(scenario, settings.librarySuffix)),
-    };
-  const conditions = scenario.steps.flatMap(({ expect }, index) => {
-    const condition = conditionOf(expect, index);
-    return condition ? `case ${index}: return ${expressionOf(condition, ON_REPORTED_OUTCOMES)};` : [];
-  });
-  const descriptions = scenario.steps.map((_, index) => `${stringInC(describeStep(scenario, index))},`);
-  const macro = (name: string, lines: string[]): string => `${[`#define ${name}`, ...lines].join(" \\\n  ")}\n`;
-  const variant = `#define VARIANT ${stringInC(scenario.program.variant ?? "default")}\n`;
-  const macros = variant + macro("DESCRIPTIONS", descriptions) + macro("CONDITIONS", conditions);
-  return { name: "main.c", text: `${head}${macros}\n${fixtureText("probe/compare.c")}` };
+  const head = `/* ${printable(scenario.title).replaceAll("*/", "* /")} */\n`;
+  if (scenario.program.source) return { name: "main.c", text: head + comparingDriverOf(scenario, settings).text };
+  const macros = featureMacros(settings) + settings.preamble.replace(/^#define PROBE_(?!DL_INFO).*\n/gm, "");
+  return { name: "main.c", text: head + macros + mainSourceOf(withFileNamesOf(scenario, settings.librarySuffix)) };
 }
 
 function addCompileSteps(script: BuildScript, scenario: Scenario, settings: PlanSettings): void {

@@ -15,15 +15,17 @@ export function words(command: Command): string {
     .join(" ");
 }
 
-export function exportsOf(env: Readonly<Record<string, string>>): string {
+export function assignmentsOf(env: Readonly<Record<string, string>>): string[] {
   const expanded = (value: string): string =>
     value
       .split(CWD_MARK)
       .map((part) => part && quote(part))
       .join('"$PWD"');
-  return `export ${Object.entries(env)
-    .map(([name, value]) => `${name}=${expanded(value)}`)
-    .join(" ")}`;
+  return Object.entries(env).map(([name, value]) => `${name}=${expanded(value)}`);
+}
+
+export function exportsOf(env: Readonly<Record<string, string>>): string {
+  return `export ${assignmentsOf(env).join(" ")}`;
 }
 
 export const GO_TO_SCRIPT_DIRECTORY = `case $0 in */*) CDPATH= cd -- "\${0%/*}/" || exit 2 ;; esac`;

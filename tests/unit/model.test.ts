@@ -4,34 +4,14 @@ import { CASES } from "../../cases/index.ts";
 import { REQUIREMENTS } from "../../cases/requirements/index.ts";
 import { generateDrafts } from "../../harness/explore/generator/drafts.ts";
 import { reduce } from "../../harness/explore/reducer/reduce.ts";
-import { ASSUMPTIONS } from "../../harness/model/draft.ts";
+import { draftOf, isExpressible } from "../../harness/model/draft.ts";
 import { predict } from "../../harness/model/predict.ts";
 import { expectationOf, mismatchesOf, predictUnobserved } from "../../harness/model/replay.ts";
 import { RULES } from "../../harness/model/rules.ts";
 import { initialState } from "../../harness/model/state.ts";
-import { referencesOf } from "../../harness/scenario/dependencies.ts";
 import { amount, sampleBySeed } from "../support/samples.ts";
 
-const draftOf = ({ objects, program, links, steps, kind }) => ({
-  objects,
-  program,
-  links,
-  assumes: kind === "extension" ? ASSUMPTIONS : [],
-  actions: steps.map(({ action, thread }) => ({ ...action, inThread: thread })),
-});
-
-/** The model knows generated objects that the loader can find, and the event log. */
-function isExpressible(scenario) {
-  const parts = [scenario.program, ...Object.values(scenario.objects)];
-  const isKnown = (each) =>
-    [undefined, "objects/journal.c"].includes(each.source ?? each.helper) &&
-    !(each.copyOf || each.linkedAs || each.runPath !== undefined) &&
-    !referencesOf(each).some((symbol) => symbol.includes("_uses_"));
-  const isPlain = scenario.libraryPath === undefined && !scenario.environment && parts.every(isKnown);
-  return isPlain && predictUnobserved(draftOf(scenario)) !== undefined;
-}
-
-const expressible = CASES.filter(isExpressible);
+const expressible = CASES.filter((each) => isExpressible(each) && predictUnobserved(draftOf(each)));
 
 /** Here a case and the model differ, because the case rests on something that the model leaves out. */
 const EXCEPTIONS = {

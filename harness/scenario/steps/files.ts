@@ -11,7 +11,7 @@ export const chdir = simpleKind<{ op: "chdir"; path: string }>({
   describe: ({ path }) => `chdir("${path}")`,
   c({ path }, c) {
     c.include("<unistd.h>");
-    return [`REQUIRE(chdir(${stringInC(path)}) == 0);`];
+    return [c.require(`chdir(${stringInC(path)}) == 0`)];
   },
   confine: ({ path }, paths) => paths.enters(path, "path"),
 });
@@ -23,7 +23,7 @@ export const move = simpleKind<{ op: "move"; from: string; to: string }>({
   outcomes: DONE,
   capabilities: ["rename"],
   describe: ({ from, to }) => `rename("${from}", "${to}")`,
-  c: ({ from, to }) => [`REQUIRE(rename(${stringInC(from)}, ${stringInC(to)}) == 0);`],
+  c: ({ from, to }, c) => [c.require(`rename(${stringInC(from)}, ${stringInC(to)}) == 0`)],
   undo: ({ from, to }) => ({ script: ["unmoved", from, to], shell: ["mv", `./${to}`, `./${from}`] }),
   confine: ({ from, to }, paths) => paths.renames(from, to),
 });
@@ -39,8 +39,8 @@ export const denyRead = simpleKind<{ op: "deny-read"; path: string; control: str
     for (const header of ["<sys/stat.h>", "<unistd.h>"]) c.include(header);
     const file = stringInC(path);
     return [
-      `REQUIRE(chmod(${file}, 0) == 0 && (!is_readable(${file}) || seteuid(65534) == 0));`,
-      `REQUIRE(!is_readable(${file}) && is_readable(${stringInC(control)}));`,
+      c.require(`chmod(${file}, 0) == 0 && (!is_readable(${file}) || seteuid(65534) == 0)`),
+      c.require(`!is_readable(${file}) && is_readable(${stringInC(control)})`),
     ];
   },
   undo: ({ path }) => ({ script: ["readable", path], shell: ["chmod", "755", `./${path}`] }),
@@ -58,7 +58,7 @@ export const allowRead = simpleKind<{ op: "allow-read"; path: string }>({
   describe: ({ path }) => `make ${path} readable again`,
   c({ path }, c) {
     for (const header of ["<sys/stat.h>", "<unistd.h>"]) c.include(header);
-    return [`REQUIRE(seteuid(getuid()) == 0 && chmod(${stringInC(path)}, 0755) == 0);`];
+    return [c.require(`seteuid(getuid()) == 0 && chmod(${stringInC(path)}, 0755) == 0`)];
   },
   confine: ({ path }, paths) => paths.changes(path, "path"),
 });

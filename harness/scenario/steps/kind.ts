@@ -56,6 +56,8 @@ export interface CWriter extends Pick<Wording, "variable"> {
   integer(expression: string): string;
   actionOf(step: number): Action | undefined;
   actionsAfter(): Action[];
+  /** A statement for what the system must do before the loader can be judged. */
+  require(condition: string): string;
   include(header: string): void;
   /** Declares a variable at file scope. */
   global(declaration: string): void;

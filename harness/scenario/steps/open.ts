@@ -78,7 +78,7 @@ export const open: StepKind<Open> = {
     c.include("<unistd.h>");
     const buffer = `path_${c.number}`;
     const whole = `strcat(${buffer}, ${stringInC(`/${path}`)})`;
-    return [`char ${buffer}[8192];`, `REQUIRE(getcwd(${buffer}, 4096) != NULL);`, dlopen(whole)];
+    return [`char ${buffer}[8192];`, c.require(`getcwd(${buffer}, 4096) != NULL`), dlopen(whole)];
   },
   caseFile: {
     forms: [form],

@@ -8,7 +8,7 @@ export const startThread = simpleKind<{ op: "start-thread"; thread: number }>({
   outcomes: DONE,
   capabilities: ["threads"],
   describe: ({ thread }) => `start thread ${thread}`,
-  c: ({ thread }) => [`REQUIRE(worker_run(${thread}, NULL));`],
+  c: ({ thread }, c) => [c.require(`worker_run(${thread}, NULL)`)],
 });
 
 export const endThread = simpleKind<{ op: "end-thread"; thread: number }>({
