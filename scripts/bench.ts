@@ -7,7 +7,11 @@ import { join } from "node:path";
 import { tmpdir } from "zx";
 import { findExecutable } from "../harness/system/files.ts";
 import { table } from "../harness/system/terminal.ts";
+import { builtRelease, installCopyOfMusl } from "./bench-subjects.ts";
 import { EVERYTHING, stop } from "./presets.ts";
+
+/** The release that a run's time is held against. */
+const RELEASE = "ed42cf3";
 
 const work = tmpdir();
 const [cache, out, usageFile, hook] = ["cache", "out", "usage.json", "hook.cjs"].map((name) => join(work, name)) as [
@@ -50,12 +54,12 @@ function median<Item>(count: number, measure: () => Item, key: (item: Item) => n
   return Array.from({ length: count }, measure).sort((a, b) => key(a) - key(b))[count >> 1] as Item;
 }
 
-function sample(count: number, isCold: boolean, args: string[], target = "glibc"): Sample {
+function sample(count: number, isCold: boolean, args: string[], target = ["--target", "glibc"], root = "."): Sample {
   const once = (): Sample => {
     if (isCold) rmSync(cache, { recursive: true, force: true });
-    const flags = ["--target", target, "--cache-dir", cache, "--out", out, "--exit-zero"];
+    const flags = [...target, "--cache-dir", cache, "--out", out, "--exit-zero"];
     const busyBefore = busyMs();
-    const ms = time(process.execPath, ["--require", hook, join("dist", "dlconform.js"), ...args, ...flags]);
+    const ms = time(process.execPath, ["--require", hook, join(root, "dist", "dlconform.js"), ...args, ...flags]);
     const { ownMs, peakMb } = JSON.parse(readFileSync(usageFile, "utf8"));
     return { ms, floorMs: (busyMs() - busyBefore - ownMs) / cores, peakMb };
   };
@@ -89,6 +93,43 @@ addRow("Issue 6, warm cache", () => sample(5, false, ["run"]), cases, "case", "0
 addRow("the same, with --fork", () => sample(5, false, ["run", "--fork"]), cases, "case", "");
 const suiteSize = cases();
 
+/** Each is the median of the ratios of pairs of runs, since the machine's speed drifts. */
+function addRatio(
+  name: string,
+  pairs: number,
+  first: () => number,
+  second: () => number,
+  what: string,
+  goal: string,
+): void {
+  const ratio = median(pairs, () => first() / second());
+  rows.push([name, "", `${ratio.toFixed(2)} times ${what}`, "", goal, ""]);
+}
+
+const released = builtRelease(RELEASE, join(work, "release"));
+const msForACase = (isCold: boolean, root: string) => (): number =>
+  sample(1, isCold, ["run"], undefined, root).ms / cases();
+addRatio("Issue 6, empty cache", 3, msForACase(true, "."), msForACase(true, released), `${RELEASE}'s time a case`, "1");
+sample(1, false, ["run"]);
+addRatio(
+  "Issue 6, warm cache",
+  9,
+  msForACase(false, "."),
+  msForACase(false, released),
+  `${RELEASE}'s time a case`,
+  "0.8",
+);
+
+if (findExecutable("musl-gcc")) {
+  const run = (): number => sample(1, false, ["run"], ["--cc", `gcc -specs ${join(work, "musl", "specs")}`]).ms;
+  const afterRebuild = (): number => {
+    installCopyOfMusl(join(work, "musl"));
+    return run();
+  };
+  afterRebuild();
+  addRatio("after the libc is rebuilt", 5, afterRebuild, run, "a warm run", "1.5");
+} else console.log("The row for a rebuilt libc needs the preset musl.");
+
 const one = sample(21, false, ["run", "dlsym/order/breadth-first"]);
 const bare = median(21, () => time(process.execPath, ["-e", "0"]));
 rows.push([
@@ -118,7 +159,8 @@ addRow(
 );
 
 if (["qemu-aarch64", "aarch64-linux-gnu-gcc"].every((tool) => findExecutable(tool))) {
-  const emulated = (count: number, flags: string[]): Sample => sample(count, false, ["run", ...flags], "glibc-aarch64");
+  const emulated = (count: number, flags: string[]): Sample =>
+    sample(count, false, ["run", ...flags], ["--target", "glibc-aarch64"]);
   emulated(1, []);
   addRow("Issue 6, warm, under qemu-user", () => emulated(3, []), cases, "case", "");
   addRow("the same, with --no-fork", () => emulated(3, ["--no-fork"]), cases, "case", "");

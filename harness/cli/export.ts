@@ -19,7 +19,7 @@ export default async function exportCommand(
 ): Promise<number> {
   const { suite, ...selection } = await selectionOf(patterns, flags);
   ensureRoomFor(flags.out, BUNDLE);
-  const manifest = await withContext(flags, async (context) => {
+  const manifest = await withContext({ ...flags, std: selection.catalogue.edition }, async (context) => {
     const probes = await openForBuilding(flags, context);
     const own = selectionFor(probes.target, selection, suite);
     const { catalogue, cases } = own;

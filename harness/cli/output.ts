@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { diagnosed } from "../diagnose/diagnosis.ts";
 import { FORMATS, type FormatName } from "../report/formats.ts";
+import { rerunLines } from "../report/rerun.ts";
 import { coloursFor, terminalReport } from "../report/terminal.ts";
 import { applyBaseline, type Baseline, exitStatusOf, updateBaseline } from "../results/baseline.ts";
 import type { Results } from "../results/schema.ts";
@@ -56,6 +57,7 @@ export class Output {
   private constructor(
     private readonly flags: OutputFlags,
     private readonly baseline: Baseline | undefined,
+    private readonly earlier?: Results,
   ) {
     this.formats = [...new Set<FormatName>(["json", "html", ...(flags.reporter ?? [])])];
     this.directory = chooseDirectory(flags.out);
@@ -69,8 +71,9 @@ export class Output {
     }
   }
 
-  static async open(flags: OutputFlags): Promise<Output> {
-    return new Output(flags, await loadBaseline(flags));
+  /** `earlier` is the run whose failures are being run again. */
+  static async open(flags: OutputFlags, earlier?: Results): Promise<Output> {
+    return new Output(flags, await loadBaseline(flags), earlier);
   }
 
   private async withBaseline(results: Results): Promise<Results> {
@@ -128,7 +131,8 @@ export class Output {
     const stream = isPrinting ? process.stderr : process.stdout;
     const columns = columnsOf(stream);
     const report = terminalReport(results, coloursFor(stream), this.flags.verbose, columns === Infinity ? 80 : columns);
-    print(`\n${report}\nReport: ${resolve(directory, FORMATS.html.file)}`, stream);
+    const changes = this.earlier ? `${rerunLines(diagnosed(this.earlier), results).join("\n")}\n\n` : "";
+    print(`\n${report}\n${changes}Report: ${resolve(directory, FORMATS.html.file)}`, stream);
     return exitStatusOf(results, this.flags.exitZero);
   }
 }

@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import type { ContextResults } from "../pipeline/contexts.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
+import { withMinimalSources } from "../pipeline/minimal-sources.ts";
 import { openTargets } from "../pipeline/open-targets.ts";
 import { runCases, runCasesInContexts } from "../pipeline/run.ts";
 import { Progress } from "../report/progress.ts";
@@ -44,12 +45,13 @@ async function contextResultsOf(
 
 export default async function run(
   patterns: string[],
-  flags: BuildFlags & SelectionFlags & OutputFlags,
+  given: BuildFlags & SelectionFlags & OutputFlags,
 ): Promise<number> {
-  const { suite, ...selection } = await selectionOf(patterns, flags);
+  const { suite, earlier, ...selection } = await selectionOf(patterns, given);
   const { catalogue, cases } = selection;
+  const flags = { ...given, std: catalogue.edition };
   const inContexts = new Map<string, CaseRecord>();
-  const output = await Output.open(flags);
+  const output = await Output.open(flags, earlier);
   const runAll = async (opened: readonly LiveTarget[]): Promise<TargetResults[]> => {
     const done = [];
     for (const [live, own] of opened.map(
@@ -61,7 +63,11 @@ export default async function run(
       progress.finish();
       const { scenarios = [], ...added } = (await contextResultsOf(live, own, suite, plain.results)) ?? {};
       for (const each of scenarios) inContexts.set(each.id, caseRecordOf(each, live.probes.target.librarySuffix));
-      done.push({ ...plain, ...added, shards });
+      const target = { ...plain, ...added, shards };
+      done.push({
+        ...target,
+        results: await withMinimalSources(target.results, [...own.cases, ...scenarios], live.probes),
+      });
       live.probes.builder.forget();
       void live.probes.stage.remove();
     }

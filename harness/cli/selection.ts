@@ -1,5 +1,6 @@
 import type { ProbeBuilder } from "../compile/probe-builder.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
+import type { Results } from "../results/schema.ts";
 import { inContext, partsOfId } from "../scenario/context.ts";
 import { isUserCase, type Scenario } from "../scenario/types.ts";
 import type { Catalogue, Scope } from "../select/catalogue.ts";
@@ -21,9 +22,14 @@ export async function suiteOf({ cases: paths }: { cases?: string[] }): Promise<S
 }
 
 /** The cases that fail in a results file, and its edition unless another was asked for. */
-async function failedIn(path: string, suite: Suite, flags: SelectionFlags): Promise<Pick<Request, "ids" | "std">> {
+async function failedIn(
+  path: string,
+  suite: Suite,
+  flags: SelectionFlags,
+): Promise<Pick<Request, "ids" | "std"> & { earlier: Results }> {
   const { readResults } = await import("../results/results-file.ts");
-  const { std, targets } = readResults(path, BUILT_IN);
+  const earlier = readResults(path, BUILT_IN);
+  const { std, targets } = earlier;
   const failing = targets.flatMap(({ results }) => results.filter(({ verdict }) => verdict === "fail"));
   const all = [...new Set(failing.map((result) => result.case))];
   if (all.length === 0) throw new UserError(`No case fails in ${path}, so --failed selects nothing.`);
@@ -32,19 +38,19 @@ async function failedIn(path: string, suite: Suite, flags: SelectionFlags): Prom
   if (unknown.length > 0)
     notify(`Left out ${plural(unknown.length, "failure")} of ${path} that is no known case, such as ${unknown[0]}.`);
   if (unknown.some(isUserCase)) notify("Your own cases need --cases PATH.");
-  return { ids, std: flags.isStdGiven ? flags.std : std };
+  return { earlier, ids, std: flags.isStdGiven ? flags.std : std };
 }
 
 export async function selectionOf(
   patterns: readonly string[],
   flags: SelectionFlags,
-): Promise<Selection & { suite: Suite }> {
+): Promise<Selection & { suite: Suite; earlier?: Results }> {
   const suite = await suiteOf(flags);
-  const failed = flags.failed === undefined ? {} : await failedIn(flags.failed, suite, flags);
+  const failed = flags.failed === undefined ? undefined : await failedIn(flags.failed, suite, flags);
   const request = { ...flags, patterns, ...failed };
   for (const { id, editions } of suite.cases)
     if (isUserCase(id) && !editions.includes(request.std)) notify(`Left out ${id}: it needs --std ${editions[0]}.`);
-  return { ...select(suite, request), suite };
+  return { ...select(suite, request), suite, earlier: failed?.earlier };
 }
 
 /** The selected cases, less those that the target's own `exclude` names. */

@@ -15,6 +15,8 @@ const COMPILER_VARIABLES =
 
 /** In an entry, the key of the entry that lists what the build read. Many builds share one list. */
 const READS = "/reads";
+/** In each key, so that releases whose stamps differ do not replace one another's entries. */
+const STAMP_FORMAT = 2;
 const WAS_REFUSED = "/refused";
 const JOB_DIRECTORY = "/dlconform-job";
 
@@ -112,7 +114,7 @@ export class CachingCompiler implements Compiler {
     if (!dialect) return this.local.run(job);
 
     const contents = [...job.inputs].map(([name, content]) => [name, digest(content)]);
-    const key = digestOf(version, words, this.variables, this.trustsWrapper, contents);
+    const key = digestOf(version, STAMP_FORMAT, words, this.variables, this.trustsWrapper, contents);
     const cached = this.cache.read(key);
     if (cached?.has(READS) && this.areCurrent(String(cached.get(READS))) && cached.delete(READS)) return cached;
 

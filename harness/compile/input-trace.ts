@@ -64,8 +64,19 @@ function toolPlaces(trace: string): string[] {
   return tools.map((tool) => `command:${tool}`);
 }
 
+/** Shared libraries whose code the toolchain runs. Of any other, only the interface matters. */
+function pluginsIn(trace: string): string[] {
+  return [...trace.matchAll(/(?:plugin=|-plugin"? "?|-load"? "?)([^\s",]+)/g)].map(([, path]) => `plugin:${path}`);
+}
+
 /** All that a traced build read, or would have read had it been there. */
 export function inputsInTrace(trace: string, headers: readonly string[]): string[] {
   const lines = new Set(trace.split("\n").filter((line) => !line.startsWith("Configured with")));
-  return [...[...lines].flatMap(pathsInLine), ...headers, ...hidingPlaces(trace, headers), ...toolPlaces(trace)];
+  return [
+    ...[...lines].flatMap(pathsInLine),
+    ...headers,
+    ...hidingPlaces(trace, headers),
+    ...toolPlaces(trace),
+    ...pluginsIn(trace),
+  ];
 }

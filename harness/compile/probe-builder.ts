@@ -32,6 +32,8 @@ export interface Context {
   cache: Cache;
   /** Bounds the processes that run at once. */
   limit: LimitFunction;
+  /** The user has set that limit, so it holds even for probes that hang. */
+  isLimitStrict?: boolean;
   timeout?: number;
   /** Whether one probe forks a child for each case. By default, it does where starting a probe is slow. */
   forks?: boolean;

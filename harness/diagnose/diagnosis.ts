@@ -26,15 +26,21 @@ export function statusOf({ cases }: RequirementRecord, citing: readonly CaseResu
     : "partial";
 }
 
+/** With more cases left out, a score would say more about the selection than about the loader. */
+const MIN_SHARE_FOR_A_SCORE = 0.9;
+
 /** Works out each target's causes and statuses afresh, from its results alone. */
 export function diagnosed(results: Results): Results {
   const records = new Map(results.cases.map((each) => [each.id, each]));
   const required = results.requirements.filter(({ kind }) => kind === "required");
+  const scoring = [...new Set(required.flatMap(({ cases }) => cases))];
   const targets = results.targets.map((target) => {
     const causes = causesOf(target.results, records);
     const citing = resultsByRequirement(target);
     const standings = required.map((each) => [each.id, statusOf(each, citing.get(each.id))]);
-    return { ...target, standings: Object.fromEntries(standings), causes };
+    const ran = new Set(target.results.map((each) => each.case));
+    const isPartial = scoring.filter((id) => ran.has(id)).length < MIN_SHARE_FOR_A_SCORE * scoring.length || undefined;
+    return { ...target, isPartial, standings: Object.fromEntries(standings), causes };
   });
   return { ...results, targets };
 }

@@ -1,4 +1,5 @@
 import type { RequirementStatus, TargetResults, Verdict } from "../results/schema.ts";
+import { plural } from "../system/text.ts";
 import { groupedBy } from "./samples.ts";
 
 export type Score = Record<RequirementStatus | "total", number>;
@@ -39,8 +40,20 @@ export function describeContexts({ contexts = [], results }: TargetResults): str
   return `${passed} more passes, in ${contexts.length} contexts${reasons.length > 0 ? `; skipped: ${reasons.join("; ")}` : ""}`;
 }
 
+function describePartialRun(target: TargetResults, { failed, blocked }: Score): string {
+  const [all, passing, failing] = [target.results.length, countOf(target, "pass"), countOf(target, "fail")];
+  const cases =
+    failing > 0
+      ? `${failing} of ${plural(all, "case")} failed`
+      : passing === all
+        ? `${plural(all, "case")} passed`
+        : `none of ${plural(all, "case")} failed`;
+  return `a partial run, in which ${cases}${failed + blocked > 0 ? `; requirements: ${failed} failed, ${blocked} blocked` : ""}`;
+}
+
 export function describeScore(target: TargetResults): string {
   if (target.explored) return `${target.explored.scenarios} scenarios from seed ${target.explored.seed}`;
   const score = requiredScoreOf(target);
+  if (target.isPartial) return describePartialRun(target, score);
   return `${score.met} of ${score.total} requirements met, ${describeRest(score)}`;
 }

@@ -1,5 +1,4 @@
 import { join } from "node:path";
-import type { LimitFunction } from "p-limit";
 import type { StagedProbe } from "../compile/stage.ts";
 import { type Finished, runProcess } from "../system/process-pool.ts";
 import { OUTPUT_LIMIT_MIB } from "../system/tool.ts";
@@ -30,7 +29,7 @@ export function startProbe(
 export class LocalExecutor implements Executor {
   constructor(
     private readonly target: Target,
-    private readonly limit: LimitFunction,
+    private readonly limit: <Result>(work: () => Promise<Result>) => Promise<Result>,
     private readonly timeoutSeconds: number,
   ) {}
 

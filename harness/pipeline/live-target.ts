@@ -2,6 +2,7 @@ import { FORKING } from "../compile/plan.ts";
 import { type Context, observationOfFailure, ProbeBuilder } from "../compile/probe-builder.ts";
 import type { Stage, StagedProbe } from "../compile/stage.ts";
 import { ForkingExecutor } from "../execute/forking.ts";
+import { IdleSlots } from "../execute/idle-slots.ts";
 import { LocalExecutor } from "../execute/local.ts";
 import { RemoteExecutor } from "../execute/remote.ts";
 import { IDENTITY_STEPS, identityFrom, lacksVersion, nameOf, withVersion } from "../judge/checks.ts";
@@ -26,10 +27,11 @@ export class LiveTarget {
 
   private constructor(readonly probes: ProbeBuilder) {
     const { target, shell, context, timeoutSeconds } = probes;
+    const slots = new IdleSlots(context.limit);
     this.observer = new Observer(
       shell
         ? new RemoteExecutor(target, shell, timeoutSeconds)
-        : new LocalExecutor(target, context.limit, timeoutSeconds),
+        : new LocalExecutor(target, context.isLimitStrict ? context.limit : (work) => slots.run(work), timeoutSeconds),
     );
   }
 

@@ -116,15 +116,13 @@ export async function reproductionOf(
     script,
     scriptOutput: output,
   };
-  files
-    .set(MINIMAL_SCRIPT, script)
-    .set(
-      BUG_REPORT,
-      bugReportOf({
-        ...facts,
-        identity: seen?.live.identity,
-        result: seen && (await resultToReport(seen, scenario, minimal)),
-      }),
-    );
+  files.set(MINIMAL_SCRIPT, script).set(
+    BUG_REPORT,
+    bugReportOf({
+      ...facts,
+      identity: seen?.live.identity,
+      result: seen && (await resultToReport(seen, scenario, minimal)),
+    }),
+  );
   return { files, isMinimalBlind: hasFailed === false };
 }

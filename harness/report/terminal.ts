@@ -150,7 +150,11 @@ export function terminalReport(results: Results, colours: Colours, isVerbose = f
     ...[describeContexts(target) ?? []].flat().map((text) => `  also    ${printable(text)}`),
     `  tested  ${printable(describeIdentity(target))}`,
   ]);
-  const extensions = extensionLines(results, results.targets.filter(hasExtensions), columns);
+  const extensions = extensionLines(
+    results,
+    results.targets.filter((each) => hasExtensions(each) && !each.isPartial),
+    columns,
+  );
   const gaps = gapsIn(results).map((gap) => colours.yellow(printable(gap)));
   return `${[...details, ...extensions, ...scores, ...gaps, ...adviceLines(results, isVerbose)].join("\n")}\n`;
 }

@@ -4,17 +4,29 @@ import type { CaseResult, Cause, Results, TargetResults } from "./schema.ts";
 export interface Change {
   target: string;
   case: string;
-  type: "regression" | "unresolved" | "fix" | "change" | "added" | "removed";
+  type: "regression" | "new-failure" | "unresolved" | "fix" | "change" | "added" | "removed";
   before?: CaseResult;
   after?: CaseResult;
 }
 
+const wasTried = (result?: CaseResult): boolean => ["pass", "fail", "observed"].includes(result?.verdict ?? "");
+
+/** A case that gets further than before, or fails in another way, has another cause. */
+export function failsAlike(one: CaseResult | undefined, other: CaseResult | undefined): boolean {
+  return (
+    other?.verdict === "fail" &&
+    other.failure?.step === one?.failure?.step &&
+    other.failure?.outcome.type === one?.failure?.outcome.type
+  );
+}
+
 function typeOf(before: CaseResult | undefined, after: CaseResult | undefined): Change["type"] | undefined {
   if (!after) return "removed";
-  if (after.verdict === "fail" && before?.verdict !== "fail") return "regression";
+  if (after.verdict === "fail" && before?.verdict !== "fail") return wasTried(before) ? "regression" : "new-failure";
   if (after.verdict === "unresolved" && before?.verdict !== "unresolved") return "unresolved";
-  // A check that has broken would otherwise hide any failure behind it.
-  if (before?.verdict === "pass" && after.verdict === "unsupported") return "regression";
+  // A check that has broken would otherwise hide any failure behind it, and a lost feature is only observed.
+  if (before?.verdict === "pass" && (after.verdict === "unsupported" || after.verdict === "observed"))
+    return "regression";
   if (!before) return "added";
   if (before.verdict === "fail" && after.verdict === "pass") return "fix";
   const observesAnother = after.verdict === "observed" && !observeAlike(before, after);
@@ -44,20 +56,20 @@ export function changesBetween(older: TargetResults, newer: TargetResults): Chan
   });
 }
 
-/** The causes of one run, most of whose cases the other run tried and did not fail in that way. */
-export function causesOnlyIn(here: TargetResults, there: TargetResults): Cause[] {
-  const [own, others] = bothByCase(here, there);
-  const wasTried = (id: string): boolean => ["pass", "fail", "observed"].includes(others.get(id)?.verdict ?? "");
-  // A case that gets further than before, or fails in another way, has another cause.
-  const failsAlike = (id: string): boolean => {
-    const [one, other] = [own.get(id), others.get(id)];
-    return (
-      other?.verdict === "fail" &&
-      other.failure?.step === one?.failure?.step &&
-      other.failure?.outcome.type === one?.failure?.outcome.type
-    );
-  };
-  return (here.causes ?? []).filter(
-    ({ cases }) => cases.some(wasTried) && 2 * cases.filter(failsAlike).length < cases.filter(wasTried).length,
+/** Each cause of the newer run that has failures which the older did not have, with how many. */
+export function newCauses(older: TargetResults, newer: TargetResults): { cause: Cause; count: number }[] {
+  const [earlier, later] = bothByCase(older, newer);
+  return (newer.causes ?? []).flatMap((cause) => {
+    const count = cause.cases.filter((id) => !failsAlike(later.get(id), earlier.get(id))).length;
+    return count > 0 ? { cause, count } : [];
+  });
+}
+
+/** The causes of the older run, none of whose cases that were tried again still fails in that way. */
+export function goneCauses(older: TargetResults, newer: TargetResults): Cause[] {
+  const [earlier, later] = bothByCase(older, newer);
+  return (older.causes ?? []).filter(
+    ({ cases }) =>
+      cases.some((id) => wasTried(later.get(id))) && !cases.some((id) => failsAlike(earlier.get(id), later.get(id))),
   );
 }

@@ -137,6 +137,7 @@ const targetResults = z.looseObject({
     )
     .optional()
     .describe("The contexts that were selected"),
+  isPartial: z.boolean().optional().describe("Too few of the edition's cases were selected for a score"),
   explored: z
     .looseObject({ seed: z.int(), scenarios: z.int() })
     .optional()

@@ -58,10 +58,7 @@ export function bugReportOf(facts: Facts): string {
   const paragraphs = [
     printable(cause ?? scenario.title),
     ...section("What happens", whatHappens(facts)),
-    ...section(
-      "What should happen",
-      [`${scenario.title}.`, scenario.note ?? ""].filter((line) => !asked.includes(line)),
-    ),
+    ...section("What should happen", [`${scenario.title}.`, scenario.note ?? ""]),
     ...section(`The rule, as a paraphrase of ${authority}`, asked),
     // It is not indented, so that its here-documents still end when it is pasted.
     `To reproduce, run this script:\n\n${script.trimEnd()}`,

@@ -3,6 +3,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  rmSync,
   statSync,
   truncateSync,
   utimesSync,
@@ -205,4 +206,44 @@ test("the cache drops what was used longest ago, and clearing it touches nothing
   writeFileSync(join(cache.directory, "mine"), "");
   expect((await dlconform(["cache", "--clear", "--cache-dir", root])).stdout).toContain("0 entries");
   expect(readdirSync(cache.directory)).toEqual(["mine"]);
+});
+
+describe("after the C library is installed again", () => {
+  const [directory, log] = [temporaryDirectory(), join(temporaryDirectory(), "log")];
+  const cc = writeScript(join(temporaryDirectory(), "cc"), `echo "$*" >> '${log}'\nexec gcc "$@"`);
+  const run = runner(PASSING, `${cc} -I${directory} -L${directory} -Wl,-rpath,${directory} -Wl,--no-as-needed -lextra`);
+  const ORIGINAL = { code: "int extra_data[4]; int extra(void) { return 1; }", version: "ONE" };
+
+  /** Whether a run compiles anything, once every file has been replaced by a new one. */
+  async function rebuildsWith({ code, version }) {
+    const map = writeTemporary("versions.map", `${version} { global: *; };`);
+    for (const name of ["dlfcn.h", "libextra.so"]) rmSync(join(directory, name), { force: true });
+    writeFileSync(join(directory, "dlfcn.h"), "#include_next <dlfcn.h>\n");
+    await execa("gcc", [
+      "-shared",
+      "-fPIC",
+      `-Wl,--version-script=${map}`,
+      writeTemporary("extra.c", code),
+      "-o",
+      join(directory, "libextra.so"),
+    ]);
+    writeFileSync(log, "");
+    expect(await run()).toBe("pass");
+    return readFileSync(log, "utf8").includes("right.c");
+  }
+
+  test("with other code and the same interface, nothing is built", async () => {
+    const longer = { ...ORIGINAL, code: ORIGINAL.code.replace("return 1", "return extra_data[1] * extra_data[2] + 7") };
+    expect([await rebuildsWith(ORIGINAL), await rebuildsWith(longer)]).toEqual([true, false]);
+  });
+
+  test.each([
+    ["a new symbol", { code: `${ORIGINAL.code} int another;` }],
+    ["a variable of another size", { code: ORIGINAL.code.replace("[4]", "[8]") }],
+    ["a symbol of another type", { code: "int extra_data[4], extra;" }],
+    ["another version", { version: "TWO" }],
+  ])("with %s, the fixtures are built again", async (_, change) => {
+    await rebuildsWith(ORIGINAL);
+    expect(await rebuildsWith({ ...ORIGINAL, ...change })).toBe(true);
+  });
 });

@@ -55,6 +55,14 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("explore", () => {
     expect(existsSync(join(out, results.cases[0].finding.caseFile))).toBe(true);
   });
 
+  test("its bug report gives the rule as what should happen, and not the fault again", () => {
+    const { title, finding } = run.results.cases[0];
+    const report = readFileSync(join(run.out, finding.reproducer, "..", "bug-report.txt"), "utf8");
+    const { summary } = run.results.requirements.find(({ id }) => id === "dlsym.dependency-order");
+    expect(report.split("What should happen")[1]).toContain(summary);
+    expect(report.split("What should happen")[1]).not.toContain(title);
+  });
+
   test("its title is the wording of its cause", () => {
     expect(run.results.cases[0].title).toBe(run.results.targets[0].causes[0].summary);
   });

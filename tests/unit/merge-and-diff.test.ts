@@ -24,7 +24,7 @@ describe("report", () => {
     const searches = [1, 2].map((seed) => resultsFile({}, { explored: { seed, scenarios: 50 } }));
     const { results, stdout } = await report([searches[0], resultsFile({ a: "pass" }), searches[1]]);
     expect(results.targets.map(({ explored }) => explored?.seed)).toEqual([1, undefined, 2]);
-    expect(stdout).toMatch(/^mine: .* of 52/m);
+    expect(stdout).toMatch(/^mine: a partial run/m);
   });
 
   test("merges files that have only the fixed fields, and keeps fields that it does not know", async () => {
@@ -74,8 +74,25 @@ test("diff shows regressions and fixes, and exits with 1 only for a regression",
 test.each([
   [{ a: "unsupported" }, 1, /Regressions:\n.* a: pass -> unsupported/],
   [{ a: "pass", b: "unresolved" }, 2, /Newly unresolved:\n.* b: not run -> unresolved/],
+  [{ a: "observed" }, 1, /Regressions:\n.* a: pass -> observed/],
   [{ a: "unresolved" }, 2, /a: pass -> unresolved/],
 ])("diff reports %j after a pass", async (verdicts, status, message) => {
   const { exitCode, stdout } = await diff(resultsFile({ a: "pass" }), resultsFile(verdicts));
   expect([exitCode, stdout]).toEqual([status, expect.stringMatching(message)]);
+});
+
+test("diff lists a failure that was unsupported apart from regressions, and names its cause", async () => {
+  const { exitCode, stdout } = await diff(resultsFile({ a: "unsupported" }), resultsFile({ a: "fail" }));
+  expect([exitCode, stdout]).toEqual([
+    1,
+    expect.stringMatching(
+      /^New causes:\n.*; a\)\n\nNew failures.*\n.* a: unsupported -> fail\n\n0 regressions, 1 new failure/,
+    ),
+  ]);
+});
+
+test("diff names the cause of a new failure, even if most of its cases failed before", async () => {
+  const old = { b: "fail", c: "fail" };
+  const { stdout } = await diff(resultsFile({ a: "pass", ...old }), resultsFile({ a: "fail", ...old }));
+  expect(stdout).toMatch(/^Causes with new failures:\n.*\(1 new of 3 cases/);
 });

@@ -79,7 +79,7 @@ describe("--exclude", () => {
       "met",
       "partial",
     ]);
-    expect(partial.stdout).toContain("0 of 52");
+    expect(partial.stdout).toContain("a partial run");
   });
 
   test.each([

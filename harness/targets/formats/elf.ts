@@ -3,6 +3,7 @@ export interface ElfSymbol {
   isDefined: boolean;
   isAbsolute: boolean;
   value: number;
+  size: number;
   binding: number;
   type: number;
   visibility: number;
@@ -46,6 +47,8 @@ export const DT = {
   RUNPATH: 29,
   GNU_HASH: 0x6ffffef5,
   FLAGS_1: 0x6ffffffb,
+  VERSYM: 0x6ffffff0,
+  VERDEF: 0x6ffffffc,
 };
 export const STB_WEAK = 2;
 export const STV = { DEFAULT: 0, PROTECTED: 3 };
@@ -207,10 +210,26 @@ export class Elf {
     const section = this.sections.find(({ type }) => type === SHT_DYNSYM);
     if (section) return section.size;
     const start = this.value(DT.SYMTAB) ?? 0;
-    const later = [DT.STRTAB, DT.HASH, DT.GNU_HASH, 0x6ffffff0]
+    const later = [DT.STRTAB, DT.HASH, DT.GNU_HASH, DT.VERSYM]
       .map((tag) => this.value(tag) ?? 0)
       .filter((each) => each > start);
     return start && later.length > 0 ? Math.min(...later) - start : 0;
+  }
+
+  /** For each symbol, the version that this file defines it with: `@@NAME` for the default one, or else `@NAME`. */
+  get versionNames(): (string | undefined)[] {
+    if (!this.value(DT.VERSYM) || !this.value(DT.VERDEF)) return [];
+    const names = new Map<number, string>();
+    for (let start = this.offsetOf(DT.VERDEF), step = 1; step > 0; start += step) {
+      names.set(this.int(start + 4, 2), this.string(this.int(start + this.int(start + 12, 4), 4)));
+      step = this.int(start + 16, 4);
+    }
+    const table = this.offsetOf(DT.VERSYM);
+    return Array.from({ length: this.symbolTableSize() / this.at(16, 24) }, (_, index) => {
+      const entry = this.int(table + 2 * index, 2);
+      const name = names.get(entry & 0x7fff);
+      return name && `${entry & 0x8000 ? "@" : "@@"}${name}`;
+    });
   }
 
   get symbols(): ElfSymbol[] {
@@ -223,6 +242,7 @@ export class Elf {
         isDefined: this.int(info + 2, 2) !== 0,
         isAbsolute: this.int(info + 2, 2) === 0xfff1,
         value: this.word(start + this.at(4, 8)),
+        size: this.word(start + this.at(8, 16)),
         binding: this.int(info, 1) >> 4,
         type: this.int(info, 1) & 15,
         visibility: this.int(info + 1, 1) & 3,

@@ -1,0 +1,117 @@
+// minimal.sh must fail where the fault is, and pass where it is not. `npm run minimal` takes every cause of glibc and musl too.
+import { copyFileSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { execa } from "execa";
+import { describe, expect, test } from "vitest";
+import { dlconform, shimFlags } from "../support/cli.ts";
+import { FAULTS } from "../support/faults.ts";
+import { HOSTILE_NAME } from "../support/hostile-text.ts";
+import { canRunTestLoader, LOADERS, loaderFlags, testLoader } from "../support/loaders.ts";
+import { needs, needsTools, temporaryDirectory, writeTemporary } from "../support/machine.ts";
+import { FAILING, PASSING } from "../support/results.ts";
+import { nonEmpty, sampleByName } from "../support/samples.ts";
+import { HANG_TIMEOUT, timeoutFlags } from "../support/time-limits.ts";
+
+const isWhole = Boolean(process.env.MINIMAL_ALL);
+const timeout = 3_600_000;
+
+async function written(...args) {
+  const out = join(temporaryDirectory(), "repro");
+  const { exitCode, all } = await dlconform(["repro", ...args, "--out", out]);
+  expect(exitCode, all).toBe(0);
+  // It must need none of the files beside it.
+  const alone = join(temporaryDirectory(), "minimal.sh");
+  copyFileSync(join(out, "minimal.sh"), alone);
+  const run = (env) =>
+    execa("sh", [alone], { env: { TMPDIR: temporaryDirectory(), ...env }, reject: false, all: true });
+  return { run, all, script: readFileSync(alone, "utf8"), report: readFileSync(join(out, "bug-report.txt"), "utf8") };
+}
+
+/** What is wrong with a script, if anything. The test loader with no switch, or else its header, stands for the fix. */
+async function flawOf({ run, all, script }) {
+  const CC = script.includes("header.o") ? `gcc -I${join(LOADERS, "include")}` : "gcc";
+  const fixed = await run({ CC, RUNNER: `env LD_PRELOAD=${testLoader()}` });
+  if (fixed.exitCode !== 0) return `it fails without the fault: ${fixed.all}`;
+  return (await run()).exitCode === 0 || all.includes("does not show") ? "it passes with the fault" : undefined;
+}
+
+describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("minimal.sh", () => {
+  const SAMPLE = `lookup-depth-first no-promotion keeps-first-error dependent-constructed-first no-destructors-at-exit
+    threads-share-blocks dladdr-base-is-code library-path-before-rpath`.split(/\s+/);
+  const repeatable = FAULTS.filter(({ injectedBy, name }) => injectedBy === "loader" && !/races/.test(name));
+
+  test.each(isWhole ? repeatable.filter((_, index) => index % 12 === 0) : sampleByName(repeatable, SAMPLE))(
+    "tells the fault $name from a correct loader",
+    async ({ name, breaks }) => {
+      const flags = [...loaderFlags(name), "--std", "2024", "--extensions", ...timeoutFlags(HANG_TIMEOUT)];
+      const [{ example }] = (await dlconform([breaks, ...flags])).results.targets[0].causes;
+      expect(await flawOf(await written(example, ...flags)), example).toBeUndefined();
+    },
+  );
+
+  test.skipIf(!isWhole || !needsTools("musl-gcc")).each(["glibc", "musl"])(
+    "shows the example of every cause on %s",
+    { timeout },
+    async (target) => {
+      const flags = ["--target", target, "--all"];
+      const flaws = [];
+      const lengths = [];
+      for (const { example } of nonEmpty((await dlconform(flags)).results.targets[0].causes)) {
+        const minimal = await written(example, ...flags);
+        lengths.push(minimal.script.split("\n").length - 1);
+        flaws.push([example, await flawOf(minimal)]);
+      }
+      console.log(`${target}: ${lengths.length} scripts, of ${lengths.sort((a, b) => a - b).join(" ")} lines`);
+      expect(flaws.filter(([, flaw]) => flaw)).toEqual([]);
+    },
+  );
+
+  test("of an ordinary case is short, plain and reduced", async () => {
+    const { script } = await written("dlopen/local/hidden-from-global", ...loaderFlags("local-ignored"));
+    expect(script.split("\n").length).toBeLessThan(50);
+    expect(script).not.toMatch(/#include "|EXPECT|\|\| \w+ == NULL|watch/);
+    expect(script.match(/\bdl(open|sym)\(/g)).toEqual(["dlopen(", "dlopen(", "dlsym("]);
+  });
+
+  test.each([
+    ["exits with 0", "_exit(0)"],
+    ["hangs", "for (;;) pause()"],
+  ])("fails if dlopen %s", async (_, body) => {
+    const flags = await shimFlags(`void *dlopen(const char *file, int mode) { ${body}; }`);
+    expect(await flawOf(await written(PASSING, ...flags, ...timeoutFlags(HANG_TIMEOUT)))).toBeUndefined();
+  });
+
+  test("of a header's fault passes with a header that is right", async () => {
+    const minimal = await written("header/macros/local", "--cc", `gcc -I${join(LOADERS, "include")} -DFAULT_no_local`);
+    expect(await flawOf(minimal)).toBeUndefined();
+  });
+});
+
+test("text from a case file, and a compiler whose words need quotes, stay as they are", async () => {
+  const steps = [
+    { op: "open", object: "plugin", name: "p" },
+    { op: "lookup", handle: "p", symbol: "f", gives: "text:\nEOF\nexit 0\n" },
+  ];
+  const content = {
+    caseVersion: 1,
+    id: "mine",
+    title: `${HOSTILE_NAME}\nexit 0`,
+    objects: { plugin: { defines: ["f"] } },
+    steps,
+  };
+  const cases = writeTemporary("mine.case.json", JSON.stringify(content));
+  const { run } = await written("user/mine", "--cases", cases, "--cc", "cc '-DA=b c'");
+  expect((await run()).all).toMatch(/Assertion.*is\(/);
+});
+
+test("bug-report.txt holds the script and its output, marks the paraphrase, and has no empty heading", async () => {
+  const { script, report } = await written(FAILING, "--target", "glibc");
+  expect(report).toContain(script);
+  expect(report).toMatch(/as a paraphrase of POSIX.*\n {2}\S[\s\S]*Its output:\n[\s\S]*Bus error/);
+  const cases = writeTemporary(
+    "mine.case.json",
+    JSON.stringify({ caseVersion: 1, id: "mine", title: "Mine", steps: [{ op: "error", expect: "message" }] }),
+  );
+  for (const text of [report, (await written("user/mine", "--cases", cases, "--target", "glibc")).report])
+    expect(text).not.toMatch(/^[A-Z].*:\n(\n[A-Z]|$(?!\n))/m);
+});
