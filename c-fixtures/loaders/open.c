@@ -31,7 +31,7 @@ static int is_refused_as_duplicate(const struct object *root, int mode) {
 static int is_deep(const struct object *object, int mode) {
   static int has_seen_deep;
   has_seen_deep |= mode & RTLD_DEEPBIND;
-  if (fault("deepbind-ignored") || (fault("deepbind-skips-dependencies") && object->depth > 0)) return 0;
+  if (fault("deepbind-ignored") || (choice("deepbind-skips-dependencies") && object->depth > 0)) return 0;
   return fault("deepbind-carries-over") ? has_seen_deep : mode & RTLD_DEEPBIND;
 }
 

@@ -46,6 +46,12 @@ export const typicalLibrary = (...builtWith: BuildVariant[]) => ({
 });
 export const TYPICAL_DEPENDENCY = { defines: ["g", "data_low"] } as const;
 
+/**
+ * For a case in which RTLD_NEXT must look beyond the caller's own dependencies. Where the linker ties each reference to
+ * a library, as in a two-level namespace, dyld's dlsym(3) has it search only those.
+ */
+export const NEXT_BEYOND_DEPENDENCIES = { cites: ["ext.rtld-next"], requires: ["RTLD_NEXT", "interposition"] } as const;
+
 /** A library of helper functions, such as dladdr and fork wrappers. `section` selects a part of elf/inspector.c. */
 export const helperLibrary = (section?: string) => cFixture("elf/inspector.c", section ? { [section]: 1 } : {});
 

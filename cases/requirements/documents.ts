@@ -37,6 +37,10 @@ export const uniqueSymbols = inDocument(
   "GNU Binutils manual, nm, the symbol type u",
   "https://sourceware.org/binutils/docs/binutils/nm.html",
 );
+export const specialHandles = inDocument(
+  "POSIX.1-2001, dlsym, APPLICATION USAGE (informative)",
+  "https://pubs.opengroup.org/onlinepubs/009695399/functions/dlsym.html",
+);
 export const initAndFini = gabi(
   "Initialization and Termination Functions",
   "08-dynamic.html#initialization-and-termination-functions",

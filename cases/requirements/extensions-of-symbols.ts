@@ -1,5 +1,5 @@
 // Extensions: symbol tables, the library search, special handles and modes, and introspection.
-import { area, extension, gabi, linker, lsb, manPage, symbolTable } from "./documents.ts";
+import { area, extension, gabi, linker, lsb, manPage, specialHandles, symbolTable } from "./documents.ts";
 import { inDocument } from "./sources.ts";
 
 export const SYMBOL_EXTENSIONS = [
@@ -129,18 +129,15 @@ export const SYMBOL_EXTENSIONS = [
     ),
     extension(
       "ext.rtld-default",
-      inDocument(
-        "POSIX.1-2001, dlsym, APPLICATION USAGE (informative)",
-        "https://pubs.opengroup.org/onlinepubs/009695399/functions/dlsym.html",
-      ),
-      "dlsym with RTLD_DEFAULT finds the definition that a direct reference to the symbol would bind to.",
-      "dlsym with RTLD_DEFAULT does not resolve a name as a direct reference would",
+      specialHandles,
+      "dlsym with RTLD_DEFAULT searches the global scope in load order. It may search the caller's own group too, but no other RTLD_LOCAL object.",
+      "dlsym with RTLD_DEFAULT does not return the first definition in the global scope",
       "RTLD_DEFAULT",
     ),
     extension(
       "ext.rtld-next",
-      manPage("dlsym", 3, "RTLD_NEXT"),
-      "dlsym with RTLD_NEXT finds the next definition after the calling object.",
+      specialHandles,
+      "dlsym with RTLD_NEXT finds the next definition after the calling object, among the RTLD_GLOBAL objects and those that were loaded with the caller. It may search others too.",
       "dlsym with RTLD_NEXT does not return the next definition",
       "RTLD_NEXT",
     ),

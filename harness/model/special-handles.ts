@@ -10,27 +10,54 @@ export const NOTHING = text("nothing");
 
 type Answers = Pick<Resolution, "winners" | "isCertain">;
 
+/** The objects that define the symbol and may have been loaded after the caller. FreeBSD searches them all, in any mode. */
+function laterDefiners(linkMap: LinkMap, caller: string, symbol: string): string[] {
+  return Object.keys(linkMap.objects).filter((name) => {
+    const { loaded, latest } = stateOf(linkMap, name);
+    const mayBeLater = name !== caller && loaded !== "no" && latest > stateOf(linkMap, caller).earliest;
+    return mayBeLater && defines(linkMap.graph, name, symbol);
+  });
+}
+
 function nextForStartUp(linkMap: LinkMap, caller: string, symbol: string): Answers {
   const startup = dependencyOrder(linkMap.graph, PROGRAM);
   const next = startup.slice(startup.indexOf(caller) + 1).find((name) => defines(linkMap.graph, name, symbol));
   if (next) return { winners: [next], isCertain: true };
-  const opened = resolveGlobally(linkMap, symbol).visible.filter((name) => !startup.includes(name));
+  const opened = laterDefiners(linkMap, caller, symbol).filter((name) => !startup.includes(name));
   return { winners: opened, isCertain: opened.some((name) => stateOf(linkMap, name).global === "yes") };
 }
 
-/** What follows the caller in the load that brought it in must be found. Its later company may be. */
+/** A loader may go by load order or by the order of the caller's group, so only what follows it in both must be found. */
 function nextForPlugin(linkMap: LinkMap, caller: string, symbol: string): Answers {
-  const { graph } = linkMap;
-  const { group, companions, earliest } = stateOf(linkMap, caller);
-  const isAnswer = (name: string): boolean => name !== caller && defines(graph, name, symbol);
+  const { group, companions, latest } = stateOf(linkMap, caller);
+  const isAnswer = (name: string): boolean => name !== caller && defines(linkMap.graph, name, symbol);
   const following = group?.slice(group.indexOf(caller)).filter(isAnswer) ?? [];
-  // Whether a start-up object counts as coming after a plugin is left open.
-  const sure = following.findIndex((name) => !dependencyOrder(graph, PROGRAM).includes(name));
-  const laterGlobals = resolveGlobally(linkMap, symbol).visible.filter(
-    (name) => stateOf(linkMap, name).latest > earliest,
+  const sure = following.find((name) => stateOf(linkMap, name).earliest > latest);
+  const byGroup = sure ? following.slice(0, following.indexOf(sure) + 1) : following;
+  const byLoadOrder = laterDefiners(linkMap, caller, symbol).filter(
+    (name) =>
+      !sure ||
+      stateOf(linkMap, name).global !== "no" ||
+      stateOf(linkMap, name).earliest < stateOf(linkMap, sure).latest,
   );
-  const possible = [...companions, ...laterGlobals, ...(sure < 0 ? following : following.slice(0, sure + 1))];
-  return { winners: union(possible.filter(isAnswer)), isCertain: sure >= 0 };
+  return { winners: union(companions.filter(isAnswer), byGroup, byLoadOrder), isCertain: sure !== undefined };
+}
+
+/** ext.rtld-next. Without interposition, a loader may search the caller's dependencies and nothing else, as dyld does. */
+function nextFor(linkMap: LinkMap, caller: string, symbol: string): Answers {
+  const { graph } = linkMap;
+  const isStartUp = dependencyOrder(graph, PROGRAM).includes(caller);
+  const { winners, isCertain } = (isStartUp ? nextForStartUp : nextForPlugin)(linkMap, caller, symbol);
+  if (!graph.bindsAtLinkTime) return { winners, isCertain };
+  const own = dependencyOrder(graph, caller).filter((name) => name !== caller && defines(graph, name, symbol));
+  const isLinkedAgainst = own.some((name) => contentsOf(graph, caller).needs?.includes(name));
+  return { winners: union(winners, own), isCertain: isCertain && isLinkedAgainst };
+}
+
+/** ext.rtld-default: the global scope, with or without the caller's group. */
+function defaultFor(linkMap: LinkMap, caller: string, symbol: string): Answers {
+  const { winners, isCertain } = resolveGlobally(linkMap, symbol);
+  return { winners: union(resolveFor(linkMap, caller, symbol).winners, winners), isCertain };
 }
 
 /** The first object under a handle that can do so looks a function up with its special handle, and calls it. */
@@ -44,8 +71,7 @@ export function predictSpecialLookup(state: State, root: string, symbol: string)
   const isPlain = caller === root || callers.length === 1 || graph.assumes?.includes("ext.link-order");
   if (!caller || !isPlain || isBuiltWith(graph, caller, "symbolic")) return "unknown";
   const isNext = contentsOf(graph, caller).macros?.HANDLE === "RTLD_NEXT";
-  const nextFor = dependencyOrder(graph, PROGRAM).includes(caller) ? nextForStartUp : nextForPlugin;
-  const { winners, isCertain } = (isNext ? nextFor : resolveFor)(linkMap, caller, symbol);
+  const { winners, isCertain } = (isNext ? nextFor : defaultFor)(linkMap, caller, symbol);
   return {
     allowed: [...winners.map((name) => definitionIn(name, symbol)), ...(isCertain ? [] : [NOTHING])],
     // Null is not the caller's answer: the caller itself was not found.

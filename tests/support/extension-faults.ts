@@ -59,14 +59,14 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     semicolon-is-no-separator needed-pathname-is-searched
     library-path-not-searched-for-dependencies`,
   "ext.search-environment": "library-path-read-anew",
-  "ext.rtld-default": `default-is-global-scope default-sees-local default-starts-at-the-caller
+  "ext.rtld-default": `default-sees-local default-starts-at-the-caller
     special-miss-leaves-no-message default-omits-libc lookup-gives-libc-resolver`,
-  "ext.rtld-next": `next-in-load-order next-is-own-dependencies next-from-the-start next-stops-at-start-up
+  "ext.rtld-next": `next-is-own-dependencies next-from-the-start next-stops-at-start-up
     next-omits-libc next-stays-in-its-group`,
   "ext.rtld-noload": "noload-loads noload-does-not-promote",
   "ext.rtld-nodelete": `nodelete-ignored nodelete-only-at-first-open failed-nodelete-open-stays
     no-promotion-of-pinned-object`,
-  "ext.rtld-deepbind": `deepbind-ignored deepbind-skips-dependencies deepbind-carries-over
+  "ext.rtld-deepbind": `deepbind-ignored deepbind-carries-over
     deepbind-sees-only-its-group
     deepbind-puts-only-the-object-first`,
   "ext.dl-iterate-phdr": "iterates-over-globals iteration-never-stops",
@@ -136,7 +136,9 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
 /** What the documents of the extensions leave to a loader. */
 export const EXTENSION_CHOICES = `refuses-executable-stack refuses-large-alignment refuses-text-relocations
   refuses-packed-relocations refuses-indirect-relocations refuses-descriptors refuses-many-segments sixty-objects sonames-meet-dependencies
-  origin-follows-links siblings-constructed-in-reverse global-after-constructors program-has-a-name`.split(/\s+/);
+  origin-follows-links siblings-constructed-in-reverse global-after-constructors program-has-a-name next-in-load-order next-among-visible-objects default-is-global-scope deepbind-skips-dependencies`.split(
+  /\s+/,
+);
 
 /** POSIX allows these, and an extension does not. */
 export const LEGAL_ONLY_IN_POSIX = ["equal-depths-in-reverse", "global-only-what-it-loads", "failure-leaves-symbols"];

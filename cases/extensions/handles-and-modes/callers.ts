@@ -1,5 +1,15 @@
 // RTLD_NEXT, RTLD_DEFAULT and RTLD_DEEPBIND, as used by the program, start-up libraries, plugins and dependencies.
-import { binds, cFixture, DEFINES, GLOBAL, openDependency, scenario, topic, USER_WITH_PROVIDER } from "../common.ts";
+import {
+  binds,
+  cFixture,
+  DEFINES,
+  GLOBAL,
+  NEXT_BEYOND_DEPENDENCIES,
+  openDependency,
+  scenario,
+  topic,
+  USER_WITH_PROVIDER,
+} from "../common.ts";
 
 const dlsymCaller = (handle: "DEFAULT" | "NEXT", macros = {}) =>
   cFixture("objects/asker.c", { HANDLE: `RTLD_${handle}`, ...macros });
@@ -20,18 +30,19 @@ export const nextFromEachCaller = topic(
     steps: (t) => t.invoke(t.openGlobal(), "ask_for_f").returnsString("startup:f"),
   }),
   scenario("from-the-program-to-a-global-object", {
-    ...byNext,
-    title: "From the program, RTLD_NEXT skips an RTLD_LOCAL object, and finds an RTLD_GLOBAL object",
+    ...NEXT_BEYOND_DEPENDENCIES,
+    title: "From the program, RTLD_NEXT finds an RTLD_GLOBAL object, or an RTLD_LOCAL object that was opened before it",
+    note: "POSIX skips the RTLD_LOCAL object. FreeBSD's dlsym(3) searches every object that was loaded after the caller.",
     program: PROGRAM_CALLS_NEXT,
     objects: { plugin: DEFINES, provider: DEFINES },
     steps(t) {
       t.open("plugin");
       t.open("provider", GLOBAL);
-      t.invoke(t.openGlobal(), "ask_for_f").returnsString("provider:f");
+      t.invoke(t.openGlobal(), "ask_for_f").returnsString("provider:f", "plugin:f");
     },
   }),
   scenario("from-a-start-up-object-to-a-global-one", {
-    ...byNext,
+    ...NEXT_BEYOND_DEPENDENCIES,
     title: "From a start-up library, RTLD_NEXT finds an object that was opened with RTLD_GLOBAL",
     program: { needs: ["asker"] },
     objects: { asker: callsNext, provider: DEFINES },
@@ -41,7 +52,7 @@ export const nextFromEachCaller = topic(
     },
   }),
   scenario("from-a-dependency", {
-    ...byNext,
+    ...NEXT_BEYOND_DEPENDENCIES,
     title: "From a dependency, RTLD_NEXT skips the parent, and finds a deeper object of the same dlopen",
     objects: {
       top: { ...DEFINES, needs: ["asker", "left"] },
@@ -62,12 +73,12 @@ export const nextFromEachCaller = topic(
   }),
   scenario("dependency-loaded-earlier", {
     ...byNext,
-    title: "From a plugin, RTLD_NEXT finds a dependency that was opened earlier with RTLD_LOCAL",
-    violation: "From a plugin, RTLD_NEXT does not find a dependency that was loaded before the plugin",
+    title: "Whether RTLD_NEXT from a plugin finds a dependency that was opened earlier with RTLD_LOCAL",
+    note: "POSIX, FreeBSD, OpenBSD and illumos go by load order, and so miss it. dyld searches the caller's dependencies.",
     objects: { asker: { ...callsNext, needs: ["provider"] }, provider: DEFINES },
     steps(t) {
       t.open("provider");
-      t.invoke(t.open("asker"), "ask_for_f").returnsString("provider:f");
+      t.invoke(t.open("asker"), "ask_for_f").records({ "text:provider:f": "found", "text:nothing": "not found" });
     },
   }),
   scenario("dependency-loaded-at-start-up", {
@@ -107,9 +118,12 @@ export const defaultFromEachCaller = topic(
   }),
   scenario("from-a-dependency", {
     ...byDefault,
-    title: "In an RTLD_LOCAL plugin's dependency, RTLD_DEFAULT finds the plugin's function, like a direct call",
+    title: "Whether RTLD_DEFAULT, in an RTLD_LOCAL plugin's dependency, finds the plugin's function",
     objects: { top: { ...DEFINES, needs: ["asker"] }, asker: dlsymCaller("DEFAULT") },
-    steps: (t) => t.invoke(openDependency(t, "top", "asker"), "ask_for_f").returnsString("top:f"),
+    steps: (t) =>
+      t
+        .invoke(openDependency(t, "top", "asker"), "ask_for_f")
+        .records({ "text:top:f": "found", "text:nothing": "not found" }),
   }),
   scenario("not-a-local-stranger", {
     ...byDefault,
@@ -143,10 +157,13 @@ export const defaultFromEachCaller = topic(
   }),
   scenario("from-a-deep-bound-plugin", {
     ...byDefault,
-    title: "In an RTLD_DEEPBIND plugin, RTLD_DEFAULT searches dependencies before the program, like a direct call",
+    title: "Whether RTLD_DEFAULT, in an RTLD_DEEPBIND plugin, searches the plugin's dependency or the program first",
     program: DEFINES,
     objects: { asker: { ...dlsymCaller("DEFAULT"), needs: ["provider"] }, provider: DEFINES },
-    steps: (t) => t.invoke(t.open("asker", DEEPBIND), "ask_for_f").returnsString("provider:f"),
+    steps: (t) =>
+      t
+        .invoke(t.open("asker", DEEPBIND), "ask_for_f")
+        .records({ "text:provider:f": "the dependency", "text:program:f": "the program" }),
   }),
 );
 
@@ -156,12 +173,16 @@ export const deepBinding = topic(
   "ext/rtld-deepbind",
   scenario("in-a-dependency", {
     ...deepBindCommon,
-    title: "RTLD_DEEPBIND also applies to the dependencies that are loaded with the object",
+    title: "Whether RTLD_DEEPBIND also applies to the dependencies that are loaded with the object",
+    note: "dlopen(3) speaks only of the symbols in the opened object.",
     objects: { top: { needs: ["user"] }, ...USER_WITH_PROVIDER },
     alsoLazy: true,
     steps(t) {
       t.open("top", DEEPBIND);
-      binds(t, t.open("user"), "user", "provider");
+      t.binding(t.open("user"), "user", "f").records(
+        {},
+        { provider: "it applies to them", program: "they search the global scope first" },
+      );
     },
   }),
   scenario("dependency-loaded-earlier", {

@@ -1,5 +1,14 @@
 // dlsym with RTLD_DEFAULT and RTLD_NEXT. callers.ts varies the object that makes the call.
-import { DEFINES, DEFINES_G, finds, findsNeither, GLOBAL, scenario, text, topic } from "../common.ts";
+import {
+  DEFINES,
+  DEFINES_G,
+  finds,
+  findsNeither,
+  GLOBAL,
+  NEXT_BEYOND_DEPENDENCIES,
+  scenario,
+  topic,
+} from "../common.ts";
 
 const callsDefault = { source: "objects/asker.c", macros: { HANDLE: "RTLD_DEFAULT" } };
 const callsNext = { source: "objects/asker.c", macros: { HANDLE: "RTLD_NEXT" }, defines: ["f"] };
@@ -32,11 +41,12 @@ export const defaultHandle = topic(
     },
   }),
   scenario("from-a-local-plugin", {
-    title: "In an RTLD_LOCAL plugin, RTLD_DEFAULT finds a dependency's function, like a direct call",
-    violation: "In an RTLD_LOCAL plugin, RTLD_DEFAULT does not find its dependency's definition",
+    title: "Whether RTLD_DEFAULT, in an RTLD_LOCAL plugin, finds a function of the plugin's dependency",
+    note: "FreeBSD, OpenBSD and illumos search it. POSIX and the Linux manual name only the global scope, and dyld leaves RTLD_LOCAL objects out.",
     ...byDefault,
     objects: { asker: { ...callsDefault, needs: ["provider"] }, provider: DEFINES },
-    steps: (t) => t.invoke(t.open("asker"), "ask_for_f").returnsString("provider:f"),
+    steps: (t) =>
+      t.invoke(t.open("asker"), "ask_for_f").records({ "text:provider:f": "found", "text:nothing": "not found" }),
   }),
   scenario("global-before-own-dependency", {
     title: "In a plugin, RTLD_DEFAULT searches an earlier RTLD_GLOBAL object before the plugin's dependency",
@@ -60,7 +70,7 @@ export const nextHandle = topic(
   "ext/rtld-next",
   scenario("among-start-up-objects", {
     title: "RTLD_NEXT skips earlier definitions and the caller's own",
-    ...byNext,
+    ...NEXT_BEYOND_DEPENDENCIES,
     program: { needs: ["left", "asker", "right"] },
     objects: { left: DEFINES, asker: callsNext, right: DEFINES },
     steps: (t) => t.invoke(t.openGlobal(), "ask_for_f").returnsString("right:f"),
@@ -80,22 +90,21 @@ export const nextHandle = topic(
     steps: (t) => t.invoke(t.open("asker"), "ask_for_f").returnsString("provider:f"),
   }),
   scenario("no-local-stranger", {
-    title: "RTLD_NEXT does not find an unrelated RTLD_LOCAL object that was opened later",
-    violation: "RTLD_NEXT finds a symbol of an unrelated RTLD_LOCAL object",
-    violatedBy: [text("plugin:f")],
+    title: "Whether RTLD_NEXT finds an unrelated RTLD_LOCAL object that was opened later",
+    note: "POSIX, OpenBSD and illumos leave it out. FreeBSD's dlsym(3) searches every object that was loaded after the caller.",
     ...byNext,
     objects: { asker: callsNext, plugin: DEFINES },
     steps(t) {
       const asker = t.open("asker");
       t.open("plugin");
-      t.invoke(asker, "ask_for_f").returnsString("nothing");
+      t.invoke(asker, "ask_for_f").records({ "text:plugin:f": "found", "text:nothing": "not found" });
     },
   }),
   scenario("later-global", {
     title: "RTLD_NEXT in an RTLD_GLOBAL plugin finds a later RTLD_GLOBAL object",
     violation: "From an RTLD_GLOBAL plugin, RTLD_NEXT does not return the definition in a later RTLD_GLOBAL object",
-    note: "The informative APPLICATION USAGE of dlsym in POSIX.1-2001 counts objects opened with RTLD_GLOBAL among the next ones.",
-    ...byNext,
+    note: "The informative APPLICATION USAGE of dlsym in POSIX.1-2001 counts objects opened with RTLD_GLOBAL among the next ones. The manuals of FreeBSD, OpenBSD and illumos agree.",
+    ...NEXT_BEYOND_DEPENDENCIES,
     objects: { asker: callsNext, plugin: DEFINES },
     steps(t) {
       const asker = t.open("asker", GLOBAL);
