@@ -69,7 +69,7 @@ void construct(struct object *root) {
   if (fault("constructed-in-reverse-load-order")) breadth_first(&order, root, INT_MAX), reverse(&order);
   if (fault("dependent-constructed-first")) reverse(&order);
   if (fault("nested-open-constructs-all") && nesting) order = loaded;
-  if (fault("nested-open-skips-waiting") && nesting && root->times_opened == 1 && root->depth > 0) return;
+  if (choice("nested-open-skips-waiting") && nesting && root->times_opened == 1 && root->depth > 0) return;
   nesting++;
   FOR_EACH(object, order) {
     int is_again = fault("constructed-at-each-open")

@@ -44,7 +44,7 @@ export const LIFETIME_EXTENSIONS = [
     extension(
       "ext.reentrant-calls",
       manPage("dlopen", 3, "Initialization and finalization functions"),
-      "Constructors and destructors are ordinary code: they can call the dl* functions and use any symbol reference.",
+      "Constructors and destructors are ordinary code: they can call the dl* functions and use any symbol reference. No document says so outright; libraries that load their own plugins rely on it.",
       "A call made in a constructor or a destructor has a wrong result or order of events",
     ),
     extension(
@@ -105,7 +105,7 @@ export const LIFETIME_EXTENSIONS = [
     "Threads and fork",
     extension(
       "ext.constructor-threads",
-      manPage("dlopen", 3, "ATTRIBUTES"),
+      manPage("dlopen", 3, "Initialization and finalization functions, and ATTRIBUTES"),
       "A constructor may wait for a thread or call fork, and no other thread gets a handle before the constructor has finished.",
       "A thread that a constructor starts does not finish while the constructor waits",
     ),

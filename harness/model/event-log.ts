@@ -10,6 +10,8 @@ export interface NestedCall {
   object: string;
   /** The words in which its result may be logged. */
   results: readonly string[];
+  /** The outer dlopen may have loaded `object`, and then that call may be the one to construct it. */
+  mayBePending?: boolean;
 }
 
 /** What the event log has shown, and what it may have gained since it was last read. */
@@ -55,6 +57,12 @@ function withPlanBegun(eventLog: EventLog, event: string): EventLog {
   return { ...eventLog, plans: eventLog.plans.filter((each) => each !== plan), underWay: [...eventLog.underWay, plan] };
 }
 
+/** The objects that a nested dlopen cannot construct in order, because it needs the one whose constructor made the call. */
+function unorderedBy(graph: Graph, { event, verb, object }: NestedCall): readonly string[] {
+  const group = verb.startsWith("open") ? dependencyOrder(graph, object) : [];
+  return group.includes(event.slice(1)) ? group : [];
+}
+
 /** ext.constructors, ext.destructors, ext.reentrant-calls */
 export function withEvent(before: EventLog, graph: Graph, word: string): EventLog | LogError {
   const eventLog = { ...before, words: [...before.words, word] };
@@ -62,7 +70,8 @@ export function withEvent(before: EventLog, graph: Graph, word: string): EventLo
   const name = word.slice(1);
   if (word.startsWith("+")) {
     if (alive.includes(name) || !mayStart.includes(name)) return "constructor-unwanted";
-    if (!supportsOf(graph, name).every((each) => alive.includes(each))) return "constructor-early";
+    const isOrdered = !underWay.some((plan) => unorderedBy(graph, plan).includes(name));
+    if (isOrdered && !supportsOf(graph, name).every((each) => alive.includes(each))) return "constructor-early";
     const left = mayStart.toSpliced(mayStart.indexOf(name), 1);
     return withPlanBegun({ ...eventLog, alive: [...alive, name], mayStart: left }, word);
   }
@@ -73,9 +82,8 @@ export function withEvent(before: EventLog, graph: Graph, word: string): EventLo
   }
   const plan = underWay.at(-1);
   if (!plan) return "garbled";
-  // An object that needs the one whose constructor is running cannot be finished first, so nothing is asked of it.
-  const group = word === "opened" ? dependencyOrder(graph, plan.object) : [];
-  const opened = group.includes(plan.event.slice(1)) ? [] : tracedAmong(graph, group);
+  const isDue = word === "opened" && !plan.mayBePending && unorderedBy(graph, plan).length === 0;
+  const opened = isDue ? tracedAmong(graph, dependencyOrder(graph, plan.object)) : [];
   if (!plan.results.includes(word) || !opened.every((each) => alive.includes(each))) return "call-wrong";
   return { ...eventLog, underWay: underWay.slice(0, -1) };
 }

@@ -99,9 +99,11 @@ function inConstructor(before: LinkMap, state: State, plan: NestedCall): State |
   );
   const done = performed({ ...state, linkMap: withGlobals(state.linkMap, promoted, "maybe") }, plan);
   if (!done) return undefined;
+  const mayBePending =
+    before.objects[plan.object]?.loaded !== "yes" && state.linkMap.objects[plan.object]?.loaded === "yes";
   const eventLog = {
     ...done.state.eventLog,
-    plans: [...done.state.eventLog.plans, { ...plan, results: done.results }],
+    plans: [...done.state.eventLog.plans, { ...plan, results: done.results, mayBePending }],
   };
   return { ...done.state, eventLog, linkMap: withGlobals(done.state.linkMap, promoted, "yes") };
 }

@@ -81,7 +81,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.init-order": `two-routines-of-an-array init-function-ignored init-function-last init-array-backwards
     fini-function-first fini-function-ignored fini-array-forwards`,
   "ext.init-stack": "routines-on-a-misaligned-stack",
-  "ext.reentrant-calls": `lock-is-not-recursive nested-open-constructs-all nested-open-skips-waiting
+  "ext.reentrant-calls": `lock-is-not-recursive nested-open-constructs-all
     nested-close-unloads-at-once closed-group-is-out-of-scope unmapped-as-destroyed
     kept-object-unmapped-before-destructors modules-dropped-before-destructors destructors-see-no-opened-globals
     tail-call-from-constructor-crashes`,

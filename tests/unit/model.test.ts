@@ -39,7 +39,6 @@ const EXCEPTIONS = {
   "dlopen/dependencies/forty-direct": "the model knows of no limit on objects",
   "dlopen/load/program-as-built": "the model takes it that the program was built so that it can use dlopen",
   "ext/constructors/leaves-others-waiting": "the model does not place a constructor's dlopen among the others",
-  "ext/constructors/opens-a-dependent-of-a-waiting-one": "the same",
   "ext/constructors/opens-another": "the same",
   "ext/destructors/cycle": "nor, with no read in between, the end of the open before the close",
 };

@@ -63,17 +63,31 @@ export const fromConstructors = topic(
     allowed: ["+top +left +low opened opened"],
   }),
   constructorCallCase("opens-a-waiting-sibling", {
-    title: "When a constructor opens a sibling dependency, the sibling's pending constructor runs first",
-    violation: "A constructor's dlopen of a sibling does not return it constructed exactly once",
+    title: "A constructor can open a sibling dependency, whose pending constructor runs once, then or afterwards",
+    violation: "When a constructor opens a sibling, the constructors do not run once each, dependencies first",
     objects: { top: traced("left", "right"), left: traced(), right: traced() },
     calls: ["+left open right", "+right open left"],
-    allowed: ["+left +right opened opened +top", "+right +left opened opened +top"],
+    // The manuals of Linux and FreeBSD tie a constructor to the dlopen that first loads its object.
+    allowed: [
+      ["+left", "+right"],
+      ["+right", "+left"],
+    ].flatMap(([first, second]) => [`${first} ${second} opened opened +top`, `${first} opened ${second} opened +top`]),
   }),
-  constructorCallCase("opens-a-dependent-of-a-waiting-one", {
-    title: "A constructor's dlopen first runs the pending constructor of a dependency of the new object",
-    objects: { top: traced("left"), left: traced("low"), low: traced(), right: traced("left") },
-    calls: ["+low open right"],
-    allowed: ["+low +left +right opened +top"],
+  scenario("opens-a-dependent-of-a-waiting-one", {
+    title: "In what order constructors run when one opens an object that depends, through a pending one, on its own",
+    note: "No order meets every rule: the new object's constructor is due before dlopen returns, but only after one that must wait for the running constructor.",
+    cites: ["ext.reentrant-calls"],
+    objects: { top: traced("left"), left: traced("low"), low: traced(), right: traced("left"), ...EVENT_LOG },
+    steps(t) {
+      const eventLog = openEventLog(t);
+      eventLog.scheduleCalls("+low open right");
+      t.open("top");
+      eventLog.expectEvents().records({
+        "text:+low +left +right opened +top": "the pending constructor runs before the new object's",
+        "text:+low +right opened +left +top": "the new object's constructor runs before the pending one",
+        "text:+low opened +left +right +top": "the new object's constructor waits for the outer dlopen",
+      });
+    },
   }),
   constructorCallCase("leaves-others-waiting", {
     title: "A constructor's dlopen of an unrelated object does not run the outer dlopen's pending constructors",
