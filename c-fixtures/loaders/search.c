@@ -59,14 +59,14 @@ static int is_on_library_path(char *buffer, const char *name) {
 const char *find_dependency(char *buffer, const struct object *object, const char *name) {
   if (strchr(name, '/') && !fault("needed-pathname-is-searched")) return name;
   name = last_component(name);
-  if (fault("library-path-before-rpath") && is_on_library_path(buffer, name)) return buffer;
+  if (choice("library-path-before-rpath") && is_on_library_path(buffer, name)) return buffer;
   if (fault("runpath-before-library-path") && is_on_run_path(buffer, object, DT_RUNPATH, name)) return buffer;
   for (const struct object *holder = object; holder && !dynamic_value(object, DT_RUNPATH); holder = holder->parent) {
     if (is_on_run_path(buffer, holder, DT_RPATH, name)) return buffer;
     if (fault("runpath-is-inherited") && is_on_run_path(buffer, holder, DT_RUNPATH, name)) return buffer;
-    if (fault("rpath-is-not-inherited")) break;
+    if (choice("rpath-is-not-inherited")) break;
   }
-  if (!dynamic_value(object, DT_RUNPATH) && !fault("programs-rpath-is-not-inherited") &&
+  if (!dynamic_value(object, DT_RUNPATH) && !choice("programs-rpath-is-not-inherited") &&
       is_on_run_path(buffer, PROGRAM, DT_RPATH, name))
     return buffer;
   FOR_EACH(stranger, loaded) {
@@ -78,7 +78,7 @@ const char *find_dependency(char *buffer, const struct object *object, const cha
 }
 
 const char *find_for_caller(char *buffer, const struct object *caller, const char *name) {
-  if (!caller || fault("dlopen-searches-for-the-program")) caller = PROGRAM;
+  if (!caller || choice("dlopen-searches-for-the-program")) caller = PROGRAM;
   if (fault("dlopen-ignores-runpath") && dynamic_value(caller, DT_RUNPATH)) return NULL;
   int has_run_path = dynamic_value(caller, DT_RUNPATH) || dynamic_value(caller, DT_RPATH);
   if (fault("miss-on-run-path-leaves-error") && has_run_path && !is_on_run_path(buffer, caller, DT_RUNPATH, name) &&

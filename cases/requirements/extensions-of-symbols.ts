@@ -89,17 +89,22 @@ export const SYMBOL_EXTENSIONS = [
     extension(
       "ext.search-order",
       gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
-      "DT_RPATH is searched before LD_LIBRARY_PATH, and DT_RUNPATH after it; each list is searched from left to right.",
+      "LD_LIBRARY_PATH is searched before DT_RUNPATH, and before or after DT_RPATH; each list is searched from left to right.",
     ),
     extension(
       "ext.search-inheritance",
-      manPage("ld.so", 8, "DESCRIPTION"),
-      "DT_RPATH applies to indirect dependencies too; DT_RUNPATH applies only to an object's direct dependencies.",
+      gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
+      "DT_RUNPATH applies only to an object's direct dependencies. DT_RPATH may apply to indirect ones too, after their own, but not to unrelated objects.",
     ),
     extension(
       "ext.search-entries",
       gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
       "The library search skips unusable entries and files, treats an empty entry as the working directory, and works without LD_LIBRARY_PATH.",
+    ),
+    extension(
+      "ext.file-permissions",
+      gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
+      "A shared object's file needs read permission, and no other.",
     ),
     extension(
       "ext.search-environment",
@@ -109,7 +114,7 @@ export const SYMBOL_EXTENSIONS = [
     extension(
       "ext.dlopen-search",
       manPage("dlopen", 3, "DESCRIPTION"),
-      "A dlopen that searches LD_LIBRARY_PATH for a name with no slash also searches the run path of the calling object.",
+      "If the program's dlopen searches LD_LIBRARY_PATH for a name with no slash, it also searches the program's run path.",
     ),
     extension(
       "ext.system-libraries",

@@ -24,7 +24,7 @@ const KNOWN = {
   "ext/cpp-linkage/unique-in-two-local-plugins": [/^pass/, /^fail/],
   "ext/cpp-linkage/unique-after-close": [/^observed the plugin stays loaded/, /^observed the plugin stays loaded/],
   "ext/copied-data/deep-bound-environ": [/^observed NULL/, /^unsupported/],
-  "ext/search/callers-run-path": [/^pass/, /^fail/],
+  "ext/search/callers-run-path": [/^observed it is searched/, /^observed dlopen returns NULL/],
 };
 
 describe.each([

@@ -24,7 +24,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.lazy-registers": `first-call-keeps-only-doubles first-call-loses-wide-lanes first-call-loses-vector-count`,
   "ext.segment-alignment": "aligned-to-a-page dependencies-aligned-to-a-page aligned-to-64-kib",
   "ext.segment-layouts": `one-code-segment file-offset-is-address first-segment-is-not-code
-    needs-execute-permission needs-relro-segment needs-init-function maps-empty-segment
+    needs-relro-segment needs-init-function maps-empty-segment
     program-header-table-overflows needs-section-headers zeroed-data-of-code-segment-not-cleared`,
   "ext.link-address": "link-address-ignored",
   "ext.zeroed-segments": "last-bytes-of-page-not-cleared huge-zeroed-data-unmapped",
@@ -51,13 +51,13 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.run-paths": `origin-is-working-directory origin-needs-no-braces origin-of-the-root
     braces-before-plain-origin-ignored braces-after-plain-origin-ignored plain-origin-after-braces-ignored
     origin-before-colon-ignored origin-prefixes-later-entries`,
-  "ext.search-order": "library-path-before-rpath runpath-before-library-path last-entry-wins",
-  "ext.search-inheritance": `runpath-is-inherited rpath-is-not-inherited every-rpath-is-searched
-    programs-rpath-is-not-inherited`,
+  "ext.search-order": "runpath-before-library-path last-entry-wins",
+  "ext.search-inheritance": `runpath-is-inherited every-rpath-is-searched`,
   "ext.search-entries": `search-stops-at-a-file search-stops-at-wrong-type first-32-entries long-entry-overflows
     empty-entry-ignored needs-a-library-path falls-back-on-working-directory
     semicolon-is-no-separator needed-pathname-is-searched
     library-path-not-searched-for-dependencies`,
+  "ext.file-permissions": "needs-execute-permission",
   "ext.search-environment": "library-path-read-anew",
   "ext.rtld-default": `default-sees-local default-starts-at-the-caller
     special-miss-leaves-no-message default-omits-libc lookup-gives-libc-resolver`,
@@ -118,7 +118,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.system-libraries": `libc-known-by-pathname libc-known-by-last-component libc-not-found-by-name
     close-hides-libc lookup-skips-later-system-libraries
     global-thread-library-crashes`,
-  "ext.dlopen-search": `dlopen-searches-for-the-program dlopen-ignores-runpath
+  "ext.dlopen-search": `dlopen-ignores-runpath
     miss-on-run-path-leaves-error`,
   "ext.unloads-after-queries": `lookup-pins lookup-pins-dependency global-lookup-pins lookup-in-a-thread-pins
     dladdr-pins iteration-pins noload-takes-two-references reopen-pins promotion-pins failed-load-keeps-a-reference

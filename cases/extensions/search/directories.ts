@@ -55,13 +55,17 @@ const order = "ext.search-order";
 
 export const searchOrder = topic(
   "ext/search",
-  searchCase("rpath-before-library-path", {
-    title: "DT_RPATH is searched before LD_LIBRARY_PATH",
-    violation: "A dependency in both DT_RPATH and LD_LIBRARY_PATH is not loaded from DT_RPATH",
-    violatedBy: [text("rival:f")],
-    cites: order,
+  elfScenario("rpath-before-library-path", {
+    title: "Whether DT_RPATH or LD_LIBRARY_PATH is searched first",
+    note: "The gABI, Linux and FreeBSD put DT_RPATH first. The manuals of OpenBSD and illumos put LD_LIBRARY_PATH first.",
+    cites: [order],
+    requires: ["library-path"],
     objects: { user: user("$ORIGIN/own", "rpath"), provider: providerIn("own"), rival: providerIn("search") },
     libraryPath: "search",
+    steps: (t) =>
+      t
+        .binding(t.openAbsolute("libuser.so"), "user", "f")
+        .records({}, { provider: "DT_RPATH", rival: "LD_LIBRARY_PATH" }),
   }),
   searchCase("library-path-before-runpath", {
     title: "LD_LIBRARY_PATH is searched before DT_RUNPATH",
@@ -104,12 +108,13 @@ const LEFT = { needs: ["provider"], runPath: "", file: "own/libleft.so" };
 
 export const searchInheritance = topic(
   "ext/search",
-  searchCase("rpath-is-inherited", {
-    title: "An object's DT_RPATH is searched for its indirect dependencies",
-    violation: "An indirect dependency is not found through the opened object's DT_RPATH",
-    isAboutFinding: true,
-    cites: inheritance,
+  elfScenario<string>("rpath-is-inherited", {
+    title: "Whether an object's DT_RPATH is searched for its indirect dependencies",
+    note: "Linux's ld.so(8) searches it. The manuals of FreeBSD and OpenBSD list only the DT_RPATH of the object that has the dependency, and the program's.",
+    cites: [inheritance],
+    requires: ["library-path"],
     objects: { user: parent("rpath"), left: LEFT, provider: providerIn("own") },
+    steps: (t) => t.openAbsolute("libuser.so").records({ handle: "it is searched", null: "dlopen returns NULL" }),
   }),
   searchCase("runpath-is-not-inherited", {
     title: "An object's DT_RUNPATH is not searched for its indirect dependencies",
@@ -119,7 +124,7 @@ export const searchInheritance = topic(
     winner: null,
   }),
   searchCase("own-rpath-before-inherited", {
-    title: "A dependency's own DT_RPATH is searched before the DT_RPATH that it inherits",
+    title: "A dependency's own DT_RPATH is searched before any DT_RPATH that it inherits",
     cites: inheritance,
     objects: {
       user: parent("rpath"),

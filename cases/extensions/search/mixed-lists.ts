@@ -121,16 +121,13 @@ export const runPathsOfCallers = topic(
   "ext/search",
   elfScenario<string>("callers-run-path", {
     ...withControl,
-    title: "A plugin's dlopen of a name with no slash searches the plugin's own run path",
-    violation: "A plugin's dlopen of a name with no slash does not load the file in the plugin's run path",
-    objects: { opener: { ...helperLibrary(), runPath: "$ORIGIN/own" }, provider: providerIn("own"), ...CONTROL },
-    steps(t) {
-      const control = searchesLibraryPath(t);
-      t.invoke(t.openAbsolute("libopener.so"), "open_by_name", "libprovider.so")
-        .returnsString("provider:data")
-        .provided(control, "handle")
-        .decides();
-    },
+    title: "Whether a plugin's dlopen of a name with no slash searches the plugin's own run path",
+    note: "Linux's dlopen(3) takes the run path of the calling object, and NetBSD's ld.elf_so(1) that of the program.",
+    objects: { opener: { ...helperLibrary(), runPath: "$ORIGIN/own" }, provider: providerIn("own") },
+    steps: (t) =>
+      t
+        .invoke(t.openAbsolute("libopener.so"), "open_by_name", "libprovider.so")
+        .records({ "text:provider:data": "it is searched", "text:not found": "dlopen returns NULL" }),
   }),
   ...TAGS.map((tag) =>
     elfScenario<string>(`no-message-after-missing-${tag}`, {
@@ -161,11 +158,12 @@ export const runPathsOfCallers = topic(
     }),
   ),
   elfScenario("programs-rpath-is-inherited", {
-    title: "Each entry of the program's DT_RPATH is searched for a plugin's dependency",
+    title: "Whether the program's DT_RPATH is searched for a plugin's dependency",
+    note: "The manuals of Linux, FreeBSD and OpenBSD search it. That of illumos has only the run path of the object itself.",
     cites: ["ext.search-inheritance"],
     requires: ["startup-libraries"],
     program: { runPath: PROGRAM_LIST, builtWith: ["rpath"] },
     objects: { user: { ...USES, needs: ["provider"], runPath: "" }, provider: providerIn("sub") },
-    steps: (t) => t.binding(t.openAbsolute("libuser.so").decides(), "user", "f").comesFrom("provider").decides(),
+    steps: (t) => t.openAbsolute("libuser.so").records({ handle: "it is searched", null: "dlopen returns NULL" }),
   }),
 );

@@ -146,7 +146,7 @@ export const protections = topic(
   elfScenario("no-execute-permission", {
     title: "A library and its dependency need only read permission, not execute permission",
     violation: "dlopen fails for a library whose file lacks execute permission",
-    cites: ["ext.segment-layouts"],
+    cites: ["ext.file-permissions"],
     objects: {
       user: { ...USES, needs: ["provider"], lacksExecutePermission: true },
       provider: { ...DEFINES, lacksExecutePermission: true },
