@@ -134,7 +134,7 @@ struct object *map_file(int descriptor, const char *path, const struct stat *fil
       return fail("cut-short", path);
   }
   if (head.elf.e_phnum > 16 && fault("program-header-table-overflows")) abort();
-  if (!head.elf.e_shnum && fault("needs-section-headers")) return fail("wrong-format", path);
+  if (!head.elf.e_shnum && choice("needs-section-headers")) return fail("wrong-format", path);
   if (fault("frees-with-another-allocator")) free(((void *(*)(size_t))in_glibc("malloc"))(8));
   if (loaded.count > 200 && fault("object-table-overflows")) abort();
 

@@ -75,7 +75,7 @@ static int bind_reference(struct object *object, const Elf64_Rela *relocation) {
     const Elf64_Sym *definition = is_own ? reference : definition_for(candidate, name, version, use);
     if (!definition || (type == R_X86_64_GLOB_DAT && !IS_DATA(definition) && is_unseen_without_plt(candidate)))
       continue;
-    if (fault("strong-beats-earlier-weak") && is_weak_symbol(definition) && has_strong_definition(&scope, name))
+    if (choice("strong-beats-earlier-weak") && is_weak_symbol(definition) && has_strong_definition(&scope, name))
       continue;
     definition = unique_definition(&candidate, definition);
     if (!keeps_nothing(object, reference, definition, type)) note_binding(object, candidate, type);

@@ -220,7 +220,7 @@ export const BUILDS: Context[] = [
     helper: "contexts/sections.c",
   }),
   variant("empty-segment", "has an empty PT_LOAD segment", "ext.segment-layouts"),
-  variant("no-section-headers", "ends with its last segment", "ext.segment-layouts"),
+  variant("no-section-headers", "ends with its last segment", "ext.segment-layouts", OPTIONAL),
 
   named(
     "long-names",

@@ -80,7 +80,13 @@ const VARIANTS: Variant[] = [
     isOptional: true,
   },
   { variant: "empty-segment", what: "with a page-aligned PT_LOAD segment of size 0", cites: "ext.segment-layouts" },
-  { variant: "no-section-headers", what: "that ends with its last segment", cites: "ext.segment-layouts" },
+  // Android documents that it refuses an object without section headers.
+  {
+    variant: "no-section-headers",
+    what: "that ends with its last segment",
+    cites: "ext.segment-layouts",
+    isOptional: true,
+  },
   { variant: "stripped", what: "that is stripped", cites: "ext.segment-layouts", affectsExports: true },
 ];
 

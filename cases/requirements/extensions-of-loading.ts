@@ -104,7 +104,7 @@ export const LOADING_EXTENSIONS = [
     extension(
       "ext.segment-layouts",
       gabi("Program Header", "07-pheader.html"),
-      "An object works however its segments are laid out, and needs only what its program headers describe.",
+      "An object works however its segments are laid out, and needs only what its program headers describe. dlopen may refuse a rare layout, or a file without section headers.",
     ),
     extension(
       "ext.link-address",

@@ -32,7 +32,7 @@ export const SYMBOL_EXTENSIONS = [
     extension(
       "ext.weak-symbols",
       symbolTable,
-      "A weak reference may stay unresolved, and dlsym and relocation find a weak definition, even if a strong one follows.",
+      "A weak reference may stay unresolved, and dlsym and relocation find a weak definition if no strong one is in scope.",
       "A weak symbol resolves to a wrong address",
     ),
     extension("ext.hidden-symbols", symbolTable, "A hidden (STV_HIDDEN) symbol is not visible outside its object."),

@@ -25,7 +25,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.segment-alignment": "aligned-to-a-page dependencies-aligned-to-a-page aligned-to-64-kib",
   "ext.segment-layouts": `one-code-segment file-offset-is-address first-segment-is-not-code
     needs-relro-segment needs-init-function maps-empty-segment
-    program-header-table-overflows needs-section-headers zeroed-data-of-code-segment-not-cleared`,
+    program-header-table-overflows zeroed-data-of-code-segment-not-cleared`,
   "ext.link-address": "link-address-ignored",
   "ext.zeroed-segments": "last-bytes-of-page-not-cleared huge-zeroed-data-unmapped",
   "ext.segment-protections": "code-is-writable constants-are-writable dependencies-are-writable",
@@ -39,7 +39,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     absolute-symbols-move`,
   "ext.symbol-names": "hash-of-signed-bytes",
   "ext.weak-symbols": `weak-definitions-unseen weak-calls-must-resolve weak-pointers-get-the-base
-    weak-addend-dropped strong-beats-earlier-weak`,
+    weak-addend-dropped`,
   "ext.hidden-symbols": "hidden-symbols-seen",
   "ext.protected-symbols": "protected-symbols-unseen protected-symbols-interposed",
   "ext.symbol-versions": `hidden-versions-seen references-ignore-versions lazy-references-ignore-versions

@@ -271,7 +271,8 @@ export const addressNames = topic(
     objects: { plugin: { defines: ["data_tls", "f"], builtWith: ["sysv-hash"] }, inspector: helperLibrary("NAMES") },
     steps(t) {
       const address = t.find(t.open("plugin").isSetUp(), "f");
-      t.invoke(t.open("inspector").isSetUp(), "name_at_base", address).returnsString("no symbol");
+      // illumos has a label for the start of an object: dladdr(3C).
+      t.invoke(t.open("inspector").isSetUp(), "name_at_base", address).returnsString("no symbol", "_START_");
     },
   }),
 );

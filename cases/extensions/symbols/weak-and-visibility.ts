@@ -47,14 +47,21 @@ export const linkage = topic(
     },
   }),
   scenario("weak-before-strong", {
-    title: "An earlier weak definition wins over a later strong one",
+    title: "Whether an earlier weak definition or a later strong one wins",
+    note: "Linux's ld.so(8) takes the first definition. FreeBSD's rtld(1) prefers the strong one by default.",
     ...weak,
     objects: { plugin: withLinkage("weak"), rival, user: { uses: ["special"] } },
     steps(t) {
       t.open("plugin", GLOBAL);
       t.open("rival", GLOBAL);
-      t.binding(t.open("user"), "user", "special").returnsString("special");
-      t.invoke(t.openGlobal(), "special").returnsString("special");
+      t.binding(t.open("user"), "user", "special").records(
+        { "text:special": "a reference binds to the weak definition" },
+        { rival: "a reference binds to the strong definition" },
+      );
+      t.invoke(t.openGlobal(), "special").records({
+        "text:special": "dlsym finds the weak definition",
+        "text:rival:special": "dlsym finds the strong definition",
+      });
     },
   }),
   scenario("hidden-not-found", {
