@@ -125,7 +125,8 @@ __attribute__((destructor)) static void at_exit(void) {
 /* The object must stay until the thread has ended; this loader keeps it for good. */
 EXPORTED int __cxa_thread_atexit_impl(void (*destructor)(void *), void *argument, void *address_in_object) {
   int (*enrol)(void (*)(void *), void *, void *) = in_glibc("__cxa_thread_atexit_impl");
-  if (object_at(address_in_object) && !fault("thread-destructors-keep-nothing"))
+  if (object_at(address_in_object) && fault("thread-destructors-dropped")) return 0;
+  if (object_at(address_in_object) && !choice("thread-destructors-keep-nothing"))
     object_at(address_in_object)->is_pinned = 1;
   return enrol(destructor, argument, address_in_object);
 }

@@ -77,7 +77,7 @@ static char *take_message(void) {
   if (!is_error_pending()) return fault("empty-string-for-none") ? "" : NULL;
   if (!fault("never-clears") && !(fault("dlclose-error-never-clears") && strstr(buffer(), "invalid-close")))
     state()->unread--;
-  if (fault("message-overwritten-by-failure") || fault("threads-share-message-buffer")) return buffer();
+  if (choice("message-overwritten-by-failure") || fault("threads-share-message-buffer")) return buffer();
   if (!choice("fresh-message-buffer")) return strcpy(taken, buffer());
   free(spoilt);
   spoilt = handed_out ? memset(handed_out, '#', strlen(handed_out)) : NULL;

@@ -14,6 +14,7 @@ import {
   tlsPaper,
   uniqueSymbols,
 } from "./documents.ts";
+import { inDocument } from "./sources.ts";
 
 export const LIFETIME_EXTENSIONS = [
   ...area(
@@ -147,8 +148,8 @@ export const LIFETIME_EXTENSIONS = [
     ),
     extension(
       "ext.thread-destructors",
-      cxxAbi("DSO Object Destruction API", "dso-dtor"),
-      "A thread_local object is destroyed once when its thread exits, even if its library has been closed.",
+      inDocument("C++ standard, [basic.start.term]", "https://eel.is/c++draft/basic.start.term"),
+      "The thread_local object of an open library is destroyed once when its thread exits.",
       "A plugin's thread_local object is not constructed once and destroyed at thread exit",
     ),
   ),
@@ -208,7 +209,7 @@ export const LIFETIME_EXTENSIONS = [
     extension(
       "ext.message-stays",
       manPage("dlerror", 3, "NOTES"),
-      "The string that dlerror has returned keeps its text until the next call to dlerror, which is the only call that may overwrite it.",
+      "The string that dlerror has returned keeps its text across dl* calls that succeed. No document says so outright; the manuals warn only of the next call to dlerror.",
     ),
     extension(
       "ext.quiet-libc",

@@ -7,7 +7,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.failed-load-undone": "failure-promotes-dependency",
   "ext.program-kinds": "fixed-program-is-not-global",
   "ext.own-malloc": "frees-with-another-allocator",
-  "ext.message-stays": `message-overwritten-by-failure message-freed-by-dlopen message-freed-by-dlsym
+  "ext.message-stays": `message-freed-by-dlopen message-freed-by-dlsym
     message-freed-by-dlclose`,
   "ext.copy-relocations": "copies-unseen",
   "ext.function-addresses": "stub-is-no-address",
@@ -106,7 +106,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.nodelete-flag": `nodelete-flag-ignored nodelete-flag-ignored-in-dependencies
     pinned-object-loses-dependencies failed-nodelete-object-stays`,
   "ext.fork-handlers": "handlers-outlive-their-object",
-  "ext.thread-destructors": "thread-destructors-keep-nothing",
+  "ext.thread-destructors": "thread-destructors-dropped",
   "ext.cxx-static-objects": "handlers-outlive-their-object",
   "ext.cxx-exceptions": "unwinder-knows-only-start-up unwinder-knows-only-finished-loads",
   "ext.cxx-vague-linkage": "weak-definitions-bind-to-themselves",

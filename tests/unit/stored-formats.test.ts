@@ -135,11 +135,19 @@ describe("the case files of ed42cf3", () => {
       }),
     );
 
+  /** The built-in case now only records its last step. The file keeps the expectation that it was written with. */
+  const NOW_OBSERVED = { "ext/thread-destructors/after-close": { type: "one-of", outcomes: ["text:+own -own"] } };
+  const asStored = (builtIn) => {
+    const { id, steps } = builtIn;
+    if (!NOW_OBSERVED[id]) return builtIn;
+    return { ...builtIn, steps: steps.with(-1, { ...steps.at(-1), expect: NOW_OBSERVED[id] }) };
+  };
+
   test.each(nonEmpty(pathsIn(stored("ed42cf3/cases"))))(
     "%s equals the built-in case that it was written from",
     (path) => {
       const builtIn = BUILT_IN.cases.find(({ id }) => path === `${id}.case.json`);
-      expect(withoutProse(load("cases", path))).toEqual(withoutProse(builtIn));
+      expect(withoutProse(load("cases", path))).toEqual(withoutProse(asStored(builtIn)));
     },
   );
 

@@ -121,7 +121,12 @@ export const threadDestructors = topic(
   "ext/thread-destructors",
   ...[false, true].map((isClosed) =>
     elfScenario(isClosed ? "after-close" : "while-open", {
-      title: `A plugin's thread_local object is destroyed once when its thread exits${isClosed ? ", even after dlclose" : ""}`,
+      title: isClosed
+        ? "Whether a plugin's thread_local object is destroyed when its thread exits after dlclose"
+        : "A plugin's thread_local object is destroyed once when its thread exits",
+      ...(isClosed && {
+        note: "No document covers this. A loader can keep the plugin only if the C++ library tells it of the destructor, through __cxa_thread_atexit_impl.",
+      }),
       cites: ["ext.thread-destructors"],
       requires: ["thread-locals"],
       objects: { top: perThread, plugin: DEFINES, ...EVENT_LOG },
@@ -132,7 +137,8 @@ export const threadDestructors = topic(
         if (isClosed) t.close(top);
         t.open("plugin");
         t.endThread(1).decides();
-        eventLog.expectEvents("+own -own").decides();
+        const events = eventLog.expectEvents("+own -own").decides();
+        if (isClosed) events.records({ "text:+own -own": "it is destroyed", "text:+own": "its destructor is skipped" });
       },
     }),
   ),
