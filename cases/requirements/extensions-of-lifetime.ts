@@ -148,7 +148,7 @@ export const LIFETIME_EXTENSIONS = [
     ),
     extension(
       "ext.thread-destructors",
-      inDocument("C++ standard, [basic.start.term]", "https://eel.is/c++draft/basic.start.term"),
+      inDocument("C++ standard, [basic.stc.thread]", "https://eel.is/c++draft/basic.stc.thread"),
       "The thread_local object of an open library is destroyed once when its thread exits.",
       "A plugin's thread_local object is not constructed once and destroyed at thread exit",
     ),

@@ -52,7 +52,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     braces-before-plain-origin-ignored braces-after-plain-origin-ignored plain-origin-after-braces-ignored
     origin-before-colon-ignored origin-prefixes-later-entries`,
   "ext.search-order": "runpath-before-library-path last-entry-wins",
-  "ext.search-inheritance": `runpath-is-inherited every-rpath-is-searched`,
+  "ext.search-inheritance": "runpath-is-inherited every-rpath-is-searched",
   "ext.search-entries": `search-stops-at-a-file search-stops-at-wrong-type first-32-entries long-entry-overflows
     empty-entry-ignored needs-a-library-path falls-back-on-working-directory
     semicolon-is-no-separator needed-pathname-is-searched
@@ -136,9 +136,11 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
 /** What the documents of the extensions leave to a loader. */
 export const EXTENSION_CHOICES = `refuses-executable-stack refuses-large-alignment refuses-text-relocations
   refuses-packed-relocations refuses-indirect-relocations refuses-descriptors refuses-many-segments sixty-objects sonames-meet-dependencies
-  origin-follows-links siblings-constructed-in-reverse global-after-constructors program-has-a-name next-in-load-order next-among-visible-objects default-is-global-scope deepbind-skips-dependencies`.split(
-  /\s+/,
-);
+  origin-follows-links siblings-constructed-in-reverse global-after-constructors program-has-a-name
+  next-in-load-order next-among-visible-objects default-is-global-scope deepbind-skips-dependencies
+  nested-open-skips-waiting library-path-before-rpath rpath-is-not-inherited programs-rpath-is-not-inherited
+  dlopen-searches-for-the-program strong-beats-earlier-weak needs-section-headers thread-destructors-keep-nothing
+  message-overwritten-by-failure`.split(/\s+/);
 
 /** POSIX allows these, and an extension does not. */
 export const LEGAL_ONLY_IN_POSIX = ["equal-depths-in-reverse", "global-only-what-it-loads", "failure-leaves-symbols"];

@@ -97,8 +97,8 @@ describe("a case's own sentence", () => {
     [TEXT_RELOCATIONS, -1, crash, /crashes/],
     [TEXT_RELOCATIONS, -1, "null", /^dlsym returns NULL/],
     [TEXT_RELOCATIONS, -1, "text:unknown", /gives a wrong result/],
-    ["ext/search/rpath-is-inherited", 0, crash, /^dlopen crashes/],
-    ["ext/search/rpath-is-inherited", -1, "null", /^dlsym returns NULL/],
+    ["ext/search/wrong-sort-of-file", 0, crash, /^dlopen crashes/],
+    ["ext/search/wrong-sort-of-file", -1, "null", /^dlsym returns NULL/],
     ["ext/dladdr/no-thread-local-name", -1, "null", /^dlsym returns NULL/],
   ])("is not used when %s goes wrong at step %i with %o", (id, position, wrong, words) => {
     expect(summariesWith(inCase(id, position, wrong))).toEqual([expect.stringMatching(words)]);

@@ -176,3 +176,25 @@ test("a destructor may close another object, but not one that keeps its own load
     }) !== undefined;
   expect([[], ["host"]].map(isAllowed)).toEqual([true, false]);
 });
+
+test.each([
+  ["its dependency", { needs: ["provider"] }, false, ["provider:f"]],
+  ["its dependency, without interposition", { needs: ["provider"] }, true, ["provider:f"]],
+  ["a later sibling", {}, false, ["provider:f"]],
+  ["a later sibling, without interposition", {}, true, ["provider:f", "nothing"]],
+])("the model's RTLD_NEXT from a start-up library to %s", (_, links, bindsAtLinkTime, answers) => {
+  const predictions = predictUnobserved({
+    objects: {
+      asker: { source: "objects/asker.c", macros: { HANDLE: "RTLD_NEXT" }, ...links },
+      provider: { defines: ["f"] },
+    },
+    program: { needs: ["asker", "provider"] },
+    assumes: ASSUMPTIONS,
+    bindsAtLinkTime,
+    actions: [
+      { op: "open", path: "./libasker.so", object: "asker", mode: ["NOW", "LOCAL"] },
+      { op: "lookup", handle: 0, symbol: "ask_for", as: "function", argument: "f" },
+    ],
+  });
+  expect(expectationOf(predictions[1]).outcomes).toEqual(answers.map((each) => `text:${each}`));
+});
