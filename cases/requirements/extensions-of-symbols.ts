@@ -1,5 +1,5 @@
 // Extensions: symbol tables, the library search, special handles and modes, and introspection.
-import { area, extension, gabi, linker, lsb, manPage, symbolTable } from "./documents.ts";
+import { area, extension, gabi, linker, lsb, manPage, specialHandles, symbolTable } from "./documents.ts";
 import { inDocument } from "./sources.ts";
 
 export const SYMBOL_EXTENSIONS = [
@@ -32,7 +32,7 @@ export const SYMBOL_EXTENSIONS = [
     extension(
       "ext.weak-symbols",
       symbolTable,
-      "A weak reference may stay unresolved, and dlsym and relocation find a weak definition, even if a strong one follows.",
+      "A weak reference may stay unresolved, and dlsym and relocation find a weak definition if no strong one is in scope.",
       "A weak symbol resolves to a wrong address",
     ),
     extension("ext.hidden-symbols", symbolTable, "A hidden (STV_HIDDEN) symbol is not visible outside its object."),
@@ -89,17 +89,22 @@ export const SYMBOL_EXTENSIONS = [
     extension(
       "ext.search-order",
       gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
-      "DT_RPATH is searched before LD_LIBRARY_PATH, and DT_RUNPATH after it; each list is searched from left to right.",
+      "LD_LIBRARY_PATH is searched before DT_RUNPATH, and before or after DT_RPATH; each list is searched from left to right.",
     ),
     extension(
       "ext.search-inheritance",
-      manPage("ld.so", 8, "DESCRIPTION"),
-      "DT_RPATH applies to indirect dependencies too; DT_RUNPATH applies only to an object's direct dependencies.",
+      gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
+      "DT_RUNPATH applies only to an object's direct dependencies. DT_RPATH may apply to indirect ones too, after their own, but not to unrelated objects.",
     ),
     extension(
       "ext.search-entries",
       gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
       "The library search skips unusable entries and files, treats an empty entry as the working directory, and works without LD_LIBRARY_PATH.",
+    ),
+    extension(
+      "ext.file-permissions",
+      gabi("Shared Object Dependencies", "08-dynamic.html#shared-object-dependencies"),
+      "A shared object's file needs read permission, and no other.",
     ),
     extension(
       "ext.search-environment",
@@ -109,7 +114,7 @@ export const SYMBOL_EXTENSIONS = [
     extension(
       "ext.dlopen-search",
       manPage("dlopen", 3, "DESCRIPTION"),
-      "A dlopen that searches LD_LIBRARY_PATH for a name with no slash also searches the run path of the calling object.",
+      "If the program's dlopen searches LD_LIBRARY_PATH for a name with no slash, it also searches the program's run path.",
     ),
     extension(
       "ext.system-libraries",
@@ -129,18 +134,15 @@ export const SYMBOL_EXTENSIONS = [
     ),
     extension(
       "ext.rtld-default",
-      inDocument(
-        "POSIX.1-2001, dlsym, APPLICATION USAGE (informative)",
-        "https://pubs.opengroup.org/onlinepubs/009695399/functions/dlsym.html",
-      ),
-      "dlsym with RTLD_DEFAULT finds the definition that a direct reference to the symbol would bind to.",
-      "dlsym with RTLD_DEFAULT does not resolve a name as a direct reference would",
+      specialHandles,
+      "dlsym with RTLD_DEFAULT searches the global scope in load order. It may search the caller's own group too, but no other RTLD_LOCAL object.",
+      "dlsym with RTLD_DEFAULT does not return the first definition in the global scope",
       "RTLD_DEFAULT",
     ),
     extension(
       "ext.rtld-next",
-      manPage("dlsym", 3, "RTLD_NEXT"),
-      "dlsym with RTLD_NEXT finds the next definition after the calling object.",
+      specialHandles,
+      "dlsym with RTLD_NEXT finds the next definition after the calling object, among the RTLD_GLOBAL objects and those that were loaded with the caller. It may search others too.",
       "dlsym with RTLD_NEXT does not return the next definition",
       "RTLD_NEXT",
     ),

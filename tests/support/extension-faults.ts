@@ -7,7 +7,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.failed-load-undone": "failure-promotes-dependency",
   "ext.program-kinds": "fixed-program-is-not-global",
   "ext.own-malloc": "frees-with-another-allocator",
-  "ext.message-stays": `message-overwritten-by-failure message-freed-by-dlopen message-freed-by-dlsym
+  "ext.message-stays": `message-freed-by-dlopen message-freed-by-dlsym
     message-freed-by-dlclose`,
   "ext.copy-relocations": "copies-unseen",
   "ext.function-addresses": "stub-is-no-address",
@@ -24,8 +24,8 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.lazy-registers": `first-call-keeps-only-doubles first-call-loses-wide-lanes first-call-loses-vector-count`,
   "ext.segment-alignment": "aligned-to-a-page dependencies-aligned-to-a-page aligned-to-64-kib",
   "ext.segment-layouts": `one-code-segment file-offset-is-address first-segment-is-not-code
-    needs-execute-permission needs-relro-segment needs-init-function maps-empty-segment
-    program-header-table-overflows needs-section-headers zeroed-data-of-code-segment-not-cleared`,
+    needs-relro-segment needs-init-function maps-empty-segment
+    program-header-table-overflows zeroed-data-of-code-segment-not-cleared`,
   "ext.link-address": "link-address-ignored",
   "ext.zeroed-segments": "last-bytes-of-page-not-cleared huge-zeroed-data-unmapped",
   "ext.segment-protections": "code-is-writable constants-are-writable dependencies-are-writable",
@@ -39,7 +39,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     absolute-symbols-move`,
   "ext.symbol-names": "hash-of-signed-bytes",
   "ext.weak-symbols": `weak-definitions-unseen weak-calls-must-resolve weak-pointers-get-the-base
-    weak-addend-dropped strong-beats-earlier-weak`,
+    weak-addend-dropped`,
   "ext.hidden-symbols": "hidden-symbols-seen",
   "ext.protected-symbols": "protected-symbols-unseen protected-symbols-interposed",
   "ext.symbol-versions": `hidden-versions-seen references-ignore-versions lazy-references-ignore-versions
@@ -51,22 +51,22 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.run-paths": `origin-is-working-directory origin-needs-no-braces origin-of-the-root
     braces-before-plain-origin-ignored braces-after-plain-origin-ignored plain-origin-after-braces-ignored
     origin-before-colon-ignored origin-prefixes-later-entries`,
-  "ext.search-order": "library-path-before-rpath runpath-before-library-path last-entry-wins",
-  "ext.search-inheritance": `runpath-is-inherited rpath-is-not-inherited every-rpath-is-searched
-    programs-rpath-is-not-inherited`,
+  "ext.search-order": "runpath-before-library-path last-entry-wins",
+  "ext.search-inheritance": "runpath-is-inherited every-rpath-is-searched",
   "ext.search-entries": `search-stops-at-a-file search-stops-at-wrong-type first-32-entries long-entry-overflows
     empty-entry-ignored needs-a-library-path falls-back-on-working-directory
     semicolon-is-no-separator needed-pathname-is-searched
     library-path-not-searched-for-dependencies`,
+  "ext.file-permissions": "needs-execute-permission",
   "ext.search-environment": "library-path-read-anew",
-  "ext.rtld-default": `default-is-global-scope default-sees-local default-starts-at-the-caller
+  "ext.rtld-default": `default-sees-local default-starts-at-the-caller
     special-miss-leaves-no-message default-omits-libc lookup-gives-libc-resolver`,
-  "ext.rtld-next": `next-in-load-order next-is-own-dependencies next-from-the-start next-stops-at-start-up
+  "ext.rtld-next": `next-is-own-dependencies next-from-the-start next-stops-at-start-up
     next-omits-libc next-stays-in-its-group`,
   "ext.rtld-noload": "noload-loads noload-does-not-promote",
   "ext.rtld-nodelete": `nodelete-ignored nodelete-only-at-first-open failed-nodelete-open-stays
     no-promotion-of-pinned-object`,
-  "ext.rtld-deepbind": `deepbind-ignored deepbind-skips-dependencies deepbind-carries-over
+  "ext.rtld-deepbind": `deepbind-ignored deepbind-carries-over
     deepbind-sees-only-its-group
     deepbind-puts-only-the-object-first`,
   "ext.dl-iterate-phdr": "iterates-over-globals iteration-never-stops",
@@ -81,7 +81,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.init-order": `two-routines-of-an-array init-function-ignored init-function-last init-array-backwards
     fini-function-first fini-function-ignored fini-array-forwards`,
   "ext.init-stack": "routines-on-a-misaligned-stack",
-  "ext.reentrant-calls": `lock-is-not-recursive nested-open-constructs-all nested-open-skips-waiting
+  "ext.reentrant-calls": `lock-is-not-recursive nested-open-constructs-all
     nested-close-unloads-at-once closed-group-is-out-of-scope unmapped-as-destroyed
     kept-object-unmapped-before-destructors modules-dropped-before-destructors destructors-see-no-opened-globals
     tail-call-from-constructor-crashes`,
@@ -106,7 +106,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.nodelete-flag": `nodelete-flag-ignored nodelete-flag-ignored-in-dependencies
     pinned-object-loses-dependencies failed-nodelete-object-stays`,
   "ext.fork-handlers": "handlers-outlive-their-object",
-  "ext.thread-destructors": "thread-destructors-keep-nothing",
+  "ext.thread-destructors": "thread-destructors-dropped",
   "ext.cxx-static-objects": "handlers-outlive-their-object",
   "ext.cxx-exceptions": "unwinder-knows-only-start-up unwinder-knows-only-finished-loads",
   "ext.cxx-vague-linkage": "weak-definitions-bind-to-themselves",
@@ -118,7 +118,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
   "ext.system-libraries": `libc-known-by-pathname libc-known-by-last-component libc-not-found-by-name
     close-hides-libc lookup-skips-later-system-libraries
     global-thread-library-crashes`,
-  "ext.dlopen-search": `dlopen-searches-for-the-program dlopen-ignores-runpath
+  "ext.dlopen-search": `dlopen-ignores-runpath
     miss-on-run-path-leaves-error`,
   "ext.unloads-after-queries": `lookup-pins lookup-pins-dependency global-lookup-pins lookup-in-a-thread-pins
     dladdr-pins iteration-pins noload-takes-two-references reopen-pins promotion-pins failed-load-keeps-a-reference
@@ -136,7 +136,11 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
 /** What the documents of the extensions leave to a loader. */
 export const EXTENSION_CHOICES = `refuses-executable-stack refuses-large-alignment refuses-text-relocations
   refuses-packed-relocations refuses-indirect-relocations refuses-descriptors refuses-many-segments sixty-objects sonames-meet-dependencies
-  origin-follows-links siblings-constructed-in-reverse global-after-constructors program-has-a-name`.split(/\s+/);
+  origin-follows-links siblings-constructed-in-reverse global-after-constructors program-has-a-name
+  next-in-load-order next-among-visible-objects default-is-global-scope deepbind-skips-dependencies
+  nested-open-skips-waiting library-path-before-rpath rpath-is-not-inherited programs-rpath-is-not-inherited
+  dlopen-searches-for-the-program strong-beats-earlier-weak needs-section-headers thread-destructors-keep-nothing
+  message-overwritten-by-failure`.split(/\s+/);
 
 /** POSIX allows these, and an extension does not. */
 export const LEGAL_ONLY_IN_POSIX = ["equal-depths-in-reverse", "global-only-what-it-loads", "failure-leaves-symbols"];
