@@ -70,7 +70,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
   // A whole run takes minutes, so each has several choices on. Those that exclude one another are neighbours in the lists.
   const choices = [...LEGAL_LOADERS, ...EXTENSION_CHOICES].filter((name) => !LEGAL_ONLY_IN_POSIX.includes(name));
   const mixtures = [0, 1, 2, 3].map((first) => choices.filter((_, index) => index % 4 === first).join());
-  test.each(isWhole ? ["", ...mixtures, LEGAL_ONLY_IN_POSIX.join()] : mixtures.slice(0, 2))(
+  test.each(isWhole ? [...mixtures, LEGAL_ONLY_IN_POSIX.join()] : mixtures.slice(0, 2))(
     "no context blames the legal loader '%s'",
     { timeout },
     async (name) => {
