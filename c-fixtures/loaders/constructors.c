@@ -69,7 +69,7 @@ void construct(struct object *root) {
   if (fault("constructed-in-reverse-load-order")) breadth_first(&order, root, INT_MAX), reverse(&order);
   if (fault("dependent-constructed-first")) reverse(&order);
   if (fault("nested-open-constructs-all") && nesting) order = loaded;
-  if (fault("nested-open-skips-waiting") && nesting && root->times_opened == 1 && root->depth > 0) return;
+  if (choice("nested-open-skips-waiting") && nesting && root->times_opened == 1 && root->depth > 0) return;
   nesting++;
   FOR_EACH(object, order) {
     int is_again = fault("constructed-at-each-open")
@@ -125,7 +125,8 @@ __attribute__((destructor)) static void at_exit(void) {
 /* The object must stay until the thread has ended; this loader keeps it for good. */
 EXPORTED int __cxa_thread_atexit_impl(void (*destructor)(void *), void *argument, void *address_in_object) {
   int (*enrol)(void (*)(void *), void *, void *) = in_glibc("__cxa_thread_atexit_impl");
-  if (object_at(address_in_object) && !fault("thread-destructors-keep-nothing"))
+  if (object_at(address_in_object) && fault("thread-destructors-dropped")) return 0;
+  if (object_at(address_in_object) && !choice("thread-destructors-keep-nothing"))
     object_at(address_in_object)->is_pinned = 1;
   return enrol(destructor, argument, address_in_object);
 }

@@ -14,6 +14,7 @@ import {
   tlsPaper,
   uniqueSymbols,
 } from "./documents.ts";
+import { inDocument } from "./sources.ts";
 
 export const LIFETIME_EXTENSIONS = [
   ...area(
@@ -44,7 +45,7 @@ export const LIFETIME_EXTENSIONS = [
     extension(
       "ext.reentrant-calls",
       manPage("dlopen", 3, "Initialization and finalization functions"),
-      "Constructors and destructors are ordinary code: they can call the dl* functions and use any symbol reference.",
+      "Constructors and destructors are ordinary code: they can call the dl* functions and use any symbol reference. No document says so outright; libraries that load their own plugins rely on it.",
       "A call made in a constructor or a destructor has a wrong result or order of events",
     ),
     extension(
@@ -105,7 +106,7 @@ export const LIFETIME_EXTENSIONS = [
     "Threads and fork",
     extension(
       "ext.constructor-threads",
-      manPage("dlopen", 3, "ATTRIBUTES"),
+      manPage("dlopen", 3, "Initialization and finalization functions, and ATTRIBUTES"),
       "A constructor may wait for a thread or call fork, and no other thread gets a handle before the constructor has finished.",
       "A thread that a constructor starts does not finish while the constructor waits",
     ),
@@ -147,8 +148,8 @@ export const LIFETIME_EXTENSIONS = [
     ),
     extension(
       "ext.thread-destructors",
-      cxxAbi("DSO Object Destruction API", "dso-dtor"),
-      "A thread_local object is destroyed once when its thread exits, even if its library has been closed.",
+      inDocument("C++ standard, [basic.stc.thread]", "https://eel.is/c++draft/basic.stc.thread"),
+      "The thread_local object of an open library is destroyed once when its thread exits.",
       "A plugin's thread_local object is not constructed once and destroyed at thread exit",
     ),
   ),
@@ -208,7 +209,7 @@ export const LIFETIME_EXTENSIONS = [
     extension(
       "ext.message-stays",
       manPage("dlerror", 3, "NOTES"),
-      "The string that dlerror has returned keeps its text until the next call to dlerror, which is the only call that may overwrite it.",
+      "The string that dlerror has returned keeps its text across dl* calls that succeed. No document says so outright; the manuals warn only of the next call to dlerror.",
     ),
     extension(
       "ext.quiet-libc",

@@ -19,7 +19,6 @@ const EXCEPTIONS = {
   "dlopen/dependencies/forty-direct": "the model knows of no limit on objects",
   "dlopen/load/program-as-built": "the model takes it that the program was built so that it can use dlopen",
   "ext/constructors/leaves-others-waiting": "the model does not place a constructor's dlopen among the others",
-  "ext/constructors/opens-a-dependent-of-a-waiting-one": "the same",
   "ext/constructors/opens-another": "the same",
   "ext/destructors/cycle": "nor, with no read in between, the end of the open before the close",
 };
@@ -156,4 +155,26 @@ test("a destructor may close another object, but not one that keeps its own load
       actions: [open("journal"), plan("+host open held"), open("host"), plan("-host close held")],
     }) !== undefined;
   expect([[], ["host"]].map(isAllowed)).toEqual([true, false]);
+});
+
+test.each([
+  ["its dependency", { needs: ["provider"] }, false, ["provider:f"]],
+  ["its dependency, without interposition", { needs: ["provider"] }, true, ["provider:f"]],
+  ["a later sibling", {}, false, ["provider:f"]],
+  ["a later sibling, without interposition", {}, true, ["provider:f", "nothing"]],
+])("the model's RTLD_NEXT from a start-up library to %s", (_, links, bindsAtLinkTime, answers) => {
+  const predictions = predictUnobserved({
+    objects: {
+      asker: { source: "objects/asker.c", macros: { HANDLE: "RTLD_NEXT" }, ...links },
+      provider: { defines: ["f"] },
+    },
+    program: { needs: ["asker", "provider"] },
+    assumes: ASSUMPTIONS,
+    bindsAtLinkTime,
+    actions: [
+      { op: "open", path: "./libasker.so", object: "asker", mode: ["NOW", "LOCAL"] },
+      { op: "lookup", handle: 0, symbol: "ask_for", as: "function", argument: "f" },
+    ],
+  });
+  expect(expectationOf(predictions[1]).outcomes).toEqual(answers.map((each) => `text:${each}`));
 });
