@@ -72,8 +72,13 @@ export class BuildScript {
     return length > 0 ? `$CC ${command.slice(length).map(quote).join(" ")}` : words(command);
   }
 
+  private makeDirectory(path: string): void {
+    const line = `mkdir -p ${quote(`./${path}`)}`;
+    if (path !== "." && !this.lines.includes(line)) this.lines.push(line);
+  }
+
   link({ kind, path, target }: Link): void {
-    if (path.includes("/")) this.lines.push(`mkdir -p ${quote(`./${dirname(path)}`)}`);
+    this.makeDirectory(dirname(path));
     this.lines.push(`${words(["ln", ...(kind === "symbolic" ? ["-s"] : []), "--", target, path])}${this.orStop}`);
   }
 
@@ -97,7 +102,7 @@ export class BuildScript {
     if (damage === "missing") return;
     const file = quote(`./${path}`);
     const cut = damage && CUTS[damage];
-    if (path.includes("/")) this.lines.push(`mkdir -p ${quote(`./${dirname(path)}`)}`);
+    this.makeDirectory(dirname(path));
     if (damage === "directory") this.lines.push(`mkdir ${file}`);
     else if (damage === "text")
       this.lines.push(`n=0; while [ $((n += 1)) -le ${TEXT_LINES} ]; do echo ${quote(TEXT_LINE)}; done >${file}`);
@@ -106,7 +111,8 @@ export class BuildScript {
       this.lines.push(`${this.command(recipe, `./${path}`)}${this.orStop}`);
     else {
       const whole = `made/${outputNameOf(recipe, this.toolchain.target)}`;
-      this.lines.push("mkdir -p made", `${this.command(recipe, whole)}${this.orStop}`);
+      this.makeDirectory("made");
+      this.lines.push(`${this.command(recipe, whole)}${this.orStop}`);
       if (!cut) this.lines.push(`mv ${whole} ${file}`);
       else
         this.lines.push(

@@ -99,7 +99,7 @@ function mainOf(scenario: Scenario, settings: PlanSettings, failure?: Failure): 
     mainSourceOf(withFileNamesOf(scenario, settings.librarySuffix), styleOf(scenario, settings, failure)),
     scenario,
   );
-  const [, includes = "", rest = ""] = /^((?:#include .*\n)*)\n?(.*)$/s.exec(written) ?? [];
+  const [, includes = "", rest = ""] = /^((?:#include [^\n]*\n)*)\n?(.*)$/s.exec(written) ?? [];
   const functions = Object.entries(FUNCTIONS).flatMap(([name, text]) =>
     rest.includes(`${name}(`) && countOf(name, rest) > 0 ? `${text}\n` : [],
   );
