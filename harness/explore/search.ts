@@ -143,10 +143,15 @@ export class Search {
     const wanted = count - graphIndex * SEQUENCES_PER_GRAPH;
     if (wanted <= 0 || this.isLate()) return [];
     const drafts = source.next().value.slice(0, wanted);
+    // One that time ran out for, or that the target cannot run, is no progress.
+    const counted = (trial: Trial): Trial => {
+      if (trial.mismatches) onProgress?.();
+      return trial;
+    };
     return this.onStage(async (stage) => {
       // Set-up and the first builds take no part of the time, so at least one scenario is judged.
       const first = graphIndex === 0 ? drafts.splice(0, 1) : [];
-      const fresh = await Promise.all(first.map((each) => this.tryAfresh(each, stage, 0).finally(onProgress)));
+      const fresh = await Promise.all(first.map((each) => this.tryAfresh(each, stage, 0).then(counted)));
       if (graphIndex === 0) this.deadline = Date.now() + (this.options.seconds ?? Infinity) * 1000;
       if (this.live.forking) this.live.forking.deadline = this.deadline;
       const available = contextsFrom ? contextsOf(contextsFrom, this.live.probes.context) : [];
@@ -154,7 +159,7 @@ export class Search {
       const others = drafts.map(async (each, index) =>
         this.withContext(await this.tryQuickly(each, stage), contexts[index], stage),
       );
-      return [...fresh, ...(await Promise.all(others.map((each) => each.finally(onProgress))))];
+      return [...fresh, ...(await Promise.all(others.map((each) => each.then(counted))))];
     });
   }
 
@@ -195,9 +200,10 @@ export class Search {
     for (let graphIndex = 0; graphIndex * SEQUENCES_PER_GRAPH < count; graphIndex++) {
       const current = upcoming;
       upcoming = this.runGraph(source, graphIndex + 1);
-      for (const [offset, trial] of (await current).entries())
+      const isLast = this.isLate();
+      for (const [offset, trial] of [...(await current), ...(isLast ? await upcoming : [])].entries())
         await this.judge(graphIndex * SEQUENCES_PER_GRAPH + offset, trial);
-      if (isEnough() || this.isLate()) break;
+      if (isEnough() || isLast) break;
       if (graphIndex % GRAPHS_IN_MEMORY === GRAPHS_IN_MEMORY - 1) this.live.probes.builder.forget();
     }
     await upcoming;

@@ -79,9 +79,10 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("explore", () => {
   });
 
   test("--skip sets a requirement aside, and --time ends a search", async () => {
-    const { exitCode, results } = await explore(FAULT, "--time", "1", "--skip", "dlsym.dependency-order");
+    const { exitCode, results, stderr } = await explore(FAULT, "--time", "1", "--skip", "dlsym.dependency-order");
     expect([exitCode, results.targets[0].results]).toEqual([0, []]);
     expect(results.targets[0].explored.scenarios).toBeGreaterThan(0);
+    expect(stderr.match(/\d+(?= scenarios)/g).at(-1)).toBe(`${results.targets[0].explored.scenarios}`);
     expect((await explore(FAULT, "--skip", "dlsym.order")).exitCode).toBe(2);
   });
 
