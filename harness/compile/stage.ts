@@ -4,6 +4,7 @@ import { randomBytes } from "node:crypto";
 import { chmodSync, linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Link, Surroundings } from "../scenario/types.ts";
+import { makeDirectories } from "../system/files.ts";
 import { digestOf } from "../system/hash.ts";
 import { stagePath } from "../system/scratch.ts";
 import { runTool } from "../system/tool.ts";
@@ -136,7 +137,7 @@ export class Stage {
     }
     for (const link of plan.links) {
       const path = join(base, link.path);
-      mkdirSync(dirname(path), { recursive: true });
+      makeDirectories(dirname(path));
       if (link.kind === "symbolic") symlinkSync(link.target, path);
       else linkSync(join(base, link.target), path);
       const target = link.kind === "symbolic" ? link.target : join(directory, link.target);
@@ -171,7 +172,7 @@ function makeOpenDirectory(path: string): void {
 function placeFile(path: string, file: PlannedFile, artifact: Artifact | undefined): void {
   if (file.damage === "missing") return;
   const destination = file.damage === "directory" ? join(path, "keep") : path;
-  if (file.path.includes("/") || file.damage === "directory") mkdirSync(dirname(destination), { recursive: true });
+  if (file.path.includes("/") || file.damage === "directory") makeDirectories(dirname(destination));
   writeFileSync(
     destination,
     damaged(artifact ? rewritten(bytesOf(artifact), file.rewrites) : Buffer.alloc(0), file.damage),

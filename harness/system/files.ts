@@ -1,21 +1,21 @@
 // Reading with a size limit, and writing that loses nothing.
 import { randomUUID } from "node:crypto";
 import {
-  accessSync,
   chmodSync,
   closeSync,
-  constants,
   existsSync,
   mkdirSync,
+  mkdtempSync,
   openSync,
   readSync,
   realpathSync,
   renameSync,
+  rmdirSync,
   rmSync,
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import which from "which";
 import { codeOf, messageOf, UserError } from "./errors.ts";
 
@@ -60,6 +60,18 @@ function readWaiting(descriptor: number, piece: Buffer): number {
   }
 }
 
+/** Like `mkdir -p`. Node's recursive mkdir loops for good where a parent exists and still gives ENOENT, as /proc does. */
+export function makeDirectories(path: string, mayMakeParent = true): void {
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    if (codeOf(error) === "ENOENT" && mayMakeParent && dirname(path) !== path) {
+      makeDirectories(dirname(path));
+      makeDirectories(path, false);
+    } else if (!existsSync(path) || !statSync(path).isDirectory()) throw error;
+  }
+}
+
 /**
  * Readers see the old file or the new one, never a part; a write that fails leaves the old one.
  * write-file-atomic is not used: its synchronous form ignores a short write, as on a full disk.
@@ -73,7 +85,7 @@ export function writeAtomically(path: string, content: string | Uint8Array): voi
   }
   const destination = existing ? realpathSync(path) : path;
   const temporary = `${destination}.${randomUUID().slice(0, 8)}.tmp`;
-  mkdirSync(dirname(destination), { recursive: true });
+  makeDirectories(dirname(destination));
   try {
     writeFileSync(temporary, content, { flag: "wx" });
     if (existing) chmodSync(temporary, existing.mode);
@@ -113,9 +125,11 @@ export function ensureWritableDirectory(directory: string, flag = "--out"): void
   while (!existsSync(nearest)) nearest = dirname(nearest);
   try {
     if (!statSync(nearest).isDirectory()) throw new Error(`${nearest} is not a directory`);
-    accessSync(nearest, constants.W_OK);
+    // access() tells root that it may write anywhere, even in /proc.
+    rmdirSync(mkdtempSync(join(nearest, ".dlconform-")));
   } catch (error) {
-    throw new UserError(`Cannot write to ${directory}: ${messageOf(error)}. Choose another place with ${flag}.`);
+    const why = codeOf(error) ? `nothing can be created in ${nearest} (${codeOf(error)})` : messageOf(error);
+    throw new UserError(`Cannot write to ${directory}: ${why}. Choose another place with ${flag}.`);
   }
 }
 

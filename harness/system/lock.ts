@@ -3,6 +3,7 @@ import { mkdirSync, realpathSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, messageOf, UserError } from "./errors.ts";
+import { makeDirectories } from "./files.ts";
 
 /** The work under a lock takes milliseconds, so an older lock was left by a process that was killed. */
 const ABANDONED_MS = 10_000;
@@ -10,7 +11,7 @@ const ABANDONED_MS = 10_000;
 /** Does synchronous work on a file while no other dlconform does. The lock is a directory beside it. */
 export async function withLockOn<Result>(path: string, work: () => Result): Promise<Result> {
   const lock = `${statSync(path, { throwIfNoEntry: false }) ? realpathSync(path) : path}.dlconform-lock`;
-  mkdirSync(dirname(lock), { recursive: true });
+  makeDirectories(dirname(lock));
   for (const began = Date.now(); ; await sleep(20)) {
     try {
       mkdirSync(lock);

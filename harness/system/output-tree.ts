@@ -4,7 +4,6 @@ import {
   copyFileSync,
   linkSync,
   lstatSync,
-  mkdirSync,
   readdirSync,
   readFileSync,
   readlinkSync,
@@ -14,7 +13,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { messageOf, UserError } from "./errors.ts";
-import { ensureWritableDirectory, writeOutput } from "./files.ts";
+import { ensureWritableDirectory, makeDirectories, writeOutput } from "./files.ts";
 import { digest } from "./hash.ts";
 
 /** Lists what an earlier export or reproducer put in a directory, so that only that is ever replaced. */
@@ -89,7 +88,7 @@ function copyTree(tree: string, out: string, paths: readonly string[]): void {
     const [from, to] = [join(tree, path), join(out, path)];
     const status = lstatSync(from, { bigint: true });
     const twin = copiedInodes.get(status.ino);
-    mkdirSync(dirname(to), { recursive: true });
+    makeDirectories(dirname(to));
     if (dirname(path) !== ".") chmodSync(dirname(to), 0o755);
     try {
       if (status.isSymbolicLink()) symlinkSync(readlinkSync(from), to);
