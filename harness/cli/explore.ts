@@ -5,8 +5,9 @@ import { openTargets } from "../pipeline/open-targets.ts";
 import { Progress } from "../report/progress.ts";
 import { describeSuite } from "../results/records.ts";
 import { catalogueOf } from "../select/catalogue.ts";
-import { ensureRoomForFindings } from "../standalone/findings.ts";
+import { ensureRoomForFindings, removeEarlierFindings } from "../standalone/findings.ts";
 import { suggest, UserError } from "../system/errors.ts";
+import { plural } from "../system/text.ts";
 import { BUILT_IN } from "./built-in.ts";
 import { notify, withContext } from "./context.ts";
 import { exitWhenFlushed, interruption } from "./interrupt.ts";
@@ -64,6 +65,9 @@ export default async function explore(flags: ExploreFlags): Promise<number> {
     ...describeSuite(catalogue, cases),
     targets: parts.map(({ target }) => target),
   });
+  const { removed, left } = removeEarlierFindings(output.directory, cases);
+  if (removed.length > 0) notify(`Removed ${plural(removed.length, "unedited finding")} of an earlier search.`);
+  for (const path of left) notify(`${path} is from an earlier search. It has been edited, so it is left there.`);
   if (interruptedWith) return exitWhenFlushed(status || interruptedWith);
   const idle = searches.find(({ judged }) => judged === 0);
   if (idle) throw new UserError(`No scenario could be run on ${idle.live.name}.`);

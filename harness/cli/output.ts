@@ -11,7 +11,6 @@ import type { Results } from "../results/schema.ts";
 import { isUserCase } from "../scenario/types.ts";
 import { hasCase } from "../select/catalogue.ts";
 import { instanceNamed } from "../select/contexts.ts";
-import { removeStaleFindings } from "../standalone/findings.ts";
 import { messageOf, UserError } from "../system/errors.ts";
 import { ensureWritableDirectory, headOf, writeOutput } from "../system/files.ts";
 import { columnsOf, print } from "../system/terminal.ts";
@@ -84,17 +83,12 @@ export class Output {
     return applyBaseline(results, baseline, isKnownCase);
   }
 
-  /** What an earlier command wrote here would be taken for a part of these results. */
-  private removeStaleFiles(results: Results): void {
+  /** A report that an earlier command wrote here would be taken for a part of these results. */
+  private removeStaleReports(): void {
     for (const [name, { file, recognises }] of Object.entries(FORMATS)) {
       const path = join(this.directory, file);
       if (!this.formats.includes(name as FormatName) && recognises(headOf(path, 1024))) rmSync(path);
     }
-    for (const path of removeStaleFindings(this.directory, results, [
-      ...(this.flags.cases ?? []),
-      ...results.cases.flatMap(({ loadedFrom }) => loadedFrom ?? []),
-    ]))
-      notify(`${path} is from an earlier search. It has been edited, so it is left there.`);
   }
 
   /** Writes every report, prints the summary, and gives the exit status. */
@@ -119,7 +113,7 @@ export class Output {
       ),
     );
     for (const [name, text] of rendered) writeOutput(join(directory, FORMATS[name].file), text);
-    this.removeStaleFiles(results);
+    this.removeStaleReports();
     addJobSummary(results);
 
     const [printed, ...others] = this.flags.reporter ?? [];

@@ -1,7 +1,7 @@
 // Writes and removes the reproducers of `explore`'s findings.
-import { existsSync, readdirSync, realpathSync, rmdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, rmdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import type { Results } from "../results/schema.ts";
+import type { CaseRecord } from "../results/schema.ts";
 import { UserError } from "../system/errors.ts";
 import { ensureWritableDirectory } from "../system/files.ts";
 import { conflictIn, removeTree } from "../system/output-tree.ts";
@@ -29,24 +29,15 @@ export function writeFinding(files: Map<string, string>, out: string, name: stri
   }
 }
 
-function overlap(one: string, other: string): boolean {
-  const [first = "", second = ""] = [one, other].map((path) => join(existsSync(path) ? realpathSync(path) : path, "/"));
-  return first.startsWith(second) || second.startsWith(first);
-}
-
-/**
- * Removes the findings that these results do not have, but none that `casePaths` gave a case from.
- * Gives those that were left because they are somebody's work.
- */
-export function removeStaleFindings(out: string, { cases }: Results, casePaths: readonly string[] = []): string[] {
+/** Removes the findings of earlier searches, but for those that are `left` because they are somebody's work. */
+export function removeEarlierFindings(out: string, cases: readonly CaseRecord[]): Record<"removed" | "left", string[]> {
   const directory = join(out, FINDINGS);
-  if (!statSync(directory, { throwIfNoEntry: false })?.isDirectory()) return [];
+  if (!statSync(directory, { throwIfNoEntry: false })?.isDirectory()) return { removed: [], left: [] };
   const current = cases.flatMap(({ finding }) => (finding ? join(out, dirname(finding.reproducer)) : []));
-  const stale = readdirSync(directory, { withFileTypes: true })
+  const earlier = readdirSync(directory, { withFileTypes: true })
     .flatMap((entry) => (entry.isDirectory() ? join(directory, entry.name) : []))
-    .filter((path) => !current.includes(path) && existsSync(join(path, "repro.sh")))
-    .filter((path) => !casePaths.some((given) => overlap(given, path)));
-  const left = stale.filter((path) => !removeTree(path, REPRODUCER));
-  if (stale.length > 0 && readdirSync(directory).length === 0) rmdirSync(directory);
-  return left;
+    .filter((path) => !current.includes(path) && existsSync(join(path, "repro.sh")));
+  const removed = earlier.filter((path) => removeTree(path, REPRODUCER));
+  if (removed.length > 0 && readdirSync(directory).length === 0) rmdirSync(directory);
+  return { removed, left: earlier.filter((path) => !removed.includes(path)) };
 }

@@ -99,7 +99,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("the findings of ex
   const explore = (out) =>
     dlconform(["explore", "--seed", "1", "--count", "50", ...loaderFlags("close-gives-count"), "--out", out]);
 
-  test("an edited one is kept, and blocks no later search; the others are removed with their results", async () => {
+  test("an edited one is kept, and blocks no later search; the others last until the next search", async () => {
     const out = temporaryDirectory();
     const edited = join(out, (await explore(out)).results.cases[0].finding.reproducer);
     appendFileSync(edited, "# my note\n");
@@ -109,9 +109,11 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("the findings of ex
 
     await dlconform(["report", join(out, "results.json"), "--out", out]);
     expect(existsSync(fresh)).toBe(true);
-    const { stderr } = await dlconform([PASSING, ...GCC, "--out", out]);
+    await dlconform([PASSING, ...GCC, "--out", out]);
+    expect(existsSync(fresh)).toBe(true);
+    const { stderr } = await dlconform(["explore", "--seed", "1", "--count", "1", ...loaderFlags(""), "--out", out]);
     expect([existsSync(fresh), readFileSync(edited, "utf8").endsWith("# my note\n")]).toEqual([false, true]);
-    expect(stderr).toContain("has been edited");
+    expect(stderr).toMatch(/Removed \d+ unedited finding.*has been edited/s);
   });
 
   test("a file in their place is refused before the search", async () => {
