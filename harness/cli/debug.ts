@@ -42,7 +42,7 @@ export default async function debug(
     const { target, timeoutSeconds } = probes;
     if (target.shell)
       throw new UserError(
-        "A debugger cannot be started through --shell. `dlconform repro` gives a program to debug on the target.",
+        "A debugger cannot be started through --shell. The repro command gives a program to debug on the target.",
       );
     const debuggerCommand = findDebugger(qemuIndexIn(target.runner) >= 0);
     const live = await LiveTarget.start(probes);

@@ -1,12 +1,15 @@
 import type { Context } from "../compile/probe-builder.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
 import { openTarget } from "../pipeline/open-targets.ts";
+import { CONNECTION_LOST } from "../remote/loss.ts";
 import { describeIdentity } from "../results/identity.ts";
 import type { Capability } from "../scenario/types.ts";
 import { isSetUp } from "../system/directories.ts";
 import { UserError } from "../system/errors.ts";
 import { findExecutable } from "../system/files.ts";
+import { ownCommand } from "../system/own-command.ts";
 import { fitted } from "../system/terminal.ts";
+import { plural } from "../system/text.ts";
 import { commandLine } from "../system/tool.ts";
 import { CAPABILITIES } from "../targets/capabilities.ts";
 import { adviceFor, presets } from "../targets/presets.ts";
@@ -19,6 +22,12 @@ async function describe(live: LiveTarget): Promise<boolean> {
   const names = Object.keys(CAPABILITIES) as Capability[];
   const checked = await Promise.all(names.map(async (name) => ({ name, unmet: await live.unmet(name) })));
   const doubts = checked.flatMap(({ name, unmet }) => (unmet?.type === "undecided" ? { name, ...unmet } : []));
+  // One lost connection leaves many checks undecided, and is told once.
+  const lost = doubts.filter(({ why }) => why === CONNECTION_LOST);
+  const told = [
+    ...doubts.filter((each) => !lost.includes(each)),
+    ...lost.slice(0, 1).map((first) => ({ ...first, name: plural(lost.length, "check") })),
+  ];
   const missing = checked.flatMap(({ name, unmet }) => (unmet?.type === "lacks" ? name : []));
   const { program, runner, shell, buildsOnTarget } = live.probes.target;
   const rows = {
@@ -29,7 +38,7 @@ async function describe(live: LiveTarget): Promise<boolean> {
   };
   say(
     `${live.name}: ${describeIdentity(live)}`,
-    ...doubts.flatMap(({ name, why, output }) => [
+    ...told.flatMap(({ name, why, output }) => [
       `  unresolved  ${name}: ${why}`,
       ...output.split("\n").flatMap((line) => (line ? `              | ${line}` : [])),
     ]),
@@ -74,7 +83,7 @@ export default async function doctor(flags: BuildFlags): Promise<number> {
     return answers;
   });
   say(
-    "Capabilities are those of the toolchain and the system, not the loader. `dlconform explain NAME` describes one.",
+    `Capabilities are those of the toolchain and the system, not the loader. \`${ownCommand()} explain NAME\` describes one.`,
   );
   if (named.length === 0) listOtherPresets();
   return (named.length > 0 ? usable.every(Boolean) : usable.some(Boolean)) ? 0 : 2;

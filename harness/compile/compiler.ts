@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { LimitFunction } from "p-limit";
 import type { Files } from "../system/cache.ts";
+import { makeDirectories } from "../system/files.ts";
 import { scratchPath } from "../system/scratch.ts";
 import { type Command, commandLine, runTool } from "../system/tool.ts";
 
@@ -26,8 +27,14 @@ export class BuildFailure extends Error {
     /** True if the compiler ran and said no; false if it crashed, hung or could not start. */
     readonly wasRefused: boolean,
     readonly output: string,
+    /** The reason, where that is not the compiler's doing. */
+    readonly why?: string,
   ) {
     super("a build failed");
+  }
+
+  get transcript(): string {
+    return this.why ? `${this.why}\n${this.output}` : this.output;
   }
 }
 
@@ -74,7 +81,7 @@ export class LocalCompiler implements Compiler {
       const used = this.emptyDirectories.pop();
       const directory = used && existsSync(used) ? used : scratchPath("build");
       const [outputDirectory, notePath] = [join(directory, OUTPUT_DIRECTORY), join(directory, "note.txt")];
-      mkdirSync(outputDirectory, { recursive: true });
+      makeDirectories(outputDirectory);
       try {
         for (const [name, content] of job.inputs) writeFileSync(join(directory, name), content);
         const command = [...job.command(directory, join(outputDirectory, job.main)), ...extraFlags(notePath)];

@@ -62,7 +62,7 @@ export function observationOfFailure(error: unknown): Observation {
   if (error.wasRefused) return { type: "rejected", output: error.output };
   return {
     type: "undecided",
-    why: "The compiler did not finish. Fix the error in its output, and run again.",
+    why: error.why ?? "The compiler did not finish. Fix the error in its output, and run again.",
     output: error.output,
   };
 }
@@ -124,7 +124,7 @@ export class ProbeBuilder {
       return await this.stage.add({ plan, performs: { variant }, isExclusive: false });
     } catch (error) {
       if (!(error instanceof BuildFailure)) throw error;
-      throw new UserError(`The compiler cannot build a program that makes no dl* call.\n${error.output}`);
+      throw new UserError(`The compiler cannot build a program that makes no dl* call.\n${error.transcript}`);
     }
   }
 

@@ -19,7 +19,7 @@ export class RemoteCompiler implements Compiler {
     } catch (error) {
       if (error instanceof BuildFailure) throw error;
       const { why, output } = explainRemoteError(error);
-      throw new BuildFailure(false, `${why}\n${output}`);
+      throw new BuildFailure(false, output, why);
     }
   }
 }

@@ -49,7 +49,7 @@ async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> 
       libraryFlaw: flaws.find(Boolean) || undefined,
     };
   } catch (error) {
-    if (error instanceof BuildFailure) return { failure: error.output };
+    if (error instanceof BuildFailure) return { failure: error.transcript };
     throw error;
   }
 }
@@ -66,8 +66,15 @@ async function withOptionsThatWork(plain: Toolchain, compiler: Compiler): Promis
       break;
     }
   }
+  if (!plain.target.compile) return toolchain;
   const split = { ...toolchain, compilesSeparately: true };
-  return plain.target.compile && !("failure" in (await tryOut(split, compiler))) ? split : toolchain;
+  const trial = await tryOut(split, compiler);
+  if (!("failure" in trial)) return split;
+  if (!plain.target.statesCompile) return toolchain;
+  throw new UserError(
+    `Target ${plain.target.name}: its compile command does not make an object file that links.\n${trial.failure}\n` +
+      "Fix the command, or set compile = false in the config file.",
+  );
 }
 
 /** The toolchain with the first candidate for every option, if that works, as it mostly does. */

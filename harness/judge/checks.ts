@@ -1,8 +1,10 @@
 // Reads the probes that identify a target and check its capabilities.
+import { CONNECTION_LOST } from "../remote/loss.ts";
 import type { Identity } from "../results/schema.ts";
 import { describeEnding, type Observation } from "../scenario/observation.ts";
 import { textIn } from "../scenario/symbols.ts";
 import type { Capability } from "../scenario/types.ts";
+import { tomlKey } from "../system/toml-key.ts";
 import { CAPABILITIES } from "../targets/capabilities.ts";
 
 export const IDENTITY_STEPS = 4;
@@ -42,12 +44,13 @@ export function unmetCapabilityOf(capability: Capability, check: Observation): O
   const answer = check.type === "ran" && !check.ending ? check.outcomes[0] : undefined;
   if (answer === "yes") return undefined;
   if (answer === "no") return { type: "lacks", capability };
+  if (check.type === "undecided" && check.why === CONNECTION_LOST) return check;
   const checked = CAPABILITIES[capability]?.sharesCheckOf ?? capability;
   const sentences = [
     `The check for the capability ${checked} gave no answer.`,
     describeBadEnding(check),
     CAPABILITIES[checked]?.advice,
-    `To skip the cases that need it, set capabilities.${checked} = false in the config file.`,
+    `To skip the cases that need it, set ${tomlKey("capabilities", checked)} = false in the config file.`,
   ];
   return { type: "undecided", why: sentences.filter(Boolean).join(" "), output: "output" in check ? check.output : "" };
 }

@@ -15,6 +15,7 @@ export interface Reply {
 export class RemoteFailure extends Error {}
 
 const GREETING_INTERVAL_SECONDS = 1;
+const MAX_HEARD = 65_536;
 const CLOSE_INTERVAL_MS = 500;
 const CLOSE_ATTEMPTS = 20;
 
@@ -44,14 +45,23 @@ export class Connection {
     return this.channel.isOpen;
   }
 
-  async open(): Promise<void> {
+  /** A command that does nothing but repeat its input is given only `echoTimeout` seconds. */
+  async open(echoTimeout: number): Promise<void> {
     const { mark } = this.channel;
     // A login script or a booting system may swallow input. Two spaces tell an echoed command from its answer.
-    const deadline = deadlineIn(this.replyTimeout);
+    const greeting = `echo ${mark}  hello`;
+    const [deadline, echoDeadline] = [deadlineIn(this.replyTimeout), deadlineIn(echoTimeout)];
+    let heard = "";
+    const hear = (text: string): void => {
+      heard = (heard + text).slice(0, MAX_HEARD);
+    };
     do {
+      // A terminal echoes too while its system boots, but adds carriage returns.
+      if (performance.now() > echoDeadline && heard !== "" && heard.replaceAll(`${greeting}\n`, "") === "")
+        throw this.giveUp("Its command repeats its input instead of running it, so it is not a POSIX shell.");
       if (performance.now() > deadline) throw this.giveUp();
-      this.send(`echo ${mark}  hello`);
-    } while (!(await this.valueOf("hello", GREETING_INTERVAL_SECONDS)));
+      this.send(greeting);
+    } while (!(await this.valueOf("hello", GREETING_INTERVAL_SECONDS, hear)));
 
     this.send(`if test -t 0; then echo ${mark}  input terminal; else echo ${mark}  input pipe; fi`);
     this.isTerminal = (await this.expect("input")) === "terminal";
@@ -68,11 +78,16 @@ export class Connection {
       throw this.giveUp(`It has no directory in which to write and run programs. Set TMPDIR there.\n${output}`);
   }
 
-  private async valueOf(word: string, seconds: number): Promise<{ value: string } | undefined> {
+  private async valueOf(
+    word: string,
+    seconds: number,
+    onText?: (text: string) => void,
+  ): Promise<{ value: string } | undefined> {
     const deadline = deadlineIn(seconds);
     while (performance.now() < deadline) {
       const received = await this.receive(deadline);
-      if (typeof received === "object" && received.word === word) return received;
+      if (typeof received === "string") onText?.(received);
+      else if (received?.word === word) return received;
     }
     return undefined;
   }

@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../system/errors.ts";
 import { shellWord } from "../system/process-pool.ts";
+import { print } from "../system/terminal.ts";
 import { type Command, commandLine } from "../system/tool.ts";
 import { deadlineIn } from "../system/watchdog.ts";
 import { ConnectionLost } from "./channel.ts";
 import { Connection, RemoteFailure } from "./connection.ts";
 import { FileStore, type RemotePaths } from "./file-store.ts";
+import { CONNECTION_LOST } from "./loss.ts";
 import { openPools } from "./open-pools.ts";
 
 export interface Session {
@@ -16,12 +18,12 @@ export interface Session {
 /** Servers limit how many may log in at once. */
 const MAX_CONNECTIONS = 4;
 const MIN_REPLY_TIMEOUT_SECONDS = 60;
+const SECONDS_BEFORE_NOTICE = 5;
 const RECONNECTION_PAUSE_MS = 500;
 
 /** Why nothing can be told of some work on the remote system, and what to do about it. Any other error is thrown on. */
 export function explainRemoteError(error: unknown): { why: string; output: string } {
-  if (error instanceof ConnectionLost)
-    return { why: "The connection to the target was lost. Run the case again.", output: error.message };
+  if (error instanceof ConnectionLost) return { why: CONNECTION_LOST, output: error.message };
   if (error instanceof RemoteFailure)
     return { why: "The target's shell could not set the case up. Fix the error in its output.", output: error.message };
   throw error;
@@ -94,8 +96,9 @@ export class ConnectionPool {
   private async connect(): Promise<void> {
     const connection = new Connection(this.command, Math.max(MIN_REPLY_TIMEOUT_SECONDS, this.timeoutSeconds));
     this.opening = connection;
+    const notice = this.hasConnected ? undefined : this.noticeOfWait(connection);
     try {
-      await connection.open();
+      await connection.open(this.timeoutSeconds).finally(() => clearTimeout(notice));
       await this.removeOrphans(connection);
       const session = { connection, store: new FileStore(connection, this.remotePaths) };
       this.sessions.add(session);
@@ -108,6 +111,12 @@ export class ConnectionPool {
     }
     this.opening = undefined;
     this.wakeAll();
+  }
+
+  /** A system may still be booting, so the wait is long, and must not look like a hang. */
+  private noticeOfWait({ replyTimeout }: Connection): NodeJS.Timeout {
+    const text = `The target's shell has not answered yet. Waiting up to ${replyTimeout} s for: ${commandLine(this.command)}`;
+    return setTimeout(() => print(text, process.stderr), Math.min(SECONDS_BEFORE_NOTICE, this.timeoutSeconds) * 1000);
   }
 
   private async noteFailure(error: unknown): Promise<void> {

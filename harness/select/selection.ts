@@ -37,7 +37,7 @@ function split(pattern: string, suite: Suite): { cases: string; contexts?: Conte
     suggest(
       contextId,
       all.map(({ id }) => id),
-    ) || "`dlconform list --contexts` shows them all.";
+    ) || "The list command shows them all, with --contexts.";
   throw new UserError(`No context matches "${contextId}". ${hint}`);
 }
 

@@ -35,5 +35,6 @@ export function versionedJsonFrom(
       `${path} has ${versionKey} ${version}, from a newer dlconform. This release reads version 1: upgrade it.`,
     );
   }
+  if (version === "1") throw new UserError(`${path}: ${versionKey} must be the number 1, without quotes.`);
   throw new UserError(`${path} is not a dlconform ${kind} file: it has no ${versionKey} of 1.`);
 }

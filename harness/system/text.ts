@@ -58,6 +58,13 @@ export function excerptOf(text: string, line: number, column: number): string {
   return `  ${before}${after}\n  ${" ".repeat(before.length)}^`;
 }
 
+/** Names a space that only looks like one, as in text that was copied from a web page. */
+export function hintAtOddSpace(text: string): string | undefined {
+  const code = /[^\S\0-\x7f]|\u200b/.exec(text)?.[0].charCodeAt(0);
+  if (code === undefined) return undefined;
+  return `Replace the character U+${code.toString(16).toUpperCase().padStart(4, "0")} with a plain space.`;
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

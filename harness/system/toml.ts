@@ -2,9 +2,16 @@ import { parse, TomlError } from "smol-toml";
 import type { z } from "zod";
 import { messageOf, suggest, UserError } from "./errors.ts";
 import type { InputKind } from "./files.ts";
-import { excerptOf, readText, shortened } from "./text.ts";
+import { excerptOf, hintAtOddSpace, readText, shortened } from "./text.ts";
+import { tomlKey } from "./toml-key.ts";
 
 const MAX_REASON_LENGTH = 200;
+
+/** Some capabilities have a + in their names, which a bare key cannot. */
+function hintAtKey(line: string): string | undefined {
+  const key = /^\s*([\w.+-]{1,80})\s*=/.exec(line)?.[1];
+  return key?.includes("+") ? `Write the key as ${tomlKey(...key.split("."))}` : undefined;
+}
 
 export function readToml(path: string, kind: InputKind): unknown {
   const text = readText(path, kind);
@@ -13,7 +20,11 @@ export function readToml(path: string, kind: InputKind): unknown {
   } catch (error) {
     if (!(error instanceof TomlError)) throw new UserError(`${path}: ${messageOf(error).slice(0, MAX_REASON_LENGTH)}`);
     const reason = error.message.split("\n")[0]?.slice(0, MAX_REASON_LENGTH);
-    throw new UserError(`${path}:${error.line}: ${reason}\n${excerptOf(text, error.line, error.column)}`);
+    const line = text.split("\n")[error.line - 1] ?? "";
+    const hint = hintAtKey(line) ?? hintAtOddSpace(line);
+    throw new UserError(
+      `${path}:${error.line}: ${reason}${hint ? `. ${hint}` : ""}\n${excerptOf(text, error.line, error.column)}`,
+    );
   }
 }
 

@@ -40,6 +40,8 @@ export interface Target {
   /** How to get the target's tools when they are missing. */
   advice?: string;
   compile?: Command;
+  /** The default command is dropped if it does not work. One that was stated must work. */
+  statesCompile: boolean;
   library: Command;
   program: Command;
   librarySuffix: string;
@@ -111,6 +113,7 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
   return {
     ...labels,
     compile: compile === false ? undefined : command(compile, "compile"),
+    statesCompile: Boolean(spec.compile),
     library,
     program,
     librarySuffix: spec.library_suffix ?? ".so",

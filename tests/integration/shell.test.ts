@@ -183,6 +183,37 @@ void *dlopen(const char *file, int mode) {
     const { changed } = await runWithLoss(": >$0.down; kill $(cat $0.pid) $(ps -o pid= --ppid $(cat $0.pid))", body);
     expect(changed.length).toBeGreaterThan(20);
   });
+
+  /** A shell that is lost for good under the first command with `word` in it, after `spared` others. */
+  function lostAt(word, spared = 0) {
+    const shell = script('[ ! -e "$0.down" ] || exit 255; echo $$ >"$0.pid"; exec sh');
+    const wrapper = script(`case "$*" in *${word}*) echo >>"$0.count"
+  [ $(wc -l <"$0.count") -le ${spared} ] || { : >${shell}.down; kill -9 $(cat ${shell}.pid); }
+esac; exec "$@"`);
+    return { wrapper, flags: ["--shell", shell, "--jobs", "1", ...timeoutFlags(2)] };
+  }
+
+  test.each([
+    ["a run", ["dlopen/path"], /^UNRESOLVED/gm],
+    ["doctor", ["doctor"], /^ +unresolved/gm],
+  ])("is one message in %s, and blames no capability", async (_, command, heading) => {
+    const { wrapper, flags } = lostAt("probe", 1);
+    const { exitCode, stdout } = await dlconform([...command, "--cc", "gcc", "--runner", wrapper, ...flags]);
+    expect([exitCode, stdout.match(heading).length, stdout.match(/was lost/g).length]).toEqual([2, 1, 1]);
+    expect(stdout).not.toContain("= false");
+  });
+
+  test("is one message that does not blame the compiler, if it is lost during a build", async () => {
+    const { wrapper, flags } = lostAt("libplugin");
+    const { stdout } = await dlconform([
+      "dlopen/load/function-and-data",
+      "--build-on-target",
+      "--cc",
+      `${wrapper} gcc`,
+      ...flags,
+    ]);
+    expect(stdout).toMatch(/^UNRESOLVED.*\n +The connection to the target was lost/m);
+  });
 });
 
 test.each([
@@ -190,6 +221,11 @@ test.each([
   [["--shell", "sh -c 'echo Permission denied >&2; exit 255'"], /exited with 255.*Permission denied/s],
   [["--shell", "env PATH=/nonexistent /bin/sh"], /not on its PATH: sh env .*mkdir/],
   [["--shell", "sh", "--build-on-target", "--cc", "no-such-compiler"], /cannot build.*no-such-compiler/s],
+  [["--shell", "cat", "--timeout", "1"], /repeats its input instead of running it/],
+  [
+    ["--shell", "sh -c 'read -r one; read -r two; read -r three'", "--timeout", "1"],
+    /not answered yet.*exited with 0/s,
+  ],
   [["--build-on-target"], /needs a shell/],
   [["--shell", "ssh 'host"], /Cannot split the shell/],
 ])("%j is one error", async (flags, message) => {
