@@ -4,7 +4,8 @@ import type { z } from "zod";
 import { suggest, UserError } from "../system/errors.ts";
 import { versionedJsonFrom } from "../system/json.ts";
 import { excerptOf, readText } from "../system/text.ts";
-import { CaseFileError, type Place, quoted } from "./error.ts";
+import { CaseFileError, type Place, quoted, type Warning } from "./error.ts";
+import { hintAtSyntax, hintAtValue } from "./hints.ts";
 import { type CaseFile, caseFileSchema } from "./schema.ts";
 
 function describePlace(place: Place): string {
@@ -29,8 +30,10 @@ function keysOf(schema: unknown): string[] {
   ];
 }
 
-function caseFileErrorOf(issue: z.core.$ZodIssue): CaseFileError {
+function caseFileErrorOf(issue: z.core.$ZodIssue, file: unknown): CaseFileError {
   const place = issue.path as Place;
+  const hint = hintAtValue(file, place);
+  if (hint) return new CaseFileError(place, hint);
   if (issue.code === "invalid_key") return new CaseFileError(place, `${issue.issues[0]?.message}.`);
   if (issue.code !== "unrecognized_keys") return new CaseFileError(place, `${issue.message.slice(0, 300)}.`);
   const [key = ""] = issue.keys;
@@ -56,19 +59,38 @@ export class CaseDocument {
     }
   }
 
-  private errorAt(offset: number, message: string): UserError {
+  private locate(offset: number): { position: string; excerpt: string } {
     const lines = this.text.slice(0, offset).split("\n");
     const [line, column] = [lines.length, (lines.at(-1) ?? "").length + 1];
-    return new UserError(`${this.path}:${line}:${column}: ${message.trim()}\n${excerptOf(this.text, line, column)}`);
+    return { position: `${this.path}:${line}:${column}`, excerpt: excerptOf(this.text, line, column) };
   }
 
   /** A key that is missing is told at the object that lacks it. */
-  errorFor({ place, message }: CaseFileError): UserError {
+  private offsetOf(place: Place): number {
     const nodes = place.map((_, index) => this.tree && findNodeAtLocation(this.tree, place.slice(0, index + 1)));
-    return this.errorAt(
-      nodes.findLast(Boolean)?.offset ?? 0,
-      [describePlace(place), message].filter(Boolean).join(": "),
-    );
+    return nodes.findLast(Boolean)?.offset ?? 0;
+  }
+
+  private textAt(offset: number, ...parts: string[]): string {
+    const { position, excerpt } = this.locate(offset);
+    return `${[position, ...parts].filter(Boolean).join(": ").trim()}\n${excerpt}`;
+  }
+
+  private errorAt(offset: number, ...parts: string[]): UserError {
+    return new UserError(this.textAt(offset, ...parts));
+  }
+
+  /** `FILE:LINE:COLUMN` */
+  positionOf(place: Place): string {
+    return this.locate(this.offsetOf(place)).position;
+  }
+
+  errorFor({ place, message }: CaseFileError): UserError {
+    return this.errorAt(this.offsetOf(place), describePlace(place), message);
+  }
+
+  warningFor({ place, message }: Warning): string {
+    return this.textAt(this.offsetOf(place), "warning", describePlace(place), message);
   }
 
   /** Throws a CaseFileError if the schema turns it down. */
@@ -78,7 +100,10 @@ export class CaseDocument {
       const what = printParseErrorCode(error.error)
         .replace(/\B[A-Z]/g, " $&")
         .toLowerCase();
-      throw this.errorAt(error.offset, `this is not valid JSON: ${what}.`);
+      throw this.errorAt(
+        error.offset,
+        `this is not valid JSON: ${what}. ${hintAtSyntax(this.text, error.offset) ?? ""}`,
+      );
     }
     const value = versionedJsonFrom(this.text, this.path, "case", "caseVersion");
     const again = this.tree && repeatedKeyIn(this.tree);
@@ -87,6 +112,9 @@ export class CaseDocument {
     if (checked.success) return checked.data;
     const { issues } = checked.error;
     // A misspelt key also shows as a missing one.
-    throw caseFileErrorOf(issues.find(({ code }) => code === "unrecognized_keys") ?? (issues[0] as z.core.$ZodIssue));
+    throw caseFileErrorOf(
+      issues.find(({ code }) => code === "unrecognized_keys") ?? (issues[0] as z.core.$ZodIssue),
+      value,
+    );
   }
 }

@@ -14,6 +14,16 @@ export class CaseFileError extends Error {
   }
 }
 
+/** A mistake that does not keep a file from running, since earlier releases accepted it. */
+export interface Warning {
+  place: Place;
+  message: string;
+  /** The step whose failure it explains. Without one, it is about the case's objects or its program. */
+  step?: number;
+  /** The step is undefined behaviour, so it explains a later failure too. */
+  isUndefined?: boolean;
+}
+
 export function quoted(value: string): string {
   return JSON.stringify(shortened(value));
 }

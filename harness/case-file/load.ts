@@ -10,9 +10,11 @@ import { byCodeUnit, printable } from "../system/text.ts";
 import { AllowList } from "./allow-list.ts";
 import { ensureConfined } from "./confinement.ts";
 import { CaseDocument } from "./document.ts";
-import { CaseFileError } from "./error.ts";
+import { CaseFileError, type Warning } from "./error.ts";
 import { scenarioFrom } from "./scenario.ts";
 import { CASE_FILE_SUFFIX } from "./schema.ts";
+import { FixtureNeeds } from "./warnings/fixture-needs.ts";
+import { warningsFor } from "./warnings/index.ts";
 
 const MAX_ID_LENGTH = 200;
 
@@ -55,8 +57,20 @@ function idOf(stated: string | undefined, fileName: string): string {
     : new CaseFileError(["id"], 'expected a short name, such as "plugins/reload".');
 }
 
-export function loadCases(paths: readonly string[], builtIn: Suite): Scenario[] {
-  const allowList = new AllowList([...builtIn.cases, ...controlsOf(builtIn)]);
+/** A scenario keeps its warnings, so that each can be shown beside the failure that it explains. */
+function withWarnings(scenario: Scenario, warnings: readonly Warning[], document: CaseDocument): Scenario {
+  const textOf = ({ place, message }: Warning): string => `${document.positionOf(place)}: ${message}`;
+  const steps = scenario.steps.map((step, index) => {
+    const own = warnings.find((each) => each.step === index);
+    return own ? { ...step, warning: { text: textOf(own), isUndefined: own.isUndefined } } : step;
+  });
+  const general = warnings.filter(({ step }) => step === undefined).map(textOf);
+  return { ...scenario, steps, ...(general.length > 0 && { warnings: general }) };
+}
+
+export function loadCases(paths: readonly string[], builtIn: Suite, warn?: (text: string) => void): Scenario[] {
+  const precedents = [...builtIn.cases, ...controlsOf(builtIn)];
+  const [allowList, fixtureNeeds] = [new AllowList(precedents), new FixtureNeeds(precedents)];
   const [read, owners] = [new Set<string>(), new Map<string, string>()];
   const load = (path: string, name: string, given: string): Scenario[] => {
     const { dev, ino } = statSync(path, { bigint: true });
@@ -71,7 +85,9 @@ export function loadCases(paths: readonly string[], builtIn: Suite): Scenario[] 
       const rival = owners.get(scenario.id);
       if (rival) throw new UserError(`${rival} and ${path} are both ${scenario.id}. Give one another name or "id".`);
       owners.set(scenario.id, path);
-      return [{ ...scenario, loadedFrom: given }];
+      const warnings = [...fixtureNeeds.warningsFor(scenario), ...warningsFor(scenario)];
+      for (const warning of warnings) warn?.(document.warningFor(warning));
+      return [{ ...withWarnings(scenario, warnings, document), loadedFrom: given }];
     } catch (error) {
       throw error instanceof CaseFileError ? document.errorFor(error) : error;
     }

@@ -8,6 +8,7 @@ import { symbolShownBy } from "../scenario/steps/lookup.ts";
 import { definitionIn } from "../scenario/symbols.ts";
 import type { Action, Expectation, Parts, Step } from "../scenario/types.ts";
 import { CaseFileError, ensureAmong, quoted } from "./error.ts";
+import { hintAtHandle } from "./hints.ts";
 import type { FileStep } from "./schema.ts";
 
 const FORMS = new Map(STEP_KINDS.flatMap(({ caseFile }) => caseFile.forms.map((form) => [form.op, form])));
@@ -30,6 +31,8 @@ class StepReader implements CaseFileReader {
   }
 
   operand(type: "handle" | "address", name: string, key: string): number {
+    const hint = type === "handle" && !this.names.has(name) && hintAtHandle(name);
+    if (hint) throw new CaseFileError(this.place(key), hint);
     const index = this.earlier(name, key);
     const { action } = this.steps[index] as Step;
     const product = kindOf(action).produces?.(action);

@@ -17,7 +17,7 @@ import type { SelectionFlags } from "./options.ts";
 export async function suiteOf({ cases: paths }: { cases?: string[] }): Promise<Suite> {
   if (!paths) return BUILT_IN;
   const { loadCases } = await import("../case-file/load.ts");
-  return { ...BUILT_IN, cases: [...BUILT_IN.cases, ...loadCases(paths, BUILT_IN)] };
+  return { ...BUILT_IN, cases: [...BUILT_IN.cases, ...loadCases(paths, BUILT_IN, notify)] };
 }
 
 /** The cases that fail in a results file, and its edition unless another was asked for. */

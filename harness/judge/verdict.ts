@@ -108,6 +108,9 @@ function judgeObservation(scenario: Scenario, observation: Observation): Judgeme
       return { verdict: "unresolved", summary: observation.why, output: observation.output || undefined };
     case "rejected": {
       const { output } = observation;
+      const [warning] = scenario.warnings ?? [];
+      if (warning && !scenario.buildIsJudged)
+        return { verdict: "unresolved", summary: `The case did not build. ${warning}`, warning, output };
       if (!scenario.buildIsJudged) return { verdict: "unresolved", summary: NOT_BUILT, output };
       const outcome = compilerError(output);
       const words = {
@@ -125,14 +128,22 @@ function judgeObservation(scenario: Scenario, observation: Observation): Judgeme
   }
 }
 
+/** The mistake in a user's case file that may be the reason for a failure at a step, which is counted from 1. */
+function warningFor({ steps, warnings = [] }: Scenario, step: number): string | undefined {
+  const misuse = steps.slice(0, step).find(({ warning }) => warning?.isUndefined);
+  return (steps[step - 1]?.warning ?? misuse?.warning)?.text ?? warnings[0];
+}
+
 export function judge(scenario: Scenario, observation: Observation): CaseResult {
   const { id, cites, kind, steps } = scenario;
   const judgement = judgeObservation(scenario, observation);
   const own = steps[(judgement.failure?.step ?? 0) - 1]?.cites;
+  const warning = judgement.failure && warningFor(scenario, judgement.failure.step);
   return {
     case: id,
     requirements: own ? [own] : [...cites],
     kind: own?.startsWith("ext.") ? "extension" : kind,
     ...judgement,
+    ...(warning && { warning }),
   };
 }

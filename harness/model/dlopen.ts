@@ -15,6 +15,8 @@ const FAILS_FOR: Record<string, Rule> = {
   empty: "dlopen.fails-format",
 };
 
+export const REFUSABLE_VARIANTS = ["gnu-hash", "packed-relocations", "tls-descriptors", "initial-exec"] as const;
+
 /** Some loaders try such references again in each later dlopen. */
 function hasWaitingReference({ graph, objects }: LinkMap): boolean {
   const startup = dependencyOrder(graph, PROGRAM);
@@ -59,8 +61,7 @@ export function loadOutcomeOf(linkMap: LinkMap, root: string, mode: Mode): "sure
     return mode.includes("NOW") && known.references[symbol]?.isPending && !resolveFor(added, name, symbol).isCertain;
   });
   const mayBeRefused = (name: string): boolean =>
-    stateOf(linkMap, name).loaded !== "yes" &&
-    isBuiltWith(graph, name, "gnu-hash", "packed-relocations", "tls-descriptors", "initial-exec");
+    stateOf(linkMap, name).loaded !== "yes" && isBuiltWith(graph, name, ...REFUSABLE_VARIANTS);
   return isDoubtful || group.some(mayBeRefused) ? "doubtful" : "sure";
 }
 

@@ -3,6 +3,7 @@
 import picocolors from "picocolors";
 import { hasExtensions } from "../diagnose/extensions.ts";
 import { describeContexts, describeCounts, describeScore } from "../diagnose/score.ts";
+import { CONNECTION_LOST } from "../remote/loss.ts";
 import { gapsIn } from "../results/gaps.ts";
 import { describeIdentity } from "../results/identity.ts";
 import { resultsByCase } from "../results/lookup.ts";
@@ -50,6 +51,7 @@ function failureLines(results: Results, target: TargetResults, result: CaseResul
       failure ? [`step ${failure.step}`, failure.action] : ["summary", result.summary],
       ["expected", failure?.allowed],
       ["got", failure?.seen],
+      ["warning", result.warning],
       ...evidenceRows(failure),
       ["found by", finding && `seed ${finding.seed}, in ${plural(finding.count, "scenario")}`],
       ["reproducer", finding?.reproducer],
@@ -63,13 +65,15 @@ function failureLines(results: Results, target: TargetResults, result: CaseResul
 function unresolvedLines(target: TargetResults, colours: Colours): string[] {
   const byProblem = new Map<string, CaseResult[]>();
   for (const result of target.results.filter(({ verdict }) => verdict === "unresolved")) {
-    const problem = `${result.summary}${result.output?.split("\n")[0]}`;
+    // A connection's last words differ between its loss and each attempt to reconnect.
+    const detail = result.summary === CONNECTION_LOST ? "" : result.output?.split("\n")[0];
+    const problem = `${result.summary}${detail}`;
     byProblem.set(problem, [...(byProblem.get(problem) ?? []), result]);
   }
   return [...byProblem.values()].flatMap(([first, ...rest]) => [
     `${colours.yellow("UNRESOLVED")} ${printable(`${target.name}  ${first?.case}`)}${rest.length > 0 ? ` and ${rest.length} more` : ""}`,
     `     ${printable(first?.summary ?? "")}`,
-    ...quoted(first?.output),
+    ...quoted(first?.warning ? undefined : first?.output),
     "",
   ]);
 }
@@ -100,6 +104,9 @@ function causeLines(results: Results, target: TargetResults, colours: Colours, i
     const most = isVerbose ? Infinity : 3;
     const failing = isVerbose ? unexpected.flatMap((id) => byCase.get(id) ?? []) : [];
     const shown = byCase.get(example);
+    const warnings = isVerbose
+      ? []
+      : [...new Set([example, ...unexpected])].flatMap((id) => byCase.get(id)?.warning ?? []);
     return [
       head,
       ...labelled([
@@ -108,6 +115,7 @@ function causeLines(results: Results, target: TargetResults, colours: Colours, i
       ]),
       ...evidenceLines(cause.evidence, shown?.failure?.outcome.type === "compiler-error"),
       ...labelled([
+        ...warnings.slice(0, most).map((text): [string, string] => ["warning", text]),
         ["fails", isInFull && someOf(fails, most)],
         ["blocks", isInFull && someOf(blocks, most)],
         ["new", isPartlyExpected && someOf(unexpected, most)],

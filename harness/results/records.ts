@@ -74,6 +74,11 @@ export function diagnosticsOf(scenario: Scenario): Pick<CaseRecord, "facts" | "s
   };
 }
 
+function noteOf({ note, warnings = [], steps }: Scenario): string | undefined {
+  const all = [...warnings, ...steps.flatMap(({ warning }) => warning?.text ?? [])];
+  return [note, ...all.map((text) => `Warning: ${text}`)].filter(Boolean).join("\n") || undefined;
+}
+
 export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseRecord {
   const scenario = withFileNamesOf(written, librarySuffix);
   const parts: [string, ObjectSpec][] = [[PROGRAM, scenario.program], ...Object.entries(scenario.objects)];
@@ -90,7 +95,7 @@ export function caseRecordOf(written: Scenario, librarySuffix = ".so"): CaseReco
     kind: scenario.kind,
     requirements: [...scenario.cites],
     readings: scenario.readings && [...scenario.readings],
-    note: scenario.note,
+    note: noteOf(scenario),
     loadedFrom: scenario.loadedFrom,
     objects: objects.filter(({ name, needs, notes }) => name !== PROGRAM || needs.length + notes.length > 0),
     steps: scenario.steps.map(({ expect }, index) => {

@@ -69,6 +69,10 @@ const caseResult = z.looseObject({
   contexts: strings.optional().describe("The contexts in which it passed too"),
   refused: z.boolean().optional().describe("The loader declined, with a message, an extension that it may lack"),
   capability: z.string().optional().describe("What an unsupported case lacks"),
+  warning: z
+    .string()
+    .optional()
+    .describe("For a user's own case: the mistake in its file that may explain the failure"),
   output: z.string().optional().describe("What the compiler, the loader or the runner printed"),
   seconds: z
     .number()

@@ -176,6 +176,8 @@ export interface Step {
   addedBy?: string;
   /** For a step of a check: the requirement that a wrong outcome fails, in place of the case's own. */
   cites?: string;
+  /** For a step of a user's case: why a conforming loader may fail it, and with `isUndefined` any later step too. */
+  warning?: { text: string; isUndefined?: boolean };
 }
 
 export interface Scenario extends Fixture {
@@ -201,6 +203,8 @@ export interface Scenario extends Fixture {
   buildIsJudged?: boolean;
   /** For a user's own case: the file or directory that `--cases` named. */
   loadedFrom?: string;
+  /** For a user's own case: what is wrong with its objects or its program. */
+  warnings?: readonly string[];
 }
 
 export const USER_PREFIX = "user/";

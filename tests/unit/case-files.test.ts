@@ -58,7 +58,11 @@ test.each([
   ["[".repeat(200_000), /nested too deeply|not valid JSON/],
   ["export default { caseVersion: 1 }", /not valid JSON/],
   [{ ...valid, caseVersion: 2 }, /newer dlconform/],
-  [{ ...valid, title: undefined }, /:1:1: title: /],
+  [{ ...valid, title: undefined }, /:1:1: title: this key is missing/],
+  [{ ...valid, caseVersion: "1" }, /the number 1, without quotes/],
+  ['{"caseVersion": 1,\n}', /:2:1: .*Remove the comma/],
+  ['// mine\n{"caseVersion": 1}', /:1:1: .*no comments/],
+  ['{"caseVersion":\u00a01}', /:1:16: .*U\+00A0/],
   [withObject({ defnies: [] }), /:9:\d+: objects\.plugin\.defnies: .*Did you mean "defines"/],
   [withObject({ needs: ["constructor"] }), /objects\.plugin\.needs\[0\]: "constructor" is not an object/],
   [withObject({ copyOf: "plugin" }), /copyOf: "plugin" is not an object that can be copied/],
@@ -74,6 +78,13 @@ test.each([
   [withSteps({ op: "written", description: "x" }), /"written" steps/],
   [withSteps({ op: "chdir", path: "nowhere" }), /is not a directory of this case/],
   [withSteps({ op: "move", path: "libother.so", to: "libx.so" }), /no object's file is at/],
+  [withSteps({ op: "dlopen", object: "plugin" }), /:\d+:\d+: steps\[1\]\.op: .*is written "op": "open"/],
+  [withSteps({ op: "clsoe", handle: "h" }), /steps\[1\]\.op: .*Did you mean "close"/],
+  [withSteps({ op: "error", gives: null }), /steps\[1\]\.gives: .*write "null", in quotes/],
+  [withSteps({ op: "error", expect: null }), /steps\[1\]\.expect: .*"gives": "null"/],
+  [withSteps({ op: "close", handle: "h", gives: [0] }), /steps\[1\]\.gives.*"zero"/],
+  [withSteps({ op: "open", object: "plugin", mode: "RTLD_NOW|RTLD_GLOBAL" }), /mode: .*Write \["NOW", "GLOBAL"\]/],
+  [withSteps({ op: "open", object: "plugin", mode: ["RTLD_LAZY"] }), /mode\[0\]: .*Write "LAZY"/],
   [withSteps(open), /steps\[1\]\.name: an earlier step/],
 ])("a bad file is refused with its name and the place: %#", (contents, message) => {
   expect(() => load(contents)).toThrow(message);
@@ -131,6 +142,17 @@ test.each(
   expect(() => load(contents)).toThrow(
     /mine\.case\.json:\d+:\d+: (objects|links|steps|libraryPath|program|environment)/,
   );
+});
+
+test.each(["RTLD_DEFAULT", "RTLD_NEXT"])("the hint for the handle %s is a step that makes the file valid", (handle) => {
+  const lookup = { op: "lookup", handle, symbol: "f" };
+  let hinted;
+  try {
+    load(withSteps(lookup));
+  } catch ({ message }) {
+    hinted = JSON.parse(/steps\[1\]\.handle: .*(\{.*\})/.exec(message)[1]);
+  }
+  expect(load(withSteps(hinted, lookup)).steps[2].action.handle).toBe(1);
 });
 
 test("a pathname may climb as long as it stays inside", () => {

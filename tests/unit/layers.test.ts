@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 
 /** Lowest first. A directory may import only from those before it. */
-const LAYERS = `scenario system remote targets select case-file compile execute model results judge diagnose report
+const LAYERS = `scenario system remote targets select compile execute model case-file results judge diagnose report
   standalone pipeline explore cli`.split(/\s+/);
 
 function importsOf(directory) {
