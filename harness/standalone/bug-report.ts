@@ -57,6 +57,7 @@ export function bugReportOf(facts: Facts): string {
       : EDITION_NAMES[edition];
   const paragraphs = [
     printable(cause ?? scenario.title),
+    ...section("Do not file this yet, since the case itself may be wrong", [facts.result?.warning ?? ""]),
     ...section("What happens", whatHappens(facts)),
     ...section("What should happen", [`${scenario.title}.`, scenario.note ?? ""]),
     ...section(`The rule, as a paraphrase of ${authority}`, asked),
