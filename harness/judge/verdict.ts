@@ -11,6 +11,8 @@ import { describeExpected, describeOutcome, describeStep, outcomeAt } from "../s
 
 const NOT_BUILT = "The case did not build. Fix the compiler's error, or leave the case out with --exclude.";
 
+const NOT_SET_UP = /^(lacks|unprepared):/;
+
 type Judgement = Omit<CaseResult, "case" | "requirements" | "kind">;
 
 function compilerError(output: string): Outcome {
@@ -29,11 +31,18 @@ function outcomesOf(scenario: Scenario, { outcomes: codes, ending, compilerOutpu
 }
 
 /** One past the last step stands for the probe's exit. */
-function firstWrongStep({ steps }: Scenario, { outcomes: codes }: Ran, outcomes: readonly Outcome[]): number {
-  return outcomes.findIndex(({ type }, index) => {
-    const step = steps[index];
-    return !step || index >= codes.length || type === "set-up-failed" || !holds(conditionOf(step.expect, index), codes);
-  });
+function isWrong({ steps }: Scenario, { outcomes: codes }: Ran, { type }: Outcome, index: number): boolean {
+  const step = steps[index];
+  return !step || index >= codes.length || type === "set-up-failed" || !holds(conditionOf(step.expect, index), codes);
+}
+
+/** Counted from 1. A step that was not performed has not gone wrong. */
+function wrongStepsAfter(first: number, scenario: Scenario, ran: Ran, outcomes: readonly Outcome[]): number[] {
+  const wasPerformed = ({ type }: Outcome, index: number): boolean =>
+    !["skipped", "not-reported", "set-up-failed"].includes(type) && !NOT_SET_UP.test(ran.outcomes[index] ?? "");
+  return outcomes.flatMap((outcome, index) =>
+    index > first && wasPerformed(outcome, index) && isWrong(scenario, ran, outcome, index) ? index + 1 : [],
+  );
 }
 
 function recordedMeanings(scenario: Scenario, codes: readonly string[], seen: readonly string[]): string[] {
@@ -70,8 +79,10 @@ function judgeRun(scenario: Scenario, ran: Ran, outcomes: Outcome[], index: numb
   }
   // The probes of older bundles tell dlerror's text with the first step that they skip.
   const dlerror = noted(index, "dlerror") ?? outcomes.slice(index).find((each) => each.type === "skipped")?.dlerror;
+  const laterSteps = wrongStepsAfter(index, scenario, ran, outcomes);
   const judgement = failed({
     step: index + 1,
+    laterSteps: laterSteps.length > 0 ? laterSteps : undefined,
     action: describeStep(scenario, index),
     allowed: describeExpected(scenario, index),
     seen: seen[index] ?? "",
@@ -92,7 +103,7 @@ function unsupported(capability: string): Judgement {
 
 /** The probe found that the system could not set the case up. That excuses no step that had gone wrong before. */
 function judgeSetUp({ outcomes: codes }: Ran, wrongStep: number): Judgement | undefined {
-  const index = codes.findIndex((code) => /^(lacks|unprepared):/.test(code));
+  const index = codes.findIndex((code) => NOT_SET_UP.test(code));
   const [, tag, detail = ""] = /^(\w+):(.*)$/s.exec(codes[index] ?? "") ?? [];
   if (!tag || (wrongStep >= 0 && wrongStep < index)) return undefined;
   if (tag === "lacks") return unsupported(detail);
@@ -119,7 +130,7 @@ function judgeObservation(scenario: Scenario, observation: Observation): Judgeme
     }
     case "ran": {
       const outcomes = outcomesOf(scenario, observation);
-      const wrongStep = firstWrongStep(scenario, observation, outcomes);
+      const wrongStep = outcomes.findIndex((outcome, index) => isWrong(scenario, observation, outcome, index));
       return judgeSetUp(observation, wrongStep) ?? judgeRun(scenario, observation, outcomes, wrongStep);
     }
   }

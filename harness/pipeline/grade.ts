@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { LogExecutor } from "../execute/log.ts";
 import { describeBadEnding, IDENTITY_STEPS, identityFrom, lacksVersion, nameOf, withVersion } from "../judge/checks.ts";
+import { dateOfRun } from "../results/date.ts";
 import { caseRecordOf, diagnosticsOf } from "../results/records.ts";
 import type { CaseResult, Results } from "../results/schema.ts";
 import { idInContext } from "../scenario/context.ts";
@@ -106,6 +107,6 @@ export async function gradeLog(
     ...grading.results,
     cases: records,
     fixtures,
-    targets: [{ ...grading.target, name, identity, results, ...inContexts }],
+    targets: [{ ...grading.target, name, identity, date: dateOfRun(), graded: true, results, ...inContexts }],
   };
 }

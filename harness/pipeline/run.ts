@@ -3,6 +3,7 @@
 import pLimit from "p-limit";
 import type { ProbeBuilder } from "../compile/probe-builder.ts";
 import { Stage } from "../compile/stage.ts";
+import { dateOfRun } from "../results/date.ts";
 import { describeTarget } from "../results/records.ts";
 import type { CaseResult, TargetResults } from "../results/schema.ts";
 import { type Context, inContext } from "../scenario/context.ts";
@@ -18,7 +19,13 @@ import type { LiveTarget } from "./live-target.ts";
 import { resultOf } from "./result.ts";
 
 export function targetResultsOf(live: LiveTarget, results: TargetResults["results"]): TargetResults {
-  return { name: live.name, identity: live.identity, ...describeTarget(live.probes.target), results };
+  return {
+    name: live.name,
+    identity: live.identity,
+    date: dateOfRun(),
+    ...describeTarget(live.probes.target),
+    results,
+  };
 }
 
 /** With fewer cases to share it, a second program that forks costs more than it saves. */

@@ -81,8 +81,11 @@ function mergeTarget(name: string, parts: Part[]): TargetResults {
     .flatMap((target) => target.contexts ?? [])
     .sort((a, b) => Number(!a.skipped) - Number(!b.skipped));
   const results = [...seen.values()].map(({ result }) => result).sort((a, b) => byCodeUnit(a.case, b.case));
+  const [latest] = targets.toSorted((a, b) => byCodeUnit(b.date ?? "", a.date ?? ""));
   return {
     ...Object.assign({}, ...targets.toReversed()),
+    date: latest?.date,
+    graded: latest?.graded,
     stale: stale.length > 0 ? stale : undefined,
     shards: joinedShards(targets),
     contexts: contexts.length > 0 ? firstOfEach(contexts, ({ id }) => id) : undefined,

@@ -45,6 +45,10 @@ const caseResult = z.looseObject({
   failure: z
     .looseObject({
       step: z.int().describe("Counted from 1. 0 is the build, and one past the last step is the probe's exit"),
+      laterSteps: z
+        .array(z.int())
+        .optional()
+        .describe("The later steps that went wrong too, if any. A step that was skipped or never reached is not wrong"),
       action: z.string(),
       allowed: z.string().describe("What was expected, in words"),
       seen: z.string().describe("What the step did, in words"),
@@ -64,6 +68,7 @@ const caseResult = z.looseObject({
         .describe("Only in files from earlier releases, and not used"),
     })
     .optional(),
+  minimal: z.string().optional().describe("For a failure: plain C that shows it"),
   outcomes: z.array(outcome).optional().describe("What each step did, as far as the probe got, and any bad ending"),
   seen: strings.optional().describe("The same in words"),
   contexts: strings.optional().describe("The contexts in which it passed too"),
@@ -112,6 +117,8 @@ const cause = z.looseObject({
 const targetResults = z.looseObject({
   name: z.string(),
   identity: identity.optional(),
+  date: z.string().optional().describe("When it was run, or the last of its shards: ISO 8601, in UTC"),
+  graded: z.boolean().optional().describe("The results come from a log, so the date is that of grading"),
   commands: z
     .looseObject({
       library: z.string(),

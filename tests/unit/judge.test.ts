@@ -35,6 +35,19 @@ test.each([
   expect(judge(scenario, observation)).toMatchObject(result);
 });
 
+test.each([
+  ["a later wrong value", ran(["null", "text:deep:f"]), [2]],
+  ["a later crash", ran(["null"], crash), [2]],
+  ["a crash at exit", ran(expected.with(0, "null"), crash), [expected.length + 1]],
+  ["no right step", ran(expected.with(0, "null")), undefined],
+  ["no skipped step", ran(["null", "skipped:"]), undefined],
+  ["no step that was never reached", ran(["null"]), undefined],
+  ["no step that the system could not set up", ran(["null", "lacks:chdir"]), undefined],
+])("after the first wrong step, a failure lists %s", (_, observation, laterSteps) => {
+  const { failure } = judge(scenario, observation);
+  expect([failure.step, failure.laterSteps]).toEqual([1, laterSteps]);
+});
+
 test("a compiler error fails only a case that is about the build", () => {
   const rejected = { type: "rejected", output: "error: no dlopen" };
   expect([scenario, caseOf("header/functions/parenthesised")].map((each) => judge(each, rejected))).toMatchObject([

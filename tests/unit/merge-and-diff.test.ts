@@ -27,6 +27,21 @@ describe("report", () => {
     expect(stdout).toMatch(/^mine: .* of 52/m);
   });
 
+  test("keeps each target's own date, and dates shards by the last", async () => {
+    const { results } = await report([
+      resultsFile({ a: "pass" }, { date: "2020-01-01T00:00:00Z", graded: true }),
+      resultsFile({ b: "pass" }, { date: "2021-01-01T00:00:00Z" }),
+      resultsFile({ c: "pass" }),
+      resultsFile({ a: "pass" }, { name: "theirs", date: "2019-01-01T00:00:00Z", graded: true }),
+      resultsFile({ a: "pass" }, { name: "old" }),
+    ]);
+    expect(results.targets.map(({ date, graded }) => [date, graded])).toEqual([
+      ["2021-01-01T00:00:00Z", undefined],
+      ["2019-01-01T00:00:00Z", true],
+      [undefined, undefined],
+    ]);
+  });
+
   test("merges files that have only the fixed fields, and keeps fields that it does not know", async () => {
     const files = [
       resultsFile({ a: "pass" }),
