@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { SCRIPT } from "../harness/report/html/script.ts";
 
 /** Large, and not needed by a run with a warm cache. Each gets a file of its own, read only when it is used. */
 const SET_APART = ["zod", "execa"];
@@ -33,9 +34,19 @@ const setApart: Plugin = {
   },
 };
 
+/** From source, that module runs esbuild, which users do not have. The bundle gets its result instead. */
+const reportScript: Plugin = {
+  name: "report-script",
+  setup({ onLoad }) {
+    onLoad({ filter: /report.html.script\.ts$/ }, () => ({
+      contents: `export const SCRIPT = ${JSON.stringify(SCRIPT)};`,
+    }));
+  },
+};
+
 rmSync("dist", { recursive: true, force: true });
 const builds = await Promise.all([
-  build({ ...shared, entryPoints: { dlconform: "harness/cli/main.ts" }, plugins: [setApart] }),
+  build({ ...shared, entryPoints: { dlconform: "harness/cli/main.ts" }, plugins: [setApart, reportScript] }),
   build({ ...shared, entryPoints: SET_APART.map((name) => ({ in: name, out: name })) }),
 ]);
 writeFileSync(join("dist", "package.json"), '{ "type": "commonjs" }\n');

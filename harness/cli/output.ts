@@ -114,9 +114,7 @@ export class Output {
   private async write(results: Results): Promise<number> {
     const { directory } = this;
     const rendered = new Map(
-      await Promise.all(
-        this.formats.map(async (name) => [name, await FORMATS[name].render(results, resolve(directory))] as const),
-      ),
+      await Promise.all(this.formats.map(async (name) => [name, await FORMATS[name].render(results)] as const)),
     );
     for (const [name, text] of rendered) writeOutput(join(directory, FORMATS[name].file), text);
     this.removeStaleFiles(results);

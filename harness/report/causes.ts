@@ -56,8 +56,9 @@ export function reproCommandOf(
   results: Pick<Results, "std" | "cases">,
   target: TargetResults | undefined,
   id: string,
+  command = ownCommand(),
 ): string {
   const from = results.cases.find((each) => each.id === id)?.loadedFrom;
   const flags = [...(from === undefined ? [] : ["--cases", quote(from)]), targetFlagsOf(results, target)];
-  return `${ownCommand()} repro ${quote(id)} ${flags.join(" ")} --out repro && sh repro/repro.sh`;
+  return `${command} repro ${quote(id)} ${flags.join(" ")} --out repro && sh repro/repro.sh`;
 }

@@ -7,8 +7,7 @@ export interface Format {
   file: string;
   /** Whether a file that starts like this is one of ours, and so may be replaced. */
   recognises(head: string): boolean;
-  /** `directory` is where it will be written. */
-  render(results: Results, directory: string): string | Promise<string>;
+  render(results: Results): string | Promise<string>;
 }
 
 /** A line for each case and each result: small, yet fit for grep and diff. */
@@ -27,7 +26,7 @@ export const FORMATS = {
   html: {
     file: "index.html",
     recognises: (head) => head.includes('<meta name="generator" content="dlconform'),
-    render: async (results, directory) => (await import("./html/page.tsx")).htmlReport(results, directory),
+    render: async (results) => (await import("./html/page.tsx")).htmlReport(results),
   },
   junit: { file: "junit.xml", recognises: (head) => head.includes(JUNIT_MARK), render: junitReport },
   tap: { file: "results.tap", recognises: (head) => head.startsWith(TAP_MARK), render: tapReport },

@@ -1,23 +1,32 @@
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { diagnosed } from "../../harness/diagnose/diagnosis.ts";
 import { findExecutable } from "../../harness/system/files.ts";
 import { dlconform } from "../support/cli.ts";
+import { fakeResults } from "../support/fake-target.ts";
 import { hostileRun } from "../support/hostile-run.ts";
 import { HOSTILE_CASE } from "../support/hostile-text.ts";
 import { loaderFlags } from "../support/loaders.ts";
-import { needsTools, temporaryDirectory } from "../support/machine.ts";
-import { readResults } from "../support/results.ts";
+import { needsTools, writeTemporary } from "../support/machine.ts";
+import { FAILING, readResults } from "../support/results.ts";
 import { eventually, LONG_TIMEOUT } from "../support/time-limits.ts";
 
 const FAILED = "dlsym/order/breadth-first";
 
+const MINIMAL = '/* main.c */\n#include <dlfcn.h>\nint main(void) { return !!dlopen("./libbad.so", RTLD_NOW); }';
+
+async function reportOf(results) {
+  return (await dlconform(["report", writeTemporary("results.json", JSON.stringify(results))])).out;
+}
+
 describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
   let browser;
   let report;
+  /** The whole suite on two invented targets, which crash on a truncated library. */
+  let whole;
   let errors = [];
 
   async function open(directory, { hash = "", ...options } = {}) {
@@ -43,6 +52,13 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
       dlconform([...cases, ...loaderFlags("lookup-depth-first"), "--name", "digger"]),
     ]);
     report = (await dlconform(["report", ...runs.map(({ out }) => join(out, "results.json"))])).out;
+    const invented = diagnosed(await fakeResults([], { std: "2001" }));
+    const [mine] = invented.targets;
+    Object.assign(
+      mine.results.find((each) => each.case === mine.causes[0].example),
+      { minimal: MINIMAL, output: "mapping beyond the end" },
+    );
+    whole = await reportOf({ ...invented, targets: [mine, { ...mine, name: "theirs" }] });
     browser = await chromium.launch({
       timeout: LONG_TIMEOUT * 1000,
       executablePath: findExecutable("chromium"),
@@ -59,14 +75,62 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
     expect(seen).toEqual([]);
   });
 
-  test("the first screen has each target's identity, score and failures, and a failure leads to its case", async () => {
+  test("a card has the target's identity, date and score, and a cause leads to its case", async () => {
     const page = await open(report);
     const [keeper, digger] = await page.locator(".card").allInnerTexts();
-    expect(keeper).toMatch(/keeper[\s\S]*glibc \d[\s\S]*\d+ of 52 requirements met[\s\S]*No failures/);
-    expect(digger).toMatch(/2 failed, 0 blocked[\s\S]*dlsym returns the wrong definition/);
-    await page.locator(".failures a").first().click();
+    expect(keeper).toMatch(/keeper[\s\S]*glibc \d[\s\S]*\d+ cases run[\s\S]*run \d{4}-\d\d-\d\d \d\d:\d\d UTC/);
+    expect(digger).toContain("2 failed, 0 blocked");
+    await page.locator(".cause > summary", { hasText: "dlsym returns the wrong definition" }).first().click();
     await page.locator(".cause[open]").getByRole("link", { name: FAILED, exact: true }).click();
     await eventually(async () => expect(await byId(page, FAILED).locator(".body").isVisible()).toBe(true));
+  });
+
+  test("the first screen has the search, every requirement by target, the causes and the top of the matrix", async () => {
+    const page = await open(whole);
+    const topOf = async (selector) => (await page.locator(selector).first().boundingBox()).y;
+    const tops = await Promise.all(["#search", ".squares", ".cause", ".requirement"].map(topOf));
+    expect([...tops, 800]).toEqual([...tops, 800].sort((a, b) => a - b));
+    expect(await page.locator(".score").first().innerText()).toMatch(/^\d+ of 52 requirements met/);
+    expect(await page.locator(".squares a").count()).toBe(2 * (await page.locator(".requirement").count()));
+    await page.locator('.squares a[title="dlopen.fails-loading: fail"]').first().click();
+    await byId(page, FAILING).waitFor({ state: "visible" });
+  });
+
+  test("the search finds what a failure says, and lives in the address", async () => {
+    const page = await open(whole);
+    await page.getByLabel("Search").fill("sigbus");
+    const found = await visibleIds(page, "details.case");
+    expect(found).toContain(FAILING);
+    expect(found).not.toContain(FAILED);
+    expect(await page.locator(".cause:visible").allInnerTexts()).toEqual(
+      Array(2).fill(expect.stringContaining("SIGBUS")),
+    );
+    await page.getByLabel("Failing").check();
+    expect(new URL(page.url()).search).toBe("?q=sigbus&failing=1");
+    await page.reload();
+    expect([await page.getByLabel("Search").inputValue(), await visibleIds(page, "details.case")]).toEqual([
+      "sigbus",
+      found,
+    ]);
+    await page.getByLabel("Search").fill("mapping beyond");
+    expect(
+      [await visibleIds(page, "details.case"), await visibleIds(page, ".cause")].map(({ length }) => length),
+    ).toEqual([1, 2]);
+    await page.getByLabel("Search").fill("no such words");
+    expect(await visibleIds(page, ":is(.cause, .requirement)")).toEqual([]);
+  });
+
+  test("a cause's buttons copy its minimal reproducer and its command", async () => {
+    const page = await open(whole, { hash: "?q=SIGBUS", permissions: ["clipboard-read", "clipboard-write"] });
+    const cause = page.locator(".cause:visible").first();
+    await cause.locator("summary").first().click();
+    const copied = [];
+    for (const button of await cause.getByRole("button").all()) {
+      await button.click();
+      await button.getByText("Copied").waitFor();
+      copied.push(await page.evaluate("navigator.clipboard.readText()"));
+    }
+    expect(copied).toEqual([MINIMAL, expect.stringMatching(/^dlconform repro dlopen\/fails\/cut-short/)]);
   });
 
   test("a link opens a case, with its diagram, steps, source and command", async () => {
@@ -135,32 +199,42 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
   });
 
   test("a large report keeps its failures readable without JavaScript, and draws the rest when it is opened", async () => {
-    const { out } = await dlconform([...loaderFlags("lookup-depth-first"), "--extensions"]);
-    const plain = await open(out, { javaScriptEnabled: false });
-    const id = await plain.locator("details.case:has(> .packed)").last().getAttribute("id");
-    expect(await Promise.all([FAILED, id].map((each) => byId(plain, each).locator(".steps").count()))).toEqual([1, 0]);
-    const page = await open(out, { hash: `#${id}` });
-    expect(await byId(page, id).locator(".body").innerText()).toMatch(new RegExp(`Case ${id}[^]*Expected`));
-    expect(await page.locator("*").count()).toBeLessThan(25_000);
+    const plain = await open(whole, { javaScriptEnabled: false });
+    expect(await Promise.all([FAILING, FAILED].map((each) => byId(plain, each).locator(".steps").count()))).toEqual([
+      1, 0,
+    ]);
+    const page = await open(whole, { hash: `#${FAILED}` });
+    expect(await byId(page, FAILED).locator(".body").innerText()).toMatch(
+      /Expected[\s\S]*the f in libright.so[\s\S]*dlconform repro/,
+    );
+    expect(await byId(page, FAILED).locator("figure path").count()).toBe(3);
+    expect(
+      await byId(page, FAILED)
+        .locator("g.expected rect")
+        .evaluate((box) => box.getBBox().width),
+    ).toBeGreaterThan(0);
+    expect(await page.locator("*").count()).toBeLessThan(12_000);
   });
 
-  test("among many targets, those that saw the same share a cell and a short heading", async () => {
+  test("among many targets, those that saw the same share a card, a cell and a short heading", async () => {
     const results = readResults(report);
     const [keeper, digger] = results.targets;
     results.targets = [...[1, 2, 3, 4, 5].map((number) => ({ ...keeper, name: `keeper-${number}` })), digger];
-    const file = join(temporaryDirectory(), "many.json");
-    writeFileSync(file, JSON.stringify(results));
-    const row = byId(await open((await dlconform(["report", file])).out, { hash: `#${FAILED}` }), FAILED);
+    const page = await open(await reportOf(results), { hash: `#${FAILED}` });
+    const row = byId(page, FAILED);
+    expect(await page.locator(".card h2").allInnerTexts()).toEqual(["keeper-1", "digger"]);
     expect(await row.locator(".cells > *").count()).toBe(2);
     expect((await row.locator("th").allInnerTexts()).slice(2)).toEqual(["Got on keeper-1 and 4 more", "Got on digger"]);
   });
 
   test("with no JavaScript, the keyboard opens a requirement and its case", async () => {
     const page = await open(report, { javaScriptEnabled: false });
-    expect(await page.locator("#filters").isVisible()).toBe(false);
+    expect(await page.locator("#filters:visible").count()).toBe(0);
     await byId(page, "dlsym.dependency-order").locator("summary").first().focus();
-    for (const key of ["Enter", "Tab", "Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+    // Past the links to the standard, to the requirement and to its cause.
+    for (const key of ["Enter", "Tab", "Tab", "Tab", "Tab", "Enter"]) await page.keyboard.press(key);
     expect(await byId(page, FAILED).locator(".steps").isVisible()).toBe(true);
+    expect(await page.locator("button:visible").count()).toBe(0);
   });
 
   test.each([
@@ -168,6 +242,7 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
     ["dark", 375],
   ])("axe finds nothing serious in %s at %i pixels, and nothing overflows", async (colorScheme, width) => {
     const page = await open(report, { colorScheme, viewport: { width, height: 800 }, hash: `#${FAILED}` });
+    await page.locator(".cause > summary").first().click();
     await page.evaluate(axe.source);
     const { violations } = await page.evaluate("axe.run()");
     expect(
@@ -181,10 +256,17 @@ describe.skipIf(!needsTools("chromium"))("the HTML report", () => {
   test("text from a target, and a link from a results file, stay text", async () => {
     const results = readResults((await hostileRun()).out);
     for (const requirement of results.requirements) requirement.link = "javascript:alert(1)";
-    writeFileSync(join(report, "hostile.json"), JSON.stringify(results));
-    const page = await open((await dlconform(["report", join(report, "hostile.json")])).out, {
-      hash: `#${HOSTILE_CASE}`,
-    });
+    results.targets[0].results.find((each) => each.case === HOSTILE_CASE).minimal = "</pre><img src=x>";
+    // Among so many cases, all but the failures are packed, and it is the browser that draws them.
+    const original = results.cases.find(({ id }) => id === HOSTILE_CASE);
+    const copies = Array.from({ length: 50 }, (_, index) => ({
+      ...original,
+      id: `copy-${index}`,
+      note: "<img src=x>",
+    }));
+    const page = await open(await reportOf({ ...results, cases: [...results.cases, ...copies] }), { hash: "#copy-9" });
+    await byId(page, "copy-9").getByText("<img src=x>").waitFor();
+    await byId(page, HOSTILE_CASE).locator("summary").first().click();
     expect(await page.locator(".card h2").innerText()).toContain('<img src=x onerror="alert(1)">');
     expect(await byId(page, HOSTILE_CASE).innerText()).toContain("</pre></td><script>alert(1)</script> ]]> \\x01");
     expect(

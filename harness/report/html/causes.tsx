@@ -1,78 +1,95 @@
-import type { JSX } from "preact";
-import { describeContexts, describeCounts } from "../../diagnose/score.ts";
-import type { Cause } from "../../results/schema.ts";
-import { describeWeight, evidenceRows, reproCommandOf } from "../causes.ts";
-import { Anchor, Code } from "./parts.tsx";
-import { MAX_WIDE_COLUMNS, type TargetView, type View } from "./view.ts";
+// Each target's causes, in the order in which to fix them. No other section repeats them.
+import type { ComponentChildren, JSX } from "preact";
+import { plural } from "../../system/text.ts";
+import { describeWeight, evidenceRows } from "../causes.ts";
+import { commandsFor } from "./commands.ts";
+import { Anchor, Anchors, Copyable, Excerpt, Minimal } from "./parts.tsx";
+import type { CauseView, TargetView, View } from "./view.ts";
 
-export function causeIdOf(view: View, target: TargetView, index: number): string {
-  return `cause-${view.targets.indexOf(target) + 1}-${index + 1}`;
+/** The rest are folded, so that the matrix stays near the top however many faults a loader has. */
+const FIRST_CAUSES = 6;
+
+interface Props {
+  target: TargetView;
+  view: View;
 }
 
-function Links({ label, ids = [] }: { label: string; ids?: readonly string[] }): JSX.Element | null {
-  if (ids.length === 0) return null;
-  return <p>{[`${label} `, ...ids.flatMap((id, index) => [index > 0 && ", ", <Anchor key={id} id={id} />])]}</p>;
-}
-
-function CauseBody({ cause, target, view }: { cause: Cause; target: TargetView; view: View }): JSX.Element {
-  const nearest = cause.evidence?.nearest;
-  const others = cause.cases.filter((id) => id !== cause.example);
+function Row({ label, children }: { label: string; children: ComponentChildren }): JSX.Element {
   return (
-    <div class="body">
-      <p>
-        Example: <Anchor id={cause.example} />
-      </p>
-      <Code text={target.byCase.get(cause.example)?.summary ?? ""} />
-      {evidenceRows({ ...cause.evidence, nearest: undefined }).map(([label, text]) => (
-        <Code key={label} text={`${label}: ${text}`} />
-      ))}
-      {nearest && (
-        <p>
-          The nearest case that passes is <Anchor id={nearest.case} />
-          {` (${nearest.difference}).`}
-        </p>
-      )}
-      <Links label="Fails" ids={cause.fails} />
-      <Links label="Blocks" ids={cause.blocks} />
-      {others.length > 0 && (
-        <details>
-          <summary>The other cases</summary>
-          <Links label="" ids={others} />
-        </details>
-      )}
-      {!target.explored && <Code text={reproCommandOf(view, target, cause.example)} />}
-    </div>
+    <>
+      <dt>{label}</dt>
+      <dd>{children}</dd>
+    </>
   );
 }
 
-function TargetCauses({ target, view }: { target: TargetView; view: View }): JSX.Element {
-  const { causes = [], commands } = target;
+function Cause({ cause, target, view }: Props & { cause: CauseView }): JSX.Element {
+  const { example, evidence, fails = [], blocks = [] } = cause;
+  const [record, result] = [view.casesById.get(example), target.byCase.get(example)];
+  const others = cause.cases.filter((id) => id !== example);
+  const isKnown = cause.cases.every((id) => target.byCase.get(id)?.expected);
   return (
-    <details class="target" open={view.targets.length <= MAX_WIDE_COLUMNS}>
+    <details class="cause" id={cause.id}>
       <summary>
-        <b>{target.name}</b> <small>{`Cases: ${describeCounts(target)}`}</small>
+        <b>{`${cause.number}. `}</b>
+        {`${cause.summary} `}
+        <small>{describeWeight(cause) + (isKnown ? ", in the baseline" : "")}</small>
       </summary>
-      {describeContexts(target) && <p class="quiet">{describeContexts(target)}</p>}
-      {causes.map((cause, index) => (
-        <details
-          key={cause.example}
-          class="cause"
-          id={causeIdOf(view, target, index)}
-          open={index === 0 && view.targets.length === 1}
-        >
-          <summary>
-            {`${index + 1}. ${cause.summary} `}
-            <small>{describeWeight(cause)}</small>
-          </summary>
-          <CauseBody cause={cause} target={target} view={view} />
-        </details>
-      ))}
-      {commands && (
-        <details class="cause">
-          <summary class="quiet">How it builds and runs</summary>
-          <Code
-            text={`library: ${commands.library}\nprogram: ${commands.program}\nrunner:  ${commands.runner || "none"}${commands.shell ? `\nshell:   ${commands.shell}` : ""}`}
-          />
+      <div class="body">
+        <dl>
+          <Row label="example">
+            <Anchor id={example} />
+            <Excerpt text={result?.summary ?? ""} />
+          </Row>
+          {evidenceRows({ ...evidence, nearest: undefined }).map(([label, text]) => (
+            <Row key={label} label={label}>
+              <Excerpt text={text} />
+            </Row>
+          ))}
+          {evidence?.nearest && (
+            <Row label="passes">
+              <Anchor id={evidence.nearest.case} /> <small>{`(${evidence.nearest.difference})`}</small>
+            </Row>
+          )}
+          {fails.length > 0 && (
+            <Row label="fails">
+              <Anchors ids={fails} />
+            </Row>
+          )}
+          {blocks.length > 0 && (
+            <Row label="blocks">
+              <Anchors ids={blocks} /> <small>(it stops a case in its set-up, before the requirement is tested)</small>
+            </Row>
+          )}
+        </dl>
+        {others.length > 0 && (
+          <details>
+            <summary>{plural(others.length, "other case")}</summary>
+            <Anchors ids={others} />
+          </details>
+        )}
+        {result?.minimal && <Minimal text={result.minimal} />}
+        {record &&
+          !record.finding &&
+          commandsFor(record, target, view).map((each) => <Copyable key={each} text={each} />)}
+      </div>
+    </details>
+  );
+}
+
+function TargetCauses({ target, view }: Props): JSX.Element {
+  const causes = target.causes.map((cause) => <Cause key={cause.id} cause={cause} target={target} view={view} />);
+  const shown = view.isCrowded || causes.length <= FIRST_CAUSES + 1 ? causes.length : FIRST_CAUSES;
+  return (
+    <details class="target" open={!view.isCrowded}>
+      <summary>
+        <b>{target.name}</b> <small>{plural(causes.length, "cause")}</small>
+      </summary>
+      {causes.slice(0, shown)}
+      {shown < causes.length && (
+        <details class="more">
+          <summary>{`${causes.length - shown} more causes`}</summary>
+          {causes.slice(shown)}
         </details>
       )}
     </details>
@@ -80,12 +97,16 @@ function TargetCauses({ target, view }: { target: TargetView; view: View }): JSX
 }
 
 export function Causes({ view }: { view: View }): JSX.Element {
+  const failing = view.targets.filter(({ causes }) => causes.length > 0);
   return (
-    <section id="causes">
+    <section id="causes" class={view.isCrowded ? "many" : "few"}>
       <h2>What to fix</h2>
-      {view.targets.map((target) => (
-        <TargetCauses key={target.name} target={target} view={view} />
-      ))}
+      {failing.length === 0 && <p>No failures.</p>}
+      <div>
+        {failing.map((target) => (
+          <TargetCauses key={target.name} target={target} view={view} />
+        ))}
+      </div>
     </section>
   );
 }

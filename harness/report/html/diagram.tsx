@@ -1,12 +1,12 @@
+// A case's objects and their dependencies, in SVG.
 import type { JSX } from "preact";
-import { drawnObjects, heightOf, type LayOut, LINE_HEIGHT, NODE_WIDTH, type Objects } from "./layout.ts";
+import { drawnObjects, heightOf, LINE_HEIGHT, layOut, NODE_WIDTH, type Objects } from "./layout.ts";
 
 interface Props {
   objects: Objects;
   /** The objects whose definition the deciding step allows, and those in which a failing target found one. */
   expected: readonly string[];
   found: readonly string[];
-  layOut: LayOut;
 }
 
 /** Defined once for the page, and used by every diagram. */
@@ -20,7 +20,7 @@ export function ArrowHead(): JSX.Element {
   );
 }
 
-export function Diagram({ objects, expected, found, layOut }: Props): JSX.Element {
+export function Diagram({ objects, expected, found }: Props): JSX.Element {
   const roleOf = (name: string): string | undefined =>
     found.includes(name) ? "found" : expected.includes(name) ? "expected" : undefined;
   const drawn = drawnObjects(objects);

@@ -1,7 +1,9 @@
-import type { ComponentChildren, JSX } from "preact";
+// The support table, and the score of the extensions by area.
+import type { JSX } from "preact";
 import { describeArea, extensionScoresOf, hasExtensions, type Support, supportOf } from "../../diagnose/extensions.ts";
 import type { Score } from "../../diagnose/score.ts";
-import type { TargetView, View } from "./view.ts";
+import { ByTarget, MEANINGS } from "./parts.tsx";
+import type { View } from "./view.ts";
 
 const SUPPORT: Record<Support, { style: string; sign: string }> = {
   works: { style: "pass", sign: "✓" },
@@ -12,30 +14,6 @@ const SUPPORT: Record<Support, { style: string; sign: string }> = {
   "not known": { style: "unsupported", sign: "·" },
 };
 
-interface TableProps {
-  corner: string;
-  targets: readonly TargetView[];
-  children: ComponentChildren;
-}
-
-function ByTarget({ corner, targets, children }: TableProps): JSX.Element {
-  return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it
-    <div class="scrolls" tabIndex={0}>
-      <table class="by-target">
-        <thead>
-          <tr>
-            {[corner, ...targets.map(({ name }) => name)].map((name) => (
-              <th key={name}>{name}</th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>{children}</tbody>
-      </table>
-    </div>
-  );
-}
-
 function styleOf({ met, total, failed, blocked }: Score): string | undefined {
   return failed > 0 ? "fail" : blocked > 0 ? "blocked" : met === total ? "pass" : undefined;
 }
@@ -43,9 +21,9 @@ function styleOf({ met, total, failed, blocked }: Score): string | undefined {
 export function Extensions({ view }: { view: View }): JSX.Element | null {
   const targets = view.targets.filter(hasExtensions);
   if (targets.length === 0) return null;
-  const scores = targets.map((target) => extensionScoresOf(view, target));
+  const scores = targets.map((target) => extensionScoresOf({ requirements: view.tested }, target));
   return (
-    <section id="extensions">
+    <section id="extensions" class="aside">
       <h2>Extensions</h2>
       <h3>What a plugin can use</h3>
       <p class="about">
@@ -53,7 +31,7 @@ export function Extensions({ view }: { view: View }): JSX.Element | null {
         offered: the header or the toolchain lacks it.
       </p>
       <ByTarget corner="Feature" targets={targets}>
-        {view.requirements.map(
+        {view.tested.map(
           (requirement) =>
             requirement.feature && (
               <tr key={requirement.id}>
@@ -72,6 +50,7 @@ export function Extensions({ view }: { view: View }): JSX.Element | null {
       <h3>Requirements met, by area</h3>
       <p class="about">
         This score is separate from the POSIX score. What a target lacks, or refuses, is neither met nor failed.
+        {` Blocked: ${MEANINGS.blocked}.`}
       </p>
       <ByTarget corner="Area" targets={targets}>
         {[...(scores[0]?.keys() ?? [])].map((area) => (

@@ -1,4 +1,5 @@
 // Where the boxes and arrows of a dependency diagram go.
+import { Graph, layout } from "@dagrejs/dagre";
 import type { CaseRecord } from "../../results/schema.ts";
 
 export const NODE_WIDTH = 170;
@@ -16,7 +17,6 @@ export interface Layout {
 }
 
 export type Objects = CaseRecord["objects"];
-export type LayOut = (objects: Objects) => Layout;
 
 export function heightOf(object: Objects[number]): number {
   return 12 + LINE_HEIGHT * (1 + object.notes.length);
@@ -56,35 +56,22 @@ function edgesOf(objects: Objects): [number, number][] {
     .filter(([, to]) => to >= 0);
 }
 
-const known = new Map<string, Layout>();
-
-/** Gives a function that lays graphs out. The layout library is loaded only if some case has an edge. */
-export async function layouter(cases: readonly CaseRecord[]): Promise<LayOut> {
-  if (!cases.some(({ objects }) => objects.some(({ needs }) => needs.length > 0))) return inRows;
-  const dagre = await import("@dagrejs/dagre");
-
-  const compute = (heights: number[], edges: [number, number][]): Layout => {
-    const graph = new dagre.Graph().setGraph({ nodesep: GAP, ranksep: GAP + 6, marginx: MARGIN, marginy: MARGIN });
-    for (const [index, height] of heights.entries()) graph.setNode(`n${index}`, { width: NODE_WIDTH, height });
-    for (const [from, to] of edges) graph.setEdge(`n${from}`, `n${to}`, {});
-    // Keeping the order of insertion shows siblings in link order.
-    dagre.layout(graph, { disableOptimalOrderHeuristic: true });
-    const path = (points: { x: number; y: number }[]): string =>
-      `M${points.map(({ x, y }) => `${Math.round(x)} ${Math.round(y)}`).join("L")}`;
-    const { width = 0, height = 0 } = graph.graph();
-    return {
-      width: Math.ceil(width),
-      height: Math.ceil(height),
-      nodes: heights.map((_, index) => graph.node(`n${index}`)),
-      edges: edges.map(([from, to]) => path(graph.edge(`n${from}`, `n${to}`).points)),
-    };
-  };
-
-  return (objects) => {
-    const shape = [objects.map(heightOf), edgesOf(objects)] as const;
-    if (shape[1].length === 0) return inRows(objects);
-    const layout = known.get(JSON.stringify(shape)) ?? compute(...shape);
-    known.set(JSON.stringify(shape), layout);
-    return layout;
+export function layOut(objects: Objects): Layout {
+  const edges = edgesOf(objects);
+  if (edges.length === 0) return inRows(objects);
+  const graph = new Graph().setGraph({ nodesep: GAP, ranksep: GAP + 6, marginx: MARGIN, marginy: MARGIN });
+  for (const [index, object] of objects.entries())
+    graph.setNode(`n${index}`, { width: NODE_WIDTH, height: heightOf(object) });
+  for (const [from, to] of edges) graph.setEdge(`n${from}`, `n${to}`, {});
+  // Keeping the order of insertion shows siblings in link order.
+  layout(graph, { disableOptimalOrderHeuristic: true });
+  const path = (points: { x: number; y: number }[]): string =>
+    `M${points.map(({ x, y }) => `${Math.round(x)} ${Math.round(y)}`).join("L")}`;
+  const { width = 0, height = 0 } = graph.graph();
+  return {
+    width: Math.ceil(width),
+    height: Math.ceil(height),
+    nodes: objects.map((_, index) => graph.node(`n${index}`)),
+    edges: edges.map(([from, to]) => path(graph.edge(`n${from}`, `n${to}`).points)),
   };
 }

@@ -1,69 +1,30 @@
+// The top of the page: for each target, its score and a square for each requirement.
 import type { JSX } from "preact";
-import { ALL_AREAS, describeArea, extensionScoresOf, hasExtensions } from "../../diagnose/extensions.ts";
-import { countOf, describeRest, describeScore, requiredScoreOf } from "../../diagnose/score.ts";
+import { groupedBy } from "../../diagnose/samples.ts";
+import { countOf } from "../../diagnose/score.ts";
 import { describeIdentity } from "../../results/identity.ts";
+import type { RequirementRecord } from "../../results/schema.ts";
 import { plural } from "../../system/text.ts";
-import { describeWeight } from "../causes.ts";
-import { causeIdOf } from "./causes.tsx";
-import { groupTargets, MAX_WIDE_COLUMNS, type TargetView, type View } from "./view.ts";
+import { ContextCount, hasContexts } from "./contexts.tsx";
+import { Badge, LABELS, MEANINGS, RunDate } from "./parts.tsx";
+import { ExtensionScore, Score } from "./score.tsx";
+import { groupOf, groupTargets, type Mark, type TargetView, type View } from "./view.ts";
 
 interface Props {
   target: TargetView;
   view: View;
 }
 
-const CAUSES_AMONG_MANY = 3;
-
-/** The first causes stand open however many targets there are, and the rest are a link away. */
-function TopCauses({ target, view }: Props): JSX.Element {
-  const { causes = [] } = target;
-  if (causes.length === 0) return <p>No failures.</p>;
-  const most = view.targets.length > MAX_WIDE_COLUMNS ? CAUSES_AMONG_MANY : 7;
-  const shown = causes.slice(0, causes.length > most + 1 ? most : undefined);
+/** The keyboard skips the squares, which are hundreds. The matrix has the same rows. */
+function square(requirement: RequirementRecord, target: TargetView): JSX.Element {
+  const { id } = requirement;
+  const status = target.status(requirement);
+  const [sign, word] = LABELS[status];
+  const title = `${id}: ${word}${status === "blocked" ? ` (${MEANINGS.blocked})` : ""}`;
   return (
-    <div class="top">
-      <ol class="failures" aria-label="What to fix, in this order">
-        {shown.map((cause, index) => (
-          <li key={cause.example}>
-            <a href={`#${causeIdOf(view, target, index)}`}>{cause.summary}</a> <small>{describeWeight(cause)}</small>
-          </li>
-        ))}
-      </ol>
-      {shown.length < causes.length && (
-        <a
-          class="more"
-          href={`#${causeIdOf(view, target, shown.length)}`}
-        >{`${causes.length - shown.length} more causes`}</a>
-      )}
-    </div>
-  );
-}
-
-function Score({ target }: Pick<Props, "target">): JSX.Element {
-  if (target.explored) return <p class="score">{describeScore(target)}</p>;
-  const score = requiredScoreOf(target);
-  return (
-    <>
-      <p class="score">
-        <b>{`${score.met} of ${score.total}`}</b> requirements met <small>{describeRest(score)}</small>
-      </p>
-      <div class="bar" aria-hidden="true">
-        {(["met", "failed", "blocked", "partial"] as const).map((status) => (
-          <span key={status} style={{ flex: score[status] }} />
-        ))}
-      </div>
-    </>
-  );
-}
-
-function ExtensionScore({ target, view }: Props): JSX.Element | undefined {
-  const score = hasExtensions(target) ? extensionScoresOf(view, target).get(ALL_AREAS) : undefined;
-  // Among many targets there is no room for it, and targets that share a card may differ in it.
-  if (!score || view.targets.length > MAX_WIDE_COLUMNS) return undefined;
-  return (
-    <p class="quiet">
-      <a href="#extensions">Extensions met</a>: {describeArea(score)}
-    </p>
+    <a key={id} class={status} href={`#${encodeURI(id)}`} title={title} tabIndex={-1}>
+      {sign}
+    </a>
   );
 }
 
@@ -73,35 +34,63 @@ function Card({ target, view, alike }: Props & { alike: readonly TargetView[] })
     <article class="card">
       <div>
         <h2>{target.name}</h2> <span class="quiet">{describeIdentity(target)}</span>
-        <Score target={target} />
-        <ExtensionScore target={target} view={view} />
-        {alike.length > 0 && (
-          <p class="quiet">{`The same score and first causes: ${alike.map(({ name }) => name).join(", ")}`}</p>
-        )}
+        <Score target={target} view={view} />
       </div>
-      <div>
-        <TopCauses target={target} view={view} />
-        {unresolved > 0 && <p>{`${plural(unresolved, "case")} could not be decided.`}</p>}
+      <div class="squares">
+        {groupedBy(view.tested, groupOf).map((group) => (
+          <div key={group[0].id}>
+            <small>{groupOf(group[0])}</small>
+            <div>{group.map((requirement) => square(requirement, target))}</div>
+          </div>
+        ))}
+      </div>
+      <div class="notes">
+        <RunDate {...target} />
+        {alike.length > 0 && <p>{`The same on ${alike.map(({ name }) => name).join(", ")}`}</p>}
+        <ExtensionScore target={target} view={view} />
+        <ContextCount target={target} />
+        {unresolved > 0 && <p class="unresolved">{`${plural(unresolved, "case")} could not be decided.`}</p>}
         {target.stale?.map((entry) => (
-          <p key={entry.case}>{`Stale baseline entry ${entry.case}: ${entry.why}.`}</p>
+          <p key={entry.case} class="unresolved">{`Stale baseline entry ${entry.case}: ${entry.why}.`}</p>
         ))}
       </div>
     </article>
   );
 }
 
+/** Explains the marks that this report has, and no others. */
+function Legend({ view: { targets, tested } }: { view: View }): JSX.Element {
+  const used = new Set<Mark>(
+    targets.flatMap((target) => [...tested.map(target.status), ...target.results.map(({ verdict }) => verdict)]),
+  );
+  const meanings = Object.entries(MEANINGS) as [Mark, string][];
+  return (
+    <p class="legend">
+      {tested.length > 0 && <span>Each square is a requirement.</span>}
+      {meanings.map(
+        ([mark, meaning]) =>
+          used.has(mark) && (
+            <span key={mark}>
+              <Badge status={mark} /> {meaning}
+            </span>
+          ),
+      )}
+    </p>
+  );
+}
+
 export function Overview({ view }: { view: View }): JSX.Element {
   // Among many targets, those that would read alike share a card, so that the others stay on the first screen.
   const groups = groupTargets(view.targets, (target) => {
-    const isOwn = view.targets.length <= MAX_WIDE_COLUMNS || target.stale || countOf(target, "unresolved") > 0;
-    const first = target.causes?.slice(0, CAUSES_AMONG_MANY).map(({ summary }) => summary);
-    return JSON.stringify([isOwn && target.name, describeScore(target), first]);
+    const hasNotes = target.stale || target.explored || hasContexts(target) || countOf(target, "unresolved") > 0;
+    return JSON.stringify([(!view.isCrowded || hasNotes) && target.name, view.tested.map(target.status)]);
   });
   return (
-    <section id="targets" aria-label="Targets" class={view.targets.length > MAX_WIDE_COLUMNS ? "many" : "few"}>
+    <section id="targets" aria-label="Targets" class={view.isCrowded ? "many" : "few"}>
       {groups.map(
         ([key, [target, ...alike]]) => target && <Card key={key} target={target} view={view} alike={alike} />,
       )}
+      <Legend view={view} />
     </section>
   );
 }

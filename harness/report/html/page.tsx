@@ -1,3 +1,4 @@
+// The whole page, and the order of its sections.
 // biome-ignore-all lint/security/noDangerouslySetInnerHtml: only this project's own style sheet and script go in raw
 import { createHash } from "node:crypto";
 import type { JSX } from "preact";
@@ -6,37 +7,53 @@ import { hasExtensions } from "../../diagnose/extensions.ts";
 import { gapsIn } from "../../results/gaps.ts";
 import type { Results } from "../../results/schema.ts";
 import { EDITION_NAMES } from "../../scenario/editions.ts";
-import { type Bodies, bodiesOf, withPlainQuotes } from "./bodies.tsx";
+import { Builds, Fixtures } from "./appendix.tsx";
 import { Causes } from "./causes.tsx";
-import { enhancePage } from "./client.ts";
+import { Contexts, hasContexts } from "./contexts.tsx";
 import { ArrowHead } from "./diagram.tsx";
 import { Extensions } from "./extensions.tsx";
-import { layouter } from "./layout.ts";
 import { Matrix } from "./matrix.tsx";
 import { Overview } from "./overview.tsx";
-import { Code } from "./parts.tsx";
+import { casesToDraw, packOf } from "./packing.ts";
 import { Portability } from "./portability.tsx";
+import { SCRIPT } from "./script.ts";
 import { STYLES } from "./styles.ts";
 import { type View, viewOf } from "./view.ts";
 
-const SCRIPT = `(${enhancePage})()`;
 const POLICY = `default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${createHash("sha256").update(SCRIPT).digest("base64")}'`;
 
-function Fixtures({ fixtures }: Pick<View, "fixtures">): JSX.Element {
+function Toolbar({ view: { targets } }: { view: View }): JSX.Element {
   return (
-    <section id="written-files">
-      <h2>C fixtures</h2>
-      {Object.entries(fixtures).map(([path, text]) => (
-        <details key={path} id={`c-fixtures/${path}`}>
-          <summary>{path}</summary>
-          <Code text={text} whole />
-        </details>
-      ))}
-    </section>
+    <div id="toolbar">
+      <search id="filters">
+        <input
+          id="search"
+          autocomplete="off"
+          type="search"
+          placeholder="Search requirements, cases and failures"
+          aria-label="Search"
+        />
+        <label>
+          <input id="only-failing" autocomplete="off" type="checkbox" /> Failing
+        </label>
+        <label hidden={targets.length < 2}>
+          <input id="only-differing" autocomplete="off" type="checkbox" /> Targets differ
+        </label>
+        <output id="shown" />
+      </search>
+      <nav aria-label="Sections">
+        <a href="#causes">Causes</a>
+        <a href="#matrix">Requirements</a>
+        {targets.some(hasExtensions) && <a href="#extensions">Extensions</a>}
+        {targets.some(hasContexts) && <a href="#contexts">Contexts</a>}
+        <a href="#portability">Portability</a>
+      </nav>
+    </div>
   );
 }
 
-function Page({ view, bodies }: { view: View; bodies: Bodies }): JSX.Element {
+function Page({ view }: { view: View }): JSX.Element {
+  const drawn = casesToDraw(view);
   const title = `Dynamic loading against ${EDITION_NAMES[view.std]}`;
   return (
     <html lang="en">
@@ -52,13 +69,8 @@ function Page({ view, bodies }: { view: View; bodies: Bodies }): JSX.Element {
       <body>
         <header>
           <h1>{title}</h1>
-          <nav aria-label="Sections">
-            <a href="#causes">Causes</a>
-            {view.targets.some(hasExtensions) && <a href="#extensions">Extensions</a>}
-            <a href="#matrix">Requirements</a>
-            <a href="#portability">Portability</a>
-          </nav>
         </header>
+        <Toolbar view={view} />
         <main>
           <ArrowHead />
           {gapsIn(view).map((gap) => (
@@ -68,21 +80,21 @@ function Page({ view, bodies }: { view: View; bodies: Bodies }): JSX.Element {
           ))}
           <Overview view={view} />
           <Causes view={view} />
+          <Matrix view={view} drawn={drawn} />
           <Extensions view={view} />
-          <Matrix view={view} bodies={bodies} />
+          <Contexts view={view} />
           <Portability view={view} />
-          {Object.keys(view.fixtures).length > 0 && <Fixtures fixtures={view.fixtures} />}
+          <Builds view={view} />
+          <Fixtures view={view} />
         </main>
         <footer>dlconform {view.suiteVersion}. A requirement is met when all of its cases pass.</footer>
-        <div id="pack" hidden data-pack={bodies.pack} />
+        <div id="pack" hidden data-pack={packOf(view, drawn)} />
         <script dangerouslySetInnerHTML={{ __html: SCRIPT }} />
       </body>
     </html>
   );
 }
 
-export async function htmlReport(results: Results, directory: string): Promise<string> {
-  const view = viewOf(results, directory);
-  const html = renderToString(<Page view={view} bodies={bodiesOf(view, await layouter(view.cases))} />);
-  return `<!doctype html>\n${withPlainQuotes(html)}\n`;
+export function htmlReport(results: Results): string {
+  return `<!doctype html>\n${renderToString(<Page view={viewOf(results)} />)}\n`;
 }

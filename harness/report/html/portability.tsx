@@ -28,7 +28,7 @@ export function Portability({ view }: { view: View }): JSX.Element {
   );
   const duties = view.requirements.filter(({ kind }) => kind === "application");
   return (
-    <section id="portability">
+    <section id="portability" class="aside">
       <h2>Portability</h2>
       <p>
         Here the standard leaves the choice to the loader, or can be read two ways. A portable plugin relies on none of

@@ -1,19 +1,20 @@
+// The page's style sheet.
 export const STYLES = `
 :root{color-scheme:light dark;--page:#fff;--panel:#f6f7f9;--text:#1b1f24;--quiet:#545d68;--line:#d5d9df;--link:#0b57c4;
---good:#13622d;--good-bg:#dcf3e2;--bad:#a3141f;--bad-bg:#fde0e0;--note:#244e9c;--note-bg:#e2ebfb;--warn:#6f4c00;--warn-bg:#fcefc7;--cell:7.5rem}
+--good:#13622d;--good-bg:#dcf3e2;--bad:#a3141f;--bad-bg:#fde0e0;--note:#244e9c;--note-bg:#e2ebfb;--warn:#6f4c00;--warn-bg:#fcefc7;--cell:7.5rem;--toolbar:3rem}
 @media(prefers-color-scheme:dark){:root{--page:#12151a;--panel:#1b2027;--text:#e4e8ed;--quiet:#a3adb9;--line:#39424d;--link:#8ab8ff;
 --good:#8be0a4;--good-bg:#15321f;--bad:#ffb1b1;--bad-bg:#4a1b20;--note:#b2cbfa;--note-bg:#1d2c49;--warn:#f2d27c;--warn-bg:#3b3010}}
 *{box-sizing:border-box}
 [hidden]{display:none!important}
-[id]{scroll-margin-top:5rem}
-body{margin:0 auto;padding:1rem 1.25rem 4rem;max-width:90rem;background:var(--page);color:var(--text);font:15px/1.45 system-ui,sans-serif;overflow-wrap:anywhere}
+[id]{scroll-margin-top:calc(var(--toolbar) + .5rem)}
+#matrix [id]{scroll-margin-top:calc(var(--toolbar) + 3.5rem)}
+body{margin:0 auto;padding:.75rem 1.25rem 4rem;max-width:90rem;background:var(--page);color:var(--text);font:15px/1.45 system-ui,sans-serif;overflow-wrap:anywhere}
 a{color:var(--link)}
 :focus-visible{outline:2px solid var(--link);outline-offset:1px}
-h1{margin:0;font-size:1.5rem}
+h1{margin:0;font-size:1.35rem}
 h2{margin:2rem 0 .5rem;font-size:1.25rem}
-h3{margin:1.25rem 0 .35rem;font-size:1.05rem}
+h3{margin:.9rem 0 .2rem;font-size:1.05rem}
 p{margin:.4rem 0}
-header{display:flex;flex-wrap:wrap;gap:.25rem 2rem;align-items:baseline;justify-content:space-between;margin-bottom:1rem}
 nav{display:flex;flex-wrap:wrap;gap:0 1rem}
 code,pre,.steps td{font:13px/1.45 ui-monospace,monospace}
 pre{margin:.5rem 0;padding:.6rem .75rem;border:1px solid var(--line);border-radius:6px;background:var(--page);white-space:pre-wrap}
@@ -21,33 +22,57 @@ em{padding:0 .4rem;border:1px solid var(--line);border-radius:1rem;color:var(--q
 summary{cursor:pointer}
 small,.quiet,.legend,.about,figcaption,output,footer{color:var(--quiet);font-size:.85rem}
 footer{margin-top:2rem}
-#targets{display:grid;gap:.75rem;grid-template-columns:repeat(auto-fit,minmax(min(100%,19rem),1fr))}
-.card{min-width:0;padding:.75rem 1rem;border:1px solid var(--line);border-radius:8px;background:var(--panel)}
-.card h2{display:inline;margin:0 .4rem 0 0}
-.card p{margin:.15rem 0}
-#targets.many{grid-template-columns:1fr;gap:.25rem}
-.many .card{display:grid;grid-template-columns:minmax(0,26rem) minmax(0,1fr);gap:0 1.5rem;padding:.2rem .75rem}
+#toolbar{position:sticky;top:0;z-index:2;display:flex;gap:.25rem 1.5rem;align-items:center;justify-content:space-between;height:var(--toolbar);background:var(--page);white-space:nowrap}
+#filters{display:none;flex:1;gap:.25rem 1rem;align-items:center;min-width:0}
+.scripted #filters{display:flex}
+#search{flex:0 1 26rem;min-width:0;padding:.35rem .6rem;border:1px solid var(--quiet);border-radius:6px;background:var(--page);color:inherit;font:inherit}
+.narrowed #targets.many{display:none}
+.card{display:grid;grid-template-columns:minmax(0,26rem) minmax(0,1fr);grid-template-rows:auto 1fr;gap:0 1.25rem;margin:.35rem 0;padding:.5rem .75rem;border:1px solid var(--line);border-radius:8px}
+.card h2{display:inline;margin:0 .3rem 0 0;font-size:1.15rem}
+.card p{margin:0}
+.score b{font-size:1.2rem}
+.score small{display:inline-block}
+abbr{white-space:nowrap}
+.notes{color:var(--quiet);font-size:.85rem}
+.squares{display:flex;flex-wrap:wrap;grid-area:1/2/3;gap:.1rem .6rem;align-content:start}
+.squares small{display:block;font-size:.75rem}
+.squares div div{display:flex;flex-wrap:wrap;gap:1px}
+.squares a{width:16px;border-radius:3px;font-size:11px;line-height:18px;text-align:center;text-decoration:none}
+.squares a:hover{outline:2px solid var(--link)}
+.squares .fail{background:#c22531;color:#fff}
+.squares .blocked{background:#f0b72f;color:#2b1d00}
+.squares .unsupported,.squares .not-run{background:var(--panel);color:var(--quiet)}
+.squares .dimmed{opacity:.2}
+.many .card{grid-template-columns:minmax(0,30rem) minmax(0,1fr);margin:.2rem 0;padding:.2rem .75rem}
 .many .card h2,.many .score b{font-size:1rem}
-.many .failures{font-size:.8rem;line-height:1.3}
-.many .failures li,.many .card p{margin:0}
-.many .top{display:flex;gap:1rem;align-items:end;justify-content:space-between}
-.more{font-size:.85rem;white-space:nowrap}
-.target{margin:.4rem 0}
-.cause{margin:.25rem 0 .25rem 1.25rem}
-.instead{display:block;color:var(--bad)}
-.score b{font-size:1.35rem}
-.bar{display:flex;height:6px;margin:.2rem 0 .35rem;overflow:hidden;border-radius:3px;background:var(--line)}
-.bar :nth-child(1){background:#2c974b}
-.bar :nth-child(2){background:#d1343f}
-.bar :nth-child(3){background:#d9a21b}
-.failures{margin:0;padding-left:1.4rem;font-size:.95rem}
-.failures li{margin:.2rem 0;padding-left:.3rem}
-.failures li::marker{color:var(--bad);font-weight:700}
-.failures small{white-space:nowrap}
-#filters{display:flex;flex-wrap:wrap;gap:.5rem 1.25rem;align-items:center}
-#search{flex:0 1 24rem;min-width:0;padding:.4rem .6rem;border:1px solid var(--quiet);border-radius:6px;background:var(--page);color:inherit;font:inherit}
-.legend{line-height:2}
-.legend .v:not(:first-child){margin-left:.75rem}
+.many .card .quiet,.many .notes{font-size:.75rem}
+.many .notes,.legend{display:flex;flex-wrap:wrap;gap:.15rem 1rem}
+.many .squares{gap:2px .4rem}
+.many .squares a{width:13px;font-size:9px;line-height:13px}
+.many .card~.card .squares small{height:0;overflow:hidden}
+#causes h2,#matrix h2{margin:.9rem 0 .1rem}
+#causes>div{display:grid;gap:0 1.5rem;grid-template-columns:repeat(auto-fit,minmax(min(100%,32rem),1fr));align-items:start}
+#causes.many>div{grid-template-columns:repeat(auto-fill,minmax(min(100%,16rem),1fr))}
+.many .target[open]{grid-column:1/-1}
+.target{min-width:0;margin:.15rem 0}
+.cause{border-top:1px solid var(--line);font-size:.92rem}
+.cause>summary{padding:.2rem 0 .2rem 1rem;text-indent:-1rem}
+.cause>summary:hover{background:var(--panel)}
+.cause>summary b{color:var(--bad)}
+.cause>summary small{white-space:nowrap}
+.more>summary{padding:.2rem 0;color:var(--link)}
+.narrowed .target .more>summary{display:none}
+dl{display:grid;grid-template-columns:auto minmax(0,1fr);gap:.2rem .75rem;margin:.25rem 0}
+dt{color:var(--quiet)}
+dd{margin:0}
+dd pre{margin:.1rem 0 0;padding:0;border:0;background:none}
+.copyable{position:relative}
+.copyable button{display:none;position:absolute;top:.35rem;right:.35rem;padding:.15rem .5rem;border:1px solid var(--quiet);border-radius:4px;background:var(--panel);color:inherit;font:inherit;font-size:.8rem;cursor:pointer}
+.scripted .copyable button{display:block}
+.scripted .copyable pre{padding-right:4.5rem}
+.hint{display:block;color:var(--bad)}
+[open]>summary .hint{display:none}
+.case em{margin-left:.4rem}
 .many{--cell:min(4.6rem,(min(100vw,90rem) - 22rem)/var(--targets))}
 .many .cells{flex:none;flex-wrap:nowrap}
 .many .cells .v{padding:.1rem 0;font-size:.7rem}
@@ -60,10 +85,10 @@ summary.row:hover{background:var(--panel)}
 summary>.label::before{content:"";position:absolute;top:.45rem;left:.35rem;border:.3rem solid transparent;border-left-color:var(--quiet)}
 [open]>summary>.label::before{transform:translate(-.15rem,.15rem) rotate(90deg)}
 .label code{font-weight:700}
-.label>span{display:block;color:var(--quiet);font-size:.9rem}
+.label>span{margin-left:.4rem;color:var(--quiet);font-size:.9rem}
 .cells{display:flex;flex-wrap:wrap;gap:3px;justify-content:flex-end}
 .cells>*{position:relative;width:calc(var(--n,1)*(var(--cell) + 3px) - 3px);text-align:center}
-.columns{position:sticky;top:0;z-index:1;align-items:end;border-bottom:2px solid var(--line);background:var(--page);font-size:.8rem}
+.columns{position:sticky;top:var(--toolbar);z-index:1;align-items:end;border-bottom:2px solid var(--line);background:var(--page);font-size:.8rem}
 .columns .cells{align-items:end}
 .v{padding:.1rem .3rem;border-radius:4px;background:var(--panel);color:var(--quiet);font-size:.8rem}
 .v i{position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%);font-style:normal;white-space:nowrap}
@@ -75,7 +100,8 @@ summary>.label::before{content:"";position:absolute;top:.45rem;left:.35rem;borde
 .about{margin-left:1.25rem}
 .case{margin-left:1.25rem;border-top:1px dotted var(--line);font-size:.92rem}
 .body{margin:.25rem 0 .75rem;padding:.5rem 1rem;border:1px solid var(--line);border-radius:8px;background:var(--panel)}
-.packed::after{content:"With JavaScript, its steps and source show here.";display:block;margin:.25rem 1.25rem;color:var(--quiet)}
+.packed{margin:.25rem 1.25rem}
+html:not(.scripted) .packed::after{content:"With JavaScript, its steps and source show here.";color:var(--quiet)}
 .gap{padding:.5rem .75rem;border-radius:6px;background:var(--warn-bg);color:var(--warn);font-weight:700}
 .outcome{margin:.4rem 0}
 .outcome .v,.legend .v{white-space:nowrap}
@@ -87,7 +113,8 @@ th,td{padding:.3rem .6rem;border-bottom:1px solid var(--line);text-align:left;ve
 .steps td:first-child{min-width:14rem}
 .by-target{width:auto;font-size:.85rem;overflow-wrap:normal}
 .by-target tbody th{font-weight:400}
-#extensions .about{margin-left:0}
+.aside .about{margin-left:0}
+#contexts td{max-width:34rem;font-weight:400}
 #portability tbody th{width:42%;font-weight:400}
 #portability b{font-weight:600}
 #portability td p{margin:0 0 .2rem}
@@ -102,8 +129,10 @@ rect+text{fill:var(--text);font-weight:700}
 .definitions{position:absolute;width:0;height:0;fill:var(--quiet)}
 ${stacked("(max-width:44rem)", ".few")}
 ${stacked("(max-width:72rem)", ".many")}
-@media(max-width:56rem){.many .card{display:block}.many .top{display:block}}
-@media(max-width:44rem){body{padding:.75rem}.case{margin-left:.25rem}.body{padding:.5rem}
+@media(max-width:68rem){:root{--toolbar:0rem}#toolbar{position:static;height:auto;margin:.4rem 0}#toolbar,#filters{flex-wrap:wrap}#filters{flex-basis:100%}}
+@media(max-width:56rem){.card{display:block}.squares{margin:.2rem 0}.narrowed #targets{display:none}}
+@media(max-width:44rem){body{padding:.75rem}.case{margin-left:.25rem}.label>span{display:block;margin:0}.squares a{width:20px;line-height:22px}.body{padding:.5rem}dl{display:block}dd{margin-bottom:.3rem}
+.scripted .copyable pre{padding:2.1rem .5rem .5rem;font-size:12px}
 .steps th,.steps td{min-width:4.2rem;padding:.3rem .2rem;font-size:.7rem}.steps td:first-child{min-width:6.5rem}}
 `;
 

@@ -1,6 +1,6 @@
 // The results, made safe to show and indexed for the page.
 import { resultsByRequirement, statusOf } from "../../diagnose/diagnosis.ts";
-import { resultsByCase } from "../../results/lookup.ts";
+import { resultsByCase, resultsIncluding } from "../../results/lookup.ts";
 import type {
   CaseRecord,
   CaseResult,
@@ -10,8 +10,9 @@ import type {
   TargetResults,
   Verdict,
 } from "../../results/schema.ts";
+import { partsOfId } from "../../scenario/context.ts";
 import { isUserCase } from "../../scenario/types.ts";
-import { printable } from "../../system/text.ts";
+import { shareable } from "./shareable.ts";
 
 /** Beyond this many targets, the page is laid out more tightly. */
 export const MAX_WIDE_COLUMNS = 4;
@@ -19,27 +20,27 @@ export const MAX_WIDE_COLUMNS = 4;
 /** What a cell of the matrix shows, for a case or for a requirement. */
 export type Mark = Verdict | "blocked" | "partial" | "not-run";
 
+export interface CauseView extends Cause {
+  /** Its place in its target's list, from 1. */
+  number: number;
+  id: string;
+}
+
 export interface TargetView extends TargetResults {
+  causes: CauseView[];
   byCase: Map<string, CaseResult>;
   byRequirement: Map<string, CaseResult[]>;
-  causeOf: Map<string, Cause>;
+  causeOf: Map<string, CauseView>;
   status(requirement: RequirementRecord): Mark;
 }
 
 export interface View extends Results {
   targets: TargetView[];
-  /** Where the page is written. */
-  directory: string;
+  isCrowded: boolean;
+  /** The requirements of which some case ran on some target. */
+  tested: RequirementRecord[];
+  casesById: Map<string, CaseRecord>;
   requirementsById: Map<string, RequirementRecord>;
-}
-
-/** The renderer escapes markup but passes control characters through, so they are spelt out first. */
-function withPrintableText<Value>(value: Value): Value {
-  if (typeof value === "string") return printable(value, { multiline: true }) as Value;
-  if (Array.isArray(value)) return value.map(withPrintableText) as Value;
-  if (typeof value !== "object" || value === null) return value;
-  const entries = Object.entries(value).map(([key, each]) => [printable(key), withPrintableText(each)]);
-  return Object.fromEntries(entries) as Value;
 }
 
 /** A file from another tool may name cases and requirements that it does not describe. */
@@ -77,23 +78,53 @@ function markOf(requirement: RequirementRecord, citing: readonly CaseResult[] = 
   return has("observed") ? "observed" : "unsupported";
 }
 
-export function viewOf(raw: Results, directory: string): View {
-  const results = withPlaceholders(
-    withPrintableText({ ...raw, cases: raw.cases.map(({ facts, symbols, ...shown }) => shown) }),
-  );
-  const targets = results.targets.map((target): TargetView => {
-    const byRequirement = resultsByRequirement(target);
-    const { causes = [] } = target;
-    const status = (requirement: RequirementRecord): Mark => markOf(requirement, byRequirement.get(requirement.id));
-    const causeOf = new Map(causes.flatMap((cause) => cause.cases.map((id) => [id, cause] as const)));
-    return { ...target, byCase: resultsByCase(target), byRequirement, causeOf, status };
-  });
+function targetViewOf(target: TargetResults, number: number, idsInContexts: readonly string[]): TargetView {
+  const [own, byRequirement] = [resultsByCase(target), resultsByRequirement(target)];
+  const byCase = resultsIncluding(target, idsInContexts);
+  for (const [id, result] of byCase) {
+    // A pass in a context is only counted: what the plain case saw is not what its steps saw there.
+    if (!own.has(id))
+      byCase.set(id, { ...result, verdict: "pass", summary: undefined, seen: undefined, requirements: [] });
+  }
+  const causes = (target.causes ?? []).map((cause, index) => ({
+    ...cause,
+    number: index + 1,
+    id: `cause-${number}-${index + 1}`,
+  }));
+  const causeOf = new Map(causes.flatMap((cause) => cause.cases.map((id) => [id, cause] as const)));
+  const status = (requirement: RequirementRecord): Mark => markOf(requirement, byRequirement.get(requirement.id));
+  return { ...target, causes, byCase, byRequirement, causeOf, status };
+}
+
+export function viewOf(raw: Results): View {
+  const results = withPlaceholders(shareable(raw));
+  const idsInContexts = results.cases.flatMap(({ id }) => (partsOfId(id).contextId ? id : []));
+  const targets = results.targets.map((target, index) => targetViewOf(target, index + 1, idsInContexts));
+  const wasRun = ({ id }: RequirementRecord): boolean => targets.some(({ byRequirement }) => byRequirement.has(id));
   return {
     ...results,
     targets,
-    directory,
+    isCrowded: targets.length > MAX_WIDE_COLUMNS,
+    tested: results.requirements.filter(wasRun),
+    casesById: new Map(results.cases.map((each) => [each.id, each])),
     requirementsById: new Map(results.requirements.map((each) => [each.id, each])),
   };
+}
+
+const GROUP_NAMES = new Map([
+  ["header", "<dlfcn.h>"],
+  ["general", "General rules"],
+  ["ext", "Extensions"],
+]);
+
+/** The page of the standard that a requirement comes from, or "Extensions". */
+export function groupOf({ id }: RequirementRecord): string {
+  const [prefix = ""] = id.split(".");
+  return GROUP_NAMES.get(prefix) ?? prefix;
+}
+
+export function wentWrong(result: Pick<CaseResult, "verdict"> | undefined): boolean {
+  return result?.verdict === "fail" || result?.verdict === "unresolved";
 }
 
 /** Groups targets by what `keyOf` says of them, leaving out those for which it says nothing. */

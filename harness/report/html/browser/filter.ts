@@ -1,0 +1,79 @@
+// Hides the causes, requirements and cases that a query leaves out.
+import { all, byId, elementAt } from "./dom.ts";
+
+export interface Query {
+  text: string;
+  failing: boolean;
+  differing: boolean;
+}
+
+const texts = new WeakMap<Element, string>();
+
+/** Its own words, and those of the rows that `others` gives. They never change, so they are read once. */
+function textOf(row: HTMLElement, selector: string, others: () => string[] = () => []): string {
+  const text =
+    texts.get(row) ??
+    [row.id, ...all(selector, row).map(({ textContent }) => textContent), ...others()].join(" ").toLowerCase();
+  texts.set(row, text);
+  return text;
+}
+
+const linkedFrom = (root: HTMLElement, selector: string): HTMLElement[] =>
+  all<HTMLAnchorElement>(selector, root).flatMap(({ hash }) => elementAt(hash) ?? []);
+
+/** A case is found by its id and title, by what its failures say, and by their causes. */
+function textOfCase(row: HTMLElement): string {
+  return textOf(row, ":scope > summary .label, .outcome:has(> .fail, > .unresolved)", () =>
+    linkedFrom(row, ".outcome > a").map((cause) => cause.querySelector("summary")?.textContent ?? ""),
+  );
+}
+
+const wasOpen = new Map<HTMLDetailsElement, boolean>();
+
+/** Opens a row to show what was found in it. Once nothing is, the row is again as the reader left it. */
+function unfold(row: HTMLDetailsElement, hasMatch: boolean): void {
+  if (hasMatch && !wasOpen.has(row)) wasOpen.set(row, row.open);
+  row.open = hasMatch || (wasOpen.get(row) ?? row.open);
+  if (!hasMatch) wasOpen.delete(row);
+}
+
+const hasShown = (root: HTMLElement, selector: string): boolean => all(selector, root).some(({ hidden }) => !hidden);
+
+export function applyQuery({ text, failing, differing }: Query): void {
+  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+  const hasWords = (within: string): boolean => words.every((word) => within.includes(word));
+  const isFiltered = failing || differing;
+  const isNarrowed = isFiltered || words.length > 0;
+
+  const requirements = all<HTMLDetailsElement>(".requirement");
+  for (const requirement of requirements) {
+    const label = textOf(requirement, ":scope > summary .label");
+    for (const row of all(".case", requirement)) {
+      const home = document.getElementById(row.dataset.id ?? row.id) ?? row;
+      const passes = (!failing || "failing" in home.dataset) && (!differing || "differs" in home.dataset);
+      row.hidden = !passes || !hasWords(`${label} ${textOfCase(home)}`);
+    }
+    const isFoundItself = !isFiltered && hasWords(label);
+    requirement.hidden = !isFoundItself && !hasShown(requirement, ".case");
+    unfold(requirement, !isFoundItself && !requirement.hidden);
+  }
+
+  const causes = all(".cause");
+  for (const cause of causes) cause.hidden = !hasWords(textOf(cause, ":scope > summary, dd, .body > details > a"));
+  for (const [selector, rows] of [
+    [".page", ".requirement"],
+    [".target, .target .more", ".cause"],
+  ] as const) {
+    for (const group of all(selector)) {
+      group.hidden = !hasShown(group, rows);
+      if (group instanceof HTMLDetailsElement) unfold(group, words.length > 0 && !group.hidden);
+    }
+  }
+  byId("causes").hidden = words.length > 0 && causes.every(({ hidden }) => hidden);
+  for (const section of all(".aside")) section.hidden = isNarrowed;
+  for (const square of all<HTMLAnchorElement>(".squares a"))
+    square.classList.toggle("dimmed", Boolean(elementAt(square.hash)?.hidden));
+  document.body.classList.toggle("narrowed", isNarrowed);
+  const shown = requirements.filter(({ hidden }) => !hidden).length;
+  byId("shown").textContent = isNarrowed ? `${shown} of ${requirements.length} requirements` : "";
+}
