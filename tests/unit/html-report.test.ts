@@ -40,6 +40,12 @@ test("every wrong step is marked, and a skipped one is not", async () => {
     pageOf(await resultsOf([PASSING], () => ran(outcomes))).match(/(?<=<td class="fail">)[^<]*/g);
   expect(await marksIn(["null", "text:deep:f"])).toEqual(["✗ NULL", "✗ the f in libdeep.so"]);
   expect(await marksIn(["null", "skipped:"])).toEqual(["✗ NULL"]);
+  expect(pageOf(await resultsOf([PASSING], () => ran(["null", "null"])))).toContain("Also wrong: step 2 got NULL");
+});
+
+test("a long note is broken to fit its object's box", async () => {
+  const page = pageOf(await resultsOf(["dlopen/fails/cut-short-after-headers"]));
+  expect(page).toMatch(/>truncated after its<\/text><text[^>]*>headers</);
 });
 
 test("blocked is explained in the overview, the cause, the requirement and the case", async () => {

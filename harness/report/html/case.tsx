@@ -5,12 +5,20 @@ import { Diagram } from "./diagram.tsx";
 import { Anchor, Badge, Copyable, Excerpt, Minimal, SourceLink } from "./parts.tsx";
 import { Steps } from "./steps.tsx";
 
-export function Outcome({ names, verdict, summary, failure, expected, reason, evidence, cause }: Column): JSX.Element {
+const MAX_LATER_STEPS = 3;
+
+export function Outcome(column: Column): JSX.Element {
+  const { names, verdict, summary, seen, failure, expected, reason, evidence, cause } = column;
+  const later = failure?.laterSteps?.map((step) => `step ${step} got ${seen?.[step - 1]}`) ?? [];
   return (
     <div class="outcome">
       <Badge status={verdict} /> <b>{names}</b>: {summary}
-      {expected && ` (in the baseline${reason ? `: ${reason}` : ""})`}{" "}
+      {expected && ` (in the baseline${reason ? `: ${reason}` : ""})`}
+      {cause && " · "}
       {cause && <a href={`#${cause.id}`}>{cause.label}</a>}
+      {later.length > 0 && (
+        <p>{`Also wrong: ${later.slice(0, MAX_LATER_STEPS).join("; ")}${later.length > MAX_LATER_STEPS ? "; …" : ""}`}</p>
+      )}
       {failure?.decides === false && (
         <p class="quiet">That step only sets the case up, so the requirement is blocked: it has not been tested.</p>
       )}

@@ -1,6 +1,6 @@
 // A case's objects and their dependencies, in SVG.
 import type { JSX } from "preact";
-import { drawnObjects, heightOf, LINE_HEIGHT, layOut, NODE_WIDTH, type Objects } from "./layout.ts";
+import { drawnObjects, heightOf, LINE_HEIGHT, layOut, linesOf, NODE_WIDTH, type Objects } from "./layout.ts";
 
 interface Props {
   objects: Objects;
@@ -57,7 +57,7 @@ export function Diagram({ objects, expected, found }: Props): JSX.Element {
                 {role && (role === "found" ? "✗ " : "✓ ")}
                 {fileOf(object.name).replace(/^.+(.{20})$/u, "…$1")}
               </text>
-              {object.notes.map((note, line) => (
+              {linesOf(object).map((note, line) => (
                 <text key={note} x="8" y={18 + LINE_HEIGHT * (line + 1)}>
                   {note}
                 </text>

@@ -18,8 +18,13 @@ export interface Layout {
 
 export type Objects = CaseRecord["objects"];
 
+/** Its notes, broken between words to fit its box. */
+export function linesOf({ notes }: Objects[number]): string[] {
+  return notes.flatMap((note) => note.match(/\S.{0,21}(?=\s|$)|\S{22}/g) ?? []);
+}
+
 export function heightOf(object: Objects[number]): number {
-  return 12 + LINE_HEIGHT * (1 + object.notes.length);
+  return 12 + LINE_HEIGHT * (1 + linesOf(object).length);
 }
 
 /** Of a crowd of objects, those that say something, and then as many others as fit. */

@@ -21,6 +21,7 @@ export const MEANINGS = {
   unsupported: "the target lacks a capability",
   unresolved: "a case could not be built or started",
   partial: "no failure, but some cases were unsupported or not run",
+  "not-run": "none of its cases was selected",
 } satisfies Partial<Record<Mark, string>>;
 
 interface BadgeProps {

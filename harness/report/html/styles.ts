@@ -17,7 +17,7 @@ h3{margin:.9rem 0 .2rem;font-size:1.05rem}
 p{margin:.4rem 0}
 nav{display:flex;flex-wrap:wrap;gap:0 1rem}
 code,pre,.steps td{font:13px/1.45 ui-monospace,monospace}
-pre{margin:.5rem 0;padding:.6rem .75rem;border:1px solid var(--line);border-radius:6px;background:var(--page);white-space:pre-wrap}
+pre{margin:.5rem 0;padding:.6rem .75rem;border:1px solid var(--line);border-radius:6px;background:var(--page);white-space:pre-wrap;tab-size:4}
 em{padding:0 .4rem;border:1px solid var(--line);border-radius:1rem;color:var(--quiet);font-size:.75rem;font-style:normal;font-weight:400;white-space:nowrap}
 summary{cursor:pointer}
 small,.quiet,.legend,.about,figcaption,output,footer{color:var(--quiet);font-size:.85rem}
@@ -70,12 +70,13 @@ dd pre{margin:.1rem 0 0;padding:0;border:0;background:none}
 .copyable button{display:none;position:absolute;top:.35rem;right:.35rem;padding:.15rem .5rem;border:1px solid var(--quiet);border-radius:4px;background:var(--panel);color:inherit;font:inherit;font-size:.8rem;cursor:pointer}
 .scripted .copyable button{display:block}
 .scripted .copyable pre{padding-right:4.5rem}
-.hint{display:block;color:var(--bad)}
+.hint{display:inline-block;width:100%;color:var(--bad)}
 [open]>summary .hint{display:none}
 .case em{margin-left:.4rem}
 .many{--cell:min(4.6rem,(min(100vw,90rem) - 22rem)/var(--targets))}
 .many .cells{flex:none;flex-wrap:nowrap}
 .many .cells .v{padding:.1rem 0;font-size:.7rem}
+.many .label>span{display:block;margin:0}
 .many .columns{font-size:.7rem}
 .row{display:flex;gap:.25rem .75rem;align-items:center;padding:.35rem 0}
 summary.row{list-style:none}

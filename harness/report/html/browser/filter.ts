@@ -9,24 +9,16 @@ export interface Query {
 
 const texts = new WeakMap<Element, string>();
 
-/** Its own words, and those of the rows that `others` gives. They never change, so they are read once. */
-function textOf(row: HTMLElement, selector: string, others: () => string[] = () => []): string {
+/** A row's id, and the words of some parts of it. They never change, so they are read once. */
+function textOf(row: HTMLElement, parts: string): string {
   const text =
-    texts.get(row) ??
-    [row.id, ...all(selector, row).map(({ textContent }) => textContent), ...others()].join(" ").toLowerCase();
+    texts.get(row) ?? [row.id, ...all(parts, row).map(({ textContent }) => textContent)].join(" ").toLowerCase();
   texts.set(row, text);
   return text;
 }
 
-const linkedFrom = (root: HTMLElement, selector: string): HTMLElement[] =>
-  all<HTMLAnchorElement>(selector, root).flatMap(({ hash }) => elementAt(hash) ?? []);
-
-/** A case is found by its id and title, by what its failures say, and by their causes. */
-function textOfCase(row: HTMLElement): string {
-  return textOf(row, ":scope > summary .label, .outcome:has(> .fail, > .unresolved)", () =>
-    linkedFrom(row, ".outcome > a").map((cause) => cause.querySelector("summary")?.textContent ?? ""),
-  );
-}
+const PARTS_OF_CASE = ":scope > summary .label, .outcome:has(> .fail, > .unresolved)";
+const PARTS_OF_CAUSE = ":scope > summary, dd, .body > details > a";
 
 const wasOpen = new Map<HTMLDetailsElement, boolean>();
 
@@ -51,7 +43,7 @@ export function applyQuery({ text, failing, differing }: Query): void {
     for (const row of all(".case", requirement)) {
       const home = document.getElementById(row.dataset.id ?? row.id) ?? row;
       const passes = (!failing || "failing" in home.dataset) && (!differing || "differs" in home.dataset);
-      row.hidden = !passes || !hasWords(`${label} ${textOfCase(home)}`);
+      row.hidden = !passes || !hasWords(`${label} ${textOf(home, PARTS_OF_CASE)}`);
     }
     const isFoundItself = !isFiltered && hasWords(label);
     requirement.hidden = !isFoundItself && !hasShown(requirement, ".case");
@@ -59,7 +51,7 @@ export function applyQuery({ text, failing, differing }: Query): void {
   }
 
   const causes = all(".cause");
-  for (const cause of causes) cause.hidden = !hasWords(textOf(cause, ":scope > summary, dd, .body > details > a"));
+  for (const cause of causes) cause.hidden = !hasWords(textOf(cause, PARTS_OF_CAUSE));
   for (const [selector, rows] of [
     [".page", ".requirement"],
     [".target, .target .more", ".cause"],
