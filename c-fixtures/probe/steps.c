@@ -205,6 +205,14 @@ static void step_reread(void) {
   else report(strncmp(message, message_copy, LONGEST_RESULT) == 0 ? "intact" : "changed");
 }
 
+static void report_same_address(void *found, void *wanted) {
+  char text[80];
+  report(found == wanted ? "equal" : "unequal");
+  if (found == wanted || is_repeating) return;
+  sprintf(text, "%p, and not %p", found, wanted);
+  probe_note("got", text);
+}
+
 static void step_dladdr(void) {
   struct result *address = operand();
   struct address_info info;
@@ -212,7 +220,7 @@ static void step_dladdr(void) {
   char name[LONGEST_TOKEN + 1] = "";
   if (!address) return;
   if (!system_dladdr((char *)address->pointer + atoi(field()), &info)) report("unknown");
-  else if (is(member, "dli_saddr")) report(info.address == address->pointer ? "equal" : "unequal");
+  else if (is(member, "dli_saddr")) report_same_address(info.address, address->pointer);
   else if (is(member, "dli_sname")) report_text(info.symbol);
   else if (!info.file) report("null");
   else {
