@@ -2,6 +2,8 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { CASES } from "../cases/index.ts";
+import { RECORDS_FILE, recordsFileOf } from "../harness/cli/built-records.ts";
 import { SCRIPT } from "../harness/report/html/script.ts";
 
 /** Large, and not needed by a run with a warm cache. Each gets a file of its own, read only when it is used. */
@@ -50,6 +52,7 @@ const builds = await Promise.all([
   build({ ...shared, entryPoints: SET_APART.map((name) => ({ in: name, out: name })) }),
 ]);
 writeFileSync(join("dist", "package.json"), '{ "type": "commonjs" }\n');
+writeFileSync(join("dist", RECORDS_FILE), recordsFileOf(CASES));
 const entry = join("dist", "dlconform.js");
 const code = readFileSync(entry, "utf8");
 rmSync(entry);

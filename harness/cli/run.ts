@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import type { ContextResults } from "../pipeline/contexts.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
@@ -8,26 +7,14 @@ import { runCases, runCasesInContexts } from "../pipeline/run.ts";
 import { Progress } from "../report/progress.ts";
 import { caseRecordOf, describeSuite } from "../results/records.ts";
 import type { CaseRecord, CaseResult, TargetResults } from "../results/schema.ts";
-import type { Scenario } from "../scenario/types.ts";
 import type { Suite } from "../select/catalogue.ts";
 import type { Selection } from "../select/selection.ts";
 import { byCodeUnit } from "../system/text.ts";
+import { recordsOf } from "./built-records.ts";
 import { notify, withContext } from "./context.ts";
 import type { BuildFlags, OutputFlags, SelectionFlags } from "./options.ts";
 import { Output } from "./output.ts";
 import { selectionFor, selectionOf } from "./selection.ts";
-
-/** Describes the cases one at a time, so that the work fills the waits for compilers and probes. */
-async function recordsOf(cases: readonly Scenario[], targets: readonly LiveTarget[]): Promise<CaseRecord[]> {
-  // The targets share these records. Each failure has its own target's file names in any case.
-  const [suffix, ...others] = new Set(targets.map(({ probes }) => probes.target.librarySuffix));
-  const records = [];
-  for (const scenario of cases) {
-    await setImmediate();
-    records.push(caseRecordOf(scenario, others.length === 0 ? suffix : undefined));
-  }
-  return records;
-}
 
 async function contextResultsOf(
   live: LiveTarget,
@@ -75,7 +62,9 @@ export default async function run(
   };
   const [targets, records] = await withContext(flags, async (context) => {
     const opened = await openTargets(flags, context, notify);
-    return Promise.all([runAll(opened), recordsOf(cases, opened)]);
+    // The targets share these records. Each failure has its own target's file names in any case.
+    const [suffix, ...others] = new Set(opened.map(({ probes }) => probes.target.librarySuffix));
+    return [await runAll(opened), recordsOf(cases, others.length === 0 ? suffix : undefined)] as const;
   });
   return output.deliver({
     ...describeSuite(

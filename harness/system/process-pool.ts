@@ -143,7 +143,8 @@ export async function runProcess(request: ProcessRequest): Promise<Finished> {
   while (shell && (!shell.isAlive || shell.root !== scratch())) shell = idle.pop();
   shell ??= new PoolShell(request.inherited);
   const result = await shell.run(request);
-  const isClean = result.ending.type === "exited" && result.ending.status === 0;
+  // A compiler that refuses a file has left nothing behind, and a new shell costs a fork of Node.js.
+  const isClean = result.ending.type === "exited" && result.ending.status <= (request.keepsStreamsApart ? 1 : 0);
   if (!isClean || shell.uses >= USES_PER_SHELL) shell.end();
   else idle.push(shell);
   return result;

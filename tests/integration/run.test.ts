@@ -2,6 +2,8 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import Ajv from "ajv/dist/2020.js";
 import { describe, expect, test } from "vitest";
+import { CASES } from "../../cases/index.ts";
+import { caseRecordOf } from "../../harness/results/records.ts";
 import { findExecutable } from "../../harness/system/files.ts";
 import { dlconform } from "../support/cli.ts";
 import { needs, needsTools, temporaryDirectory, writeScript, writeTemporary } from "../support/machine.ts";
@@ -60,6 +62,12 @@ describe.each([
       expect(`${verdict} ${summary}`, id).toMatch(outcomes[target === "glibc" ? 0 : 1]);
     }
   });
+});
+
+test("the records that the build has written are those that a run would work out", async () => {
+  const { cases } = (await dlconform(["dlsym/*", "--target", "glibc"])).results;
+  expect(cases.length).toBeGreaterThan(20);
+  expect(cases).toEqual(cases.map(({ id }) => caseRecordOf(CASES.find((each) => each.id === id))));
 });
 
 test.skipIf(!needsTools("aarch64-linux-gnu-gcc", "qemu-aarch64"))("a cross target runs under qemu-user", async () => {

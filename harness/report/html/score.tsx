@@ -62,7 +62,7 @@ export function Score({ target }: Pick<Props, "target">): JSX.Element {
   );
 }
 
-export function ExtensionScore({ target }: Props): JSX.Element | undefined {
+export function ExtensionScore({ target, view }: Props): JSX.Element | undefined {
   const requirements = view.tested.filter(({ id }) => target.byRequirement.has(id));
   const score = hasExtensions(target) ? extensionScoresOf({ requirements }, target).get(ALL_AREAS) : undefined;
   if (!score?.total) return undefined;
