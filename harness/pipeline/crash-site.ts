@@ -1,8 +1,11 @@
 // Turns the frames that c-fixtures/probe/crash.h noted into an object, a function and a source line.
+
 import { readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import type { CrashSite } from "../results/schema.ts";
 import type { Ran } from "../scenario/observation.ts";
+import type { Cache } from "../system/cache.ts";
+import { digest, digestOf } from "../system/hash.ts";
 import { runTool } from "../system/tool.ts";
 import { Elf } from "../targets/formats/elf.ts";
 import type { Target } from "../targets/target.ts";
@@ -14,6 +17,13 @@ const FRAME = /^([0-9a-f]+) (?:([0-9a-f]+)-\S+ (\S+) ([0-9a-f]+) \S+ \S+ *(.*))?
 const BLAMELESS =
   /^_*(abort|raise|gsignal|pthread_kill\w*|assert\w*|libc_message\w*|\w+_fail|\w*panic\w*|(mem|str)[a-z]+(_\w+)?)$/;
 const MAX_BLAMELESS_FRAMES = 8;
+
+const SOURCE = "source line";
+
+interface Subject {
+  target: Target;
+  cache: Cache;
+}
 
 const sites = new Map<string, Promise<CrashSite>>();
 
@@ -32,41 +42,61 @@ async function sourceAt(
   return {};
 }
 
-async function siteInFile(path: string, offset: number, isCaller: boolean, target: Target): Promise<CrashSite> {
+/** addr2line takes longer to read a libc's debugging information than a hundred cases do to run. */
+async function cachedSourceAt(
+  path: string,
+  bytes: Buffer,
+  address: string,
+  { target, cache }: Subject,
+): Promise<Partial<CrashSite>> {
+  const key = digestOf(SOURCE, digest(bytes), address);
+  const cached = cache.read(key)?.get(SOURCE);
+  if (cached) return JSON.parse(cached.toString());
+  const source = await sourceAt(path, address, target.program);
+  if (source.source) cache.write(key, new Map([[SOURCE, Buffer.from(JSON.stringify(source))]]));
+  return source;
+}
+
+async function siteInFile(path: string, offset: number, isCaller: boolean, subject: Subject): Promise<CrashSite> {
   const object = basename(path);
   try {
     // Behind a shell, a file of that name on this machine is another file.
-    if (target.shell || !statSync(path).isFile()) throw new Error("not the file that was mapped");
-    const elf = new Elf(readFileSync(path));
+    if (subject.target.shell || !statSync(path).isFile()) throw new Error("not the file that was mapped");
+    const bytes = readFileSync(path);
+    const elf = new Elf(bytes);
     const address = elf.addressOf(offset);
     // A return address is that of the instruction after the call.
     const inside = address - Number(isCaller);
     const [shortest] = elf.functionsAt(inside).sort((a, b) => a.length - b.length);
-    const source = await sourceAt(path, `0x${inside.toString(16)}`, target.program);
+    const source = await cachedSourceAt(path, bytes, `0x${inside.toString(16)}`, subject);
     return { object, offset: `0x${address.toString(16)}`, function: shortest, ...source };
   } catch {
     return { object, offset: `0x${offset.toString(16)}` };
   }
 }
 
-async function siteOf(frame: string, isCaller: boolean, target: Target): Promise<CrashSite | undefined> {
+async function siteOf(frame: string, isCaller: boolean, subject: Subject): Promise<CrashSite | undefined> {
   const [, address, start, permissions = "", base, path = ""] = FRAME.exec(frame) ?? [];
   if (!address || (isCaller && !permissions.includes("x"))) return undefined;
   if (!path.startsWith("/")) return { offset: `0x${address}` };
   const offset = Number(BigInt(`0x${address}`) - BigInt(`0x${start}`) + BigInt(`0x${base}`));
   const key = `${path} ${offset}`;
-  sites.set(key, sites.get(key) ?? siteInFile(path, offset, isCaller, target));
+  sites.set(key, sites.get(key) ?? siteInFile(path, offset, isCaller, subject));
   return sites.get(key);
 }
 
 /** The top frame, or else the caller of `abort` or the like. */
-export async function crashSiteOf({ notes = [] }: Ran, target: Target): Promise<CrashSite | undefined> {
+export async function crashSiteOf({ notes = [] }: Ran, subject: Subject): Promise<CrashSite | undefined> {
   const frames = notes.filter(({ tag }) => tag === "frame").slice(0, MAX_BLAMELESS_FRAMES);
-  const stack = await Promise.all(frames.map(({ text }, index) => siteOf(text, index > 0, target)));
   const isBlameless = (site?: CrashSite): boolean => BLAMELESS.test(site?.function ?? "");
-  // In a stripped libc, some of those frames have no name.
-  const firstOther = stack.findIndex((site) => !site || (site.function && !isBlameless(site)));
-  const last = stack.slice(0, firstOther < 0 ? undefined : firstOther).findLastIndex(isBlameless);
+  const stack: (CrashSite | undefined)[] = [];
+  for (const [index, { text }] of frames.entries()) {
+    const site = await siteOf(text, index > 0, subject);
+    stack.push(site);
+    // In a stripped libc, some of those frames have no name.
+    if (!site || (site.function && !isBlameless(site))) break;
+  }
+  const last = stack.findLastIndex(isBlameless);
   const caller = last < 0 ? undefined : stack[last + 1];
   const [top] = stack;
   if (caller) return { ...caller, through: stack[last]?.function };

@@ -51,7 +51,13 @@ export async function runCase(
   const again = await live.observeCrash(scenario);
   // A crash at another step, or none, says nothing about this one.
   if (again?.type !== "ran" || again.outcomes.length !== failure.step - 1) return result;
-  return { ...result, failure: { ...failure, crash: await crashSiteOf(again, live.probes.target) } };
+  return {
+    ...result,
+    failure: {
+      ...failure,
+      crash: await crashSiteOf(again, { target: live.probes.target, cache: live.probes.context.cache }),
+    },
+  };
 }
 
 /** The checks that pass by themselves; or, on a target that cannot be run, those that can be built. */
