@@ -11,6 +11,7 @@ export const TEMPORARY_DIRECTORIES = `"\${TMPDIR:-/tmp}" /tmp /var/tmp /data/loc
  *
  * While a job runs, `obey` reads the connection. Its orders are comments to the shell, so one that comes late is
  * harmless. If the connection ends, `obey` says so before it kills the job, lest that pass for the job's own ending.
+ * ksh93 runs the end of a pipeline in the shell itself, and does not wait for the rest: hence the subshell and `wait`.
  */
 export function prelude(mark: string): string {
   return `set +euCfm; unset CDPATH IFS; PS1= PS2=; umask 022; exec 2>&1
@@ -39,7 +40,7 @@ obey() {
   end_job
 }
 perform() {
-  (cd "$1" && shift && exec sh -c 'echo $$ >"$0/pid" && [ ! -s "$0/stop" ] && exec "$@"' "$root" $apart env "$@") 2>&1
+  (cd "$1" 2>&1 && shift && exec sh -c 'echo $$ >"$0/pid" && [ ! -s "$0/stop" ] && exec "$@"' "$root" $apart env "$@" 2>&1)
   status=$?
   read -r started <"$root/pid" && [ -n "$apart" ] && kill -15 "-$started"
   : >"$root/pid"
@@ -48,7 +49,8 @@ perform() {
 job() {
   : >stop
   signal started
-  obey >&2 | perform "$@"
+  obey >&2 | (perform "$@")
+  wait
 }
 
 # Where the system tells of them: processes that have left their job's group.

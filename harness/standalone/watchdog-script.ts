@@ -50,6 +50,7 @@ relay() {
     printf '%s\\n' "$line"
   done
   [ -n "$status" ] || return
+  [ "$status" -le 256 ] || status=$((status - 128)) # ksh93 reports signal n as 256 + n.
   if [ "$status" -le 128 ] || [ "$status" -ge 160 ]; then how=; elif [ -z "$how" ]; then how=$(kill -l "$status" 2>/dev/null); fi
   echo "$1 $status; last=$last how=$how;"
 }

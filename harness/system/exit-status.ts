@@ -6,14 +6,22 @@ import type { Ending } from "../scenario/observation.ts";
 const PORTABLE_SIGNALS: Record<number, string> = { 4: "ILL", 6: "ABRT", 8: "FPE", 9: "KILL", 11: "SEGV" };
 const LAST_STANDARD_SIGNAL = 31;
 
-/** A shell reports signal n as 128 + n. `name` is what `kill -l` printed on that system, if anything. */
+/** Most shells report signal n as 128 + n, and ksh93 as 256 + n. */
+function signalNumberIn(status: number): number {
+  return status - (status > 256 ? 256 : 128);
+}
+
+/** `name` is what `kill -l` printed on that system, if anything. */
 export function endingOf(status: number, name = ""): Ending {
-  const number = status - 128;
+  const number = signalNumberIn(status);
   if (number < 1 || number > LAST_STANDARD_SIGNAL) return { type: "exited", status };
   const known = /^[A-Z]/.test(name) ? name : PORTABLE_SIGNALS[number];
   return { type: "signalled", signal: known?.replace(/^(SIG)?/, "SIG") ?? `signal ${number}` };
 }
 
 export function localEndingOf(status: number): Ending {
-  return endingOf(status, Object.entries(constants.signals).find(([, number]) => number === status - 128)?.[0]);
+  return endingOf(
+    status,
+    Object.entries(constants.signals).find(([, number]) => number === signalNumberIn(status))?.[0],
+  );
 }

@@ -109,6 +109,7 @@ test.skipIf(!canUnshare).each([[[]], [["--build-on-target"]]])(
 
 test.each([
   ["bash", "exec bash"],
+  ...(needsTools("ksh93") ? [["ksh93", "exec ksh93"]] : []),
   ["a terminal", "exec script -qc sh /dev/null"],
   ["a login that swallows input", "echo Welcome; read -r answer; read -r answer; exec sh"],
   ["a server that takes one connection", 'mkdir "$0.taken" || exit 255; exec sh'],
@@ -209,17 +210,20 @@ test("the config file takes both keys, and text in a variable stays text", async
   });
 });
 
-test.each(["sh", "bash"])("any bytes reach %s and come back unchanged", (shell) => {
-  const run = fc.tuple(fc.oneof(fc.constant(0), fc.nat(255)), fc.oneof(fc.constant(1), fc.nat(9), fc.nat(5000)));
-  const piece = fc.oneof(
-    run.map(([byte, count]) => Buffer.alloc(count, byte)),
-    fc.uint8Array().map(Buffer.from),
-    fc.string().map(Buffer.from),
-  );
-  const property = fc.property(fc.array(piece, { maxLength: 30 }), (pieces) => {
-    const bytes = Buffer.concat(pieces);
-    const input = `${ZERO_DEFINITIONS}\n{ :\n${printfLines(bytes).join("\n")}\n} | ${DUMP}`;
-    expect(bytesInDump(execaSync(shell, { input }).stdout).equals(bytes)).toBe(true);
-  });
-  fc.assert(property, { seed: 1, numRuns: 60 });
-});
+test.each(["sh", "bash", ...(needsTools("ksh93") ? ["ksh93"] : [])])(
+  "any bytes reach %s and come back unchanged",
+  (shell) => {
+    const run = fc.tuple(fc.oneof(fc.constant(0), fc.nat(255)), fc.oneof(fc.constant(1), fc.nat(9), fc.nat(5000)));
+    const piece = fc.oneof(
+      run.map(([byte, count]) => Buffer.alloc(count, byte)),
+      fc.uint8Array().map(Buffer.from),
+      fc.string().map(Buffer.from),
+    );
+    const property = fc.property(fc.array(piece, { maxLength: 30 }), (pieces) => {
+      const bytes = Buffer.concat(pieces);
+      const input = `${ZERO_DEFINITIONS}\n{ :\n${printfLines(bytes).join("\n")}\n} | ${DUMP}`;
+      expect(bytesInDump(execaSync(shell, { input }).stdout).equals(bytes)).toBe(true);
+    });
+    fc.assert(property, { seed: 1, numRuns: 60 });
+  },
+);
