@@ -1,6 +1,6 @@
 import type { Context } from "../compile/probe-builder.ts";
 import type { LiveTarget } from "../pipeline/live-target.ts";
-import { openTarget } from "../pipeline/open-targets.ts";
+import { hasOtherLibc, openTarget } from "../pipeline/open-targets.ts";
 import { describeIdentity } from "../results/identity.ts";
 import type { Capability } from "../scenario/types.ts";
 import { isSetUp } from "../system/directories.ts";
@@ -64,11 +64,13 @@ function listOtherPresets(): void {
 export default async function doctor(flags: BuildFlags): Promise<number> {
   const named = await chooseTargets(flags);
   const natives = Object.entries(presets()).flatMap(([name, preset]) => (preset.native ? name : []));
-  const choices =
-    named.length > 0
-      ? named
-      : await chooseTargets({ target: [...natives, ...(await configuredTargets(flags)).keys()] });
+  const configured = named.length > 0 ? [] : [...(await configuredTargets(flags)).keys()];
   const usable = await withContext(flags, async (context) => {
+    const unnamed = async (): Promise<Choice[]> =>
+      (await hasOtherLibc(context))
+        ? [...(await chooseTargets({ cc: "cc" })), ...(await chooseTargets({ target: configured }))]
+        : chooseTargets({ target: [...natives, ...configured] });
+    const choices = named.length > 0 ? named : await unnamed();
     const answers = [];
     for (const choice of choices) answers.push(await examine(choice, context));
     return answers;

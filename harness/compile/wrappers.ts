@@ -1,8 +1,9 @@
 // Recognises compiler wrappers whose inputs can be traced.
-import { realpathSync } from "node:fs";
-import { basename } from "node:path";
+import { lstatSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { split } from "shlex";
 import { findExecutable, headOf } from "../system/files.ts";
+import { dialectOf } from "./input-trace.ts";
 
 /** The program that a command ends up in, and what the scripts on the way there depend on. */
 export interface Unwrapped {
@@ -32,12 +33,26 @@ function passedOn(script: string): string[] | undefined {
   }
 }
 
+/** On the BSDs, cc is a hard link to clang or gcc, and only that other name tells which. */
+function programNameOf(path: string): string {
+  const [directory, name] = [dirname(path), basename(path)];
+  const { ino, nlink } = statSync(path, { bigint: true });
+  if (nlink === 1n || dialectOf(name)) return name;
+  const isSameFile = (other: string): boolean => lstatSync(join(directory, other), { bigint: true }).ino === ino;
+  try {
+    return readdirSync(directory).find((other) => dialectOf(other) && isSameFile(other)) ?? name;
+  } catch {
+    // A directory may be searchable and yet not readable.
+    return name;
+  }
+}
+
 /** Follows scripts that only pass their arguments on, as musl-gcc does. Nothing if one of them does more. */
 export function unwrap(word: string, depth = 0): Unwrapped | undefined {
   const path = findExecutable(word);
   if (!path || depth > 4) return undefined;
   const head = headOf(path, MAX_WRAPPER_LENGTH);
-  if (!head.startsWith("#!")) return { program: basename(realpathSync(path)), words: [word], variables: [] };
+  if (!head.startsWith("#!")) return { program: programNameOf(realpathSync(path)), words: [word], variables: [] };
   const words = head.length < MAX_WRAPPER_LENGTH ? passedOn(head) : undefined;
   const inner = words?.[0] === undefined ? undefined : unwrap(words[0], depth + 1);
   if (!words || !inner) return undefined;
