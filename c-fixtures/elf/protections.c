@@ -9,7 +9,9 @@ static const char *const relocated[2 * 4096 / sizeof(char *)] = {constant};
 
 const char *of_code(void) {
   probe_function volatile function = of_code;
-  return protection_at((const void *)(size_t)function);
+  const char *found = protection_at((const void *)(size_t)function);
+  /* This very code is running, so it is mapped even if it cannot be read. */
+  return *found == 'i' ? "execute-only" : found;
 }
 
 const char *of_constants(void) { return protection_at(constant); }

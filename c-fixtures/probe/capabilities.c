@@ -102,7 +102,15 @@ static int check(void) { return __builtin_cpu_supports("avx"); }
 
 static int check(void) {
   struct dl_phdr_info info;
-  return sizeof info.dlpi_adds + sizeof info.dlpi_subs + sizeof info.dlpi_tls_modid + sizeof info.dlpi_tls_data > 0;
+  return sizeof info.dlpi_adds + sizeof info.dlpi_subs > 0;
+}
+
+#elif defined(CHECK_TLS_MEMBERS)
+#include <link.h>
+
+static int check(void) {
+  struct dl_phdr_info info;
+  return sizeof info.dlpi_tls_modid + sizeof info.dlpi_tls_data > 0;
 }
 
 #elif defined(CHECK_CALL)

@@ -1,6 +1,5 @@
 /* What dladdr and dl_iterate_phdr tell of an object, at the edges of its segments and its symbols. */
 #include <dlfcn.h>
-#include <link.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
@@ -8,6 +7,7 @@
 #include <unistd.h>
 
 #include "dl-calls.h"
+#include "elf-types.h"
 
 #define MODE (RTLD_NOW | RTLD_LOCAL)
 #define PLUGIN "./one/libplugin" PROBE_SUFFIX

@@ -1,11 +1,17 @@
 /* What dl_iterate_phdr tells of each object, and what its callback may do. */
 #include <dlfcn.h>
-#include <link.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "dl-calls.h"
+#include "elf-types.h"
+
+/* COUNTERS asks for both groups of optional members. */
+#ifdef COUNTERS
+#define WITH_COUNTERS 1
+#define WITH_TLS_MEMBERS 1
+#endif
 
 #define MODE (RTLD_NOW | RTLD_LOCAL)
 
@@ -141,7 +147,7 @@ static void report_after_close(void) {
   else probe_report_check(!object || *data == '!', "an entry, although the object's data has changed");
 }
 
-#ifdef COUNTERS
+#ifdef WITH_COUNTERS
 static void report_counters(void) {
   unsigned long long adds = shown("libplugin")->dlpi_adds, subs = objects[0].dlpi_subs;
   void *other = probe_open(PROBE_LIBRARY("other"), MODE);
@@ -156,7 +162,9 @@ static void report_counters(void) {
   dlclose(other);
   probe_report_check(named("libother") || objects[0].dlpi_subs != subs, "%llu before and after, and no libother", subs);
 }
+#endif
 
+#ifdef WITH_TLS_MEMBERS
 static void report_thread_locals(void) {
   void *other = probe_open(PROBE_LIBRARY("other"), MODE);
   const char *address = probe_call(dlsym(other, "thread_address"));
@@ -203,7 +211,7 @@ void probe_run(const char *variant) {
   } else if (is("after-failure")) {
     probe_report(dlopen(PROBE_LIBRARY("other"), MODE) ? "handle" : "null");
     probe_report_check(!named("libother"), "an entry");
-#ifdef COUNTERS
+#ifdef WITH_COUNTERS
   } else if (is("size")) {
     int result = look();
     if (result != 0) probe_report_check(0, "a return value of %d", result);
@@ -212,6 +220,8 @@ void probe_run(const char *variant) {
                          (unsigned long)given_size, (unsigned long)sizeof *objects);
   } else if (is("adds") || is("subs")) {
     report_counters();
+#endif
+#ifdef WITH_TLS_MEMBERS
   } else {
     report_thread_locals();
 #endif

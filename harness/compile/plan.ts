@@ -72,6 +72,8 @@ export interface PlanSettings {
   preamble: string;
   usesThreads: boolean;
   anchorsDependencies?: boolean;
+  /** Stub libraries get their file names as sonames, since the linker would record their pathnames otherwise. */
+  namesStubs?: boolean;
   /** For a header case: what makes the compiler take a C that the editions know, if it does not by itself. */
   headerFlags?: Command;
   /** This toolchain's flags for each build variant that the case needs. */
@@ -166,7 +168,8 @@ function needsOf(
           soname: object.linkedAs?.soname,
         };
     const recipe = libraryRecipe(name, isUsed ? stub : {}, fixture, settings, above);
-    return { file: fileNameOf(name, fixture, settings), recipe };
+    const file = fileNameOf(name, fixture, settings);
+    return { file, recipe: settings.namesStubs ? { ...recipe, soname: recipe.soname ?? file } : recipe };
   });
 }
 

@@ -24,6 +24,7 @@ import { FORKING, type PlanSettings, planFixture, probeDriver } from "./plan.ts"
 import { scriptOf, undoingOf } from "./probe-script.ts";
 import { RemoteCompiler } from "./remote-compiler.ts";
 import { CHECK_VARIANT, Stage, type StagedProbe } from "./stage.ts";
+import { stubsNeedSonames } from "./stub-names.ts";
 import { detectToolchain } from "./toolchain.ts";
 
 /** What all targets of one command share. */
@@ -73,6 +74,7 @@ export class ProbeBuilder {
   readonly builder: Builder;
   private readonly capabilities = new Map<Capability, Promise<BuiltCapability>>();
   private plans = new WeakMap<Fixture["objects"], Map<string, Plan>>();
+  private stubNaming?: Promise<boolean>;
   private headerFlags?: Promise<Command | undefined>;
 
   private constructor(
@@ -183,6 +185,7 @@ export class ProbeBuilder {
       preamble,
       usesThreads: check.option === "threads",
       isExtension: check.isElfOnly ?? false,
+      namesStubs: await this.namesStubsOf(fixture),
       variantFlags: { ...(await this.variantFlagsOf(check.buildsOn ? [check.buildsOn] : [])), [name]: flags },
     });
     const plan = planFixture(fixture, settings, probeDriver(fixture, settings));
@@ -198,11 +201,22 @@ export class ProbeBuilder {
         builds: true,
         preamble,
         flags,
-        check: await this.stage.add({ plan, performs: { variant: CHECK_VARIANT }, isExclusive: true }),
+        check: await this.stage.add({
+          plan,
+          performs: { variant: CHECK_VARIANT },
+          surroundings: fixture,
+          isExclusive: true,
+        }),
       };
     }
     const other = check.sharesCheckOf && (await this.capability(check.sharesCheckOf));
     return { builds: true, preamble, flags, check: other?.builds ? other.check : undefined };
+  }
+
+  private async namesStubsOf({ program, objects }: Fixture): Promise<boolean | undefined> {
+    if (![program, ...Object.values(objects)].some(({ needs }) => needs?.length)) return undefined;
+    this.stubNaming ??= stubsNeedSonames(this.builder, this.settings());
+    return this.stubNaming;
   }
 
   private flagsForHeaders(): Promise<Command | undefined> {
@@ -225,6 +239,7 @@ export class ProbeBuilder {
       this.settings({
         ...settings,
         usesThreads: names.includes("threads"),
+        namesStubs: await this.namesStubsOf(scenario),
         variantFlags: await this.variantFlagsOf(names),
       })
     );

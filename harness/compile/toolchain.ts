@@ -4,6 +4,7 @@ import type { Command } from "../system/tool.ts";
 import type { Toolchain, ToolOptions } from "../targets/commands.ts";
 import { inspect } from "../targets/formats/binary.ts";
 import { type Format, linkingOf } from "../targets/formats/link-options.ts";
+import { SYSTEM_MARKERS, withLibraryPathOf } from "../targets/library-path.ts";
 import type { Target } from "../targets/target.ts";
 import { Builder } from "./builder.ts";
 import { BuildFailure, type Compiler } from "./compiler.ts";
@@ -14,7 +15,7 @@ const SAMPLE = "int sample_data = 1;\nint sample_function(void);\nint sample_fun
 
 /** One-line files, built with every option that the toolchain is thought to have. */
 function sampleOf(kind: "library" | "program"): Recipe {
-  const text = kind === "program" ? `${SAMPLE}int main(void) { return 0; }\n` : SAMPLE;
+  const text = kind === "program" ? `${SAMPLE}int main(void) { return 0; }\n` : SAMPLE + SYSTEM_MARKERS;
   const units = [{ name: "sample.c", text, isShared: kind === "library" }];
   return { kind, units, runPath: "$ORIGIN", exportsSymbols: kind === "program", usesThreads: true, usesLibdl: true };
 }
@@ -29,7 +30,7 @@ function unstatedOptions(target: Target, format?: Format): [string, Command[]][]
   return Object.entries(linkingOf(format).usual).filter(([option]) => !Object.hasOwn(target.link, option));
 }
 
-type Trial = { failure: string } | { programExports: boolean; format?: Format; libraryFlaw?: string };
+type Trial = { failure: string } | { programExports: boolean; format?: Format; libraryFlaw?: string; target: Target };
 
 async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> {
   // A sample has no dependencies, so this option would not be used otherwise.
@@ -47,6 +48,7 @@ async function tryOut(toolchain: Toolchain, compiler: Compiler): Promise<Trial> 
       programExports: SYMBOLS.every(program.exports),
       format: library.format,
       libraryFlaw: flaws.find(Boolean) || undefined,
+      target: withLibraryPathOf(library, toolchain.target),
     };
   } catch (error) {
     if (error instanceof BuildFailure) return { failure: error.output };
@@ -77,7 +79,9 @@ async function withUsualOptions(target: Target, compiler: Compiler, format?: For
   const hoped = { target, options, compilesSeparately: !!target.compile, format };
   const trial = await tryOut(hoped, compiler);
   if ("failure" in trial || trial.libraryFlaw || linkingOf(trial.format) !== linkingOf(format)) return undefined;
-  return trial.programExports || !usual.export_symbols ? { ...hoped, format: trial.format } : undefined;
+  return trial.programExports || !usual.export_symbols
+    ? { ...hoped, format: trial.format, target: trial.target }
+    : undefined;
 }
 
 /** Finds out which options a target's compiler takes. Refuses one with which no case could be built fairly. */
@@ -99,5 +103,5 @@ export async function detectToolchain(target: Target, compiler: Compiler): Promi
   const last = await tryOut(toolchain, compiler);
   if ("libraryFlaw" in last && last.libraryFlaw)
     throw new UserError(`${who} builds libraries that ${last.libraryFlaw}: no loader could pass with them.`);
-  return toolchain;
+  return { ...toolchain, target: bare.target };
 }

@@ -37,12 +37,13 @@ export function describeBadEnding(observation: Observation): string {
   return ending ? `The probe ended with ${describeEnding(ending)}.` : "The probe gave no answer.";
 }
 
-/** What becomes of a case whose capability check went like this. Only a plain "no" makes it unsupported. */
+/** What becomes of a case whose capability check went like this. Only a "no", or a refusal that stands for one, makes it unsupported. */
 export function unmetCapabilityOf(capability: Capability, check: Observation): Observation | undefined {
   const answer = check.type === "ran" && !check.ending ? check.outcomes[0] : undefined;
   if (answer === "yes") return undefined;
-  if (answer === "no") return { type: "lacks", capability };
   const checked = CAPABILITIES[capability]?.sharesCheckOf ?? capability;
+  const wasRefused = check.type === "undecided" && check.wasRefused && CAPABILITIES[checked]?.mayBeRefused;
+  if (answer === "no" || wasRefused) return { type: "lacks", capability };
   const sentences = [
     `The check for the capability ${checked} gave no answer.`,
     describeBadEnding(check),

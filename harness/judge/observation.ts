@@ -27,6 +27,11 @@ function isCleanEnding(ending: Ending): boolean {
   return ending.type === "status-untold" || (ending.type === "exited" && ending.status === 0);
 }
 
+/** A loader gives up with exit or abort. Any other signal is a crash. */
+function isRefusal(ending: Ending): boolean {
+  return ending.type === "exited" ? ending.status !== 0 : ending.type === "signalled" && ending.signal === "SIGABRT";
+}
+
 function neverBegan(ending: Ending): string {
   const how = isCleanEnding(ending) ? "" : `: it ended with ${describeEnding(ending)}`;
   return `The probe did not reach main${how}. Its output may show why.`;
@@ -46,7 +51,8 @@ export function observationOf(key: string, steps: number, execution: Execution):
     return undecided(ALLOW_DUPLICATE_DEFINITIONS);
   if (!payloads)
     return undecided(`Some of the probe's records are missing, damaged or contradictory. ${CHECK_THE_CONSOLE}`);
-  if (payloads.length === 0) return undecided(neverBegan(ending));
+  if (payloads.length === 0)
+    return { type: "undecided", why: neverBegan(ending), output, ...(isRefusal(ending) && { wasRefused: true }) };
 
   const isClosed = payloads.at(-1) === "end";
   const outcomes = payloads.slice(1, isClosed ? -1 : undefined);

@@ -5,9 +5,9 @@ import { kindOf } from "./steps/index.ts";
 import { definerOf, isThreadLocal } from "./symbols.ts";
 import type { Capability, Contents, Fixture, Scenario, Step } from "./types.ts";
 
-function hasUndefinedSymbols(contents: Contents, { objects }: Fixture): boolean {
+function undefinedSymbolsOf(contents: Contents, { objects }: Fixture): string[] {
   const atHand = [contents, ...(contents.needs ?? []).map((name) => objects[name]?.linkedAs ?? objects[name])];
-  return referencesOf(contents).some((symbol) => !atHand.some((each) => each?.defines?.includes(symbol)));
+  return referencesOf(contents).filter((symbol) => !atHand.some((each) => each?.defines?.includes(symbol)));
 }
 
 /** C promises no more of an external name. */
@@ -47,7 +47,9 @@ function* impliedByFixture(fixture: Fixture): Generator<Capability> {
     if (isInCycle(fixture, name)) yield "cycles";
     if (object.defines?.some((symbol) => symbol.length > SIGNIFICANT_BYTES)) yield "long-names";
     if (object.needs?.length) yield "dependencies";
-    if (hasUndefinedSymbols(object, fixture)) yield "undefined-symbols";
+    const undefinedSymbols = undefinedSymbolsOf(object, fixture);
+    if (undefinedSymbols.length > 0) yield "undefined-symbols";
+    if (undefinedSymbols.some(isThreadLocal)) yield "undefined-thread-locals";
     if (object.runPath) yield "run-path";
     if (object.damage === "relocatable") yield "object-files";
     if (object.soname) yield "soname";

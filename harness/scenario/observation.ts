@@ -39,7 +39,8 @@ export type Observation = { seconds?: number } & (
   | { type: "lacks"; capability: Capability }
   /** The compiler ran and turned the program down. */
   | { type: "rejected"; output: string }
-  | { type: "undecided"; why: string; output: string }
+  /** `wasRefused`: it ended before main, as a program does that the loader turns down. */
+  | { type: "undecided"; why: string; output: string; wasRefused?: boolean }
 );
 
 export type Ran = Extract<Observation, { type: "ran" }>;

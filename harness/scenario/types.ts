@@ -45,8 +45,8 @@ type CppVariant = "c++" | "c++-runtime" | "unique-symbols";
 export type Capability = BuildVariant | OfToolchain | OfFiles | OfProcesses | OfHeaders;
 type OfToolchain = OfLinks | OfSearch | OfSymbols | OfRelocations | OfCode | OfStartUp;
 type OfLinks = "elf" | "object-files" | "dependencies" | "cycles" | "startup-libraries" | "interposition";
-type OfSearch = "run-path" | "soname" | "library-path";
-type OfSymbols = `${SymbolSort}-symbols` | "symbol-versions" | "long-names";
+type OfSearch = "run-path" | "soname" | "library-path" | "start-up-search";
+type OfSymbols = `${SymbolSort}-symbols` | "symbol-versions" | "long-names" | "undefined-thread-locals";
 type SymbolSort = "program" | "undefined" | "weak" | "hidden" | "protected" | "thread-local" | "odd" | "utf8";
 type OfRelocations = "copy-relocations" | "indirect-functions" | "indirect-pointers" | "unaligned-pointers";
 type OfCode = "large-alignment" | "huge-alignment" | "vectors" | "wide-vectors" | "thread-locals";
@@ -62,7 +62,8 @@ type OfProcesses =
   | "crash-location"
   | "own-malloc";
 type OfHeaders = OfFunctions | `RTLD_${"DEFAULT" | "NEXT" | "NOLOAD" | "NODELETE" | "DEEPBIND"}`;
-type OfFunctions = "dladdr" | "dlvsym" | "dlinfo" | "dl_iterate_phdr" | "phdr-counters" | "libc-modules";
+type OfFunctions =
+  "dladdr" | "dlvsym" | "dlinfo" | "dl_iterate_phdr" | `phdr-${"counters" | "thread-locals"}` | "libc-modules";
 
 /** What takes a library's place on disk. */
 export const DAMAGES = [

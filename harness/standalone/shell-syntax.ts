@@ -31,6 +31,6 @@ export const GO_TO_SCRIPT_DIRECTORY = `case $0 in */*) CDPATH= cd -- "\${0%/*}/"
 /** For the subshell that becomes the probe. The script's own tools keep the environment that they work in. */
 export const CLEAN_ENVIRONMENT = `# The caller's loader settings would change the results.
 clean_environment() {
-  unset LD_PRELOAD LD_BIND_NOW LD_BIND_NOT LD_LIBRARY_PATH LD_AUDIT LD_DEBUG LD_DYNAMIC_WEAK
+  unset LD_PRELOAD LD_BIND_NOW LD_BIND_NOT LD_LIBRARY_PATH LD_AUDIT LD_DEBUG LD_DYNAMIC_WEAK DYLD_LIBRARY_PATH
   ulimit -c 0 2>&- || :
 }`;

@@ -6,6 +6,7 @@ import { type CapabilityCheck, checking } from "./capability-check.ts";
 import { BUILD_VARIANTS } from "./formats/build-variants.ts";
 import { DT, type ElfSymbol, PT, STB_WEAK, STV } from "./formats/elf.ts";
 import { ELF_FEATURES } from "./formats/elf-features.ts";
+import { linkingOf } from "./formats/link-options.ts";
 import type { LinkOption } from "./target.ts";
 
 export const IDENTIFY_SOURCE = "probe/identify.c";
@@ -126,12 +127,16 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     fixture: { objects: { user: { uses: SAMPLE_SYMBOLS } } },
     effect: ({ user }) => user && SAMPLE_SYMBOLS.every(user.imports),
   },
+  "undefined-thread-locals": {
+    summary: "a library can be linked with a reference to thread-local data left open",
+    fixture: { objects: { user: { uses: ["data_tls"] } } },
+  },
   "object-files": { summary: "the compiler can stop at an object file", option: "compile" },
   "run-path": {
     summary: "an object can carry a search path",
     option: "run_path",
     fixture: { objects: { plugin: { runPath: "$ORIGIN/own-folder" } } },
-    effect: ({ plugin }) => plugin?.mentions("$ORIGIN/own-folder"),
+    effect: ({ plugin }) => plugin?.mentions(`${linkingOf(plugin.format).origin}/own-folder`),
   },
   soname: {
     summary: "a library can carry a name of its own",
@@ -156,6 +161,19 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     summary: "the loader is told of directories through LD_LIBRARY_PATH",
     isElfOnly: true,
     option: "library_path",
+    sharesCheckOf: "start-up-search",
+  },
+  "start-up-search": {
+    summary: "a program's libraries are found at start-up through the library path alone",
+    isElfOnly: true,
+    buildsOn: "startup-libraries",
+    fixture: {
+      objects: { low: { file: "search/liblow.so" } },
+      program: { source: "probe/capabilities.c", needs: ["low"], runPath: "" },
+      libraryPath: "search",
+    },
+    runs: true,
+    mayBeRefused: true,
   },
   "memory-protection": {
     ...running("a probe can learn whether a page may be written", "CHECK_PROTECTION"),
@@ -181,11 +199,16 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     runs: true,
     isElfOnly: true,
   },
-  "fork-handlers": offersFunction("pthread_atfork", "<pthread.h>", "int"),
+  "fork-handlers": { ...offersFunction("pthread_atfork", "<pthread.h>", "int"), option: "threads" },
   "libc-modules": offersFunction("iconv_open", "<iconv.h>", "iconv_t"),
   "phdr-counters": {
-    summary: "dl_phdr_info has the counters and the thread-local members",
+    summary: "dl_phdr_info has the counters dlpi_adds and dlpi_subs",
     fixture: checking({ CHECK_COUNTERS: "1" }),
+    preambles: [EXTENSION_MACROS],
+  },
+  "phdr-thread-locals": {
+    summary: "dl_phdr_info has dlpi_tls_modid and dlpi_tls_data",
+    fixture: checking({ CHECK_TLS_MEMBERS: "1" }),
     preambles: [EXTENSION_MACROS],
   },
   cancellation: running("a thread can be cancelled", "CHECK_CANCELLATION", "threads"),

@@ -13,6 +13,8 @@ export interface CapabilityCheck {
   effect?: (built: Record<string, Built | undefined>) => boolean | undefined;
   /** The fixture's program must also run and answer yes. */
   runs?: boolean;
+  /** If the system refuses to start that program, the answer is no. */
+  mayBeRefused?: boolean;
   /** Where the target can build this other capability's check, it must also pass it. */
   sharesCheckOf?: Capability;
   /** It is missing wherever this other capability is, since its check could not start. */

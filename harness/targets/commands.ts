@@ -67,14 +67,15 @@ export function linkCommand({ target, options, format }: Toolchain, request: Lin
     const path = join(directory, options.import_library ? importLibraryOf(file, position) : file);
     return fill(options.dependency, { folder: directory, file, name, path });
   });
+  const { origin, splitsRunPaths } = linkingOf(format);
+  const runPath = request.runPath?.replaceAll("$ORIGIN", origin) ?? "";
   const inputs = [
     ...optional(true, "quiet"),
     ...request.inputs,
     ...optional(true, "lazy"),
     ...optional(request.exportsSymbols, "export_symbols"),
-    ...optional(request.runPath, "run_path", {
-      path: request.runPath?.replaceAll("$ORIGIN", linkingOf(format).origin) ?? "",
-    }),
+    ...(splitsRunPaths ? runPath.split(":") : [runPath]).flatMap((path) => optional(path, "run_path", { path })),
+    ...optional(options.run_path && /\$\{?ORIGIN/.test(runPath), "origin"),
     ...optional(request.kind === "library", "own_name", { file: basename(request.output) }),
     ...optional(request.kind === "library", "import_library", { path: importLibraryOf(request.output) }),
     ...optional(request.kind === "library", "leave_undefined"),

@@ -103,6 +103,7 @@ function emscripten(cc: string): TargetSpec {
       keep_dependencies: false,
       lazy: false,
       run_path: false,
+      origin: false,
       soname: false,
       version_script: false,
       threads: false,

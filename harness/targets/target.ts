@@ -12,6 +12,7 @@ export const LINK_OPTIONS = [
   "keep_dependencies",
   "lazy",
   "run_path",
+  "origin",
   "soname",
   "own_name",
   "import_library",
@@ -47,6 +48,8 @@ export interface Target {
   /** Options that are not stated are tried with the usual flags. */
   link: Partial<Record<LinkOption, Command | false>>;
   libraryPathVariable?: string;
+  /** If not, that variable is replaced once the compiler has shown which system it builds for. */
+  statesLibraryPathVariable: boolean;
   runner: Command;
   /** Starts a POSIX shell on the system where probes run. Without one they run here. */
   shell?: Command;
@@ -85,6 +88,12 @@ export function anchored(command: Command): string[] {
   });
 }
 
+function lacksOf({ capabilities = {} }: TargetSpec): Capability[] {
+  // Config files turn off all of dl_phdr_info's optional members with the one name.
+  const stated = { "phdr-thread-locals": capabilities["phdr-counters"] ?? true, ...capabilities };
+  return Object.entries(stated).flatMap(([name, has]) => (has ? [] : [name as Capability]));
+}
+
 export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "selection" | "advice">): Target {
   const cc = [...wordsOf(spec.cc ?? "cc", "cc"), ...wordsOf(spec.flags, "flags")];
   const command = (words: Words, what: string, flags?: Words): string[] => {
@@ -117,6 +126,7 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
     programSuffix: spec.program_suffix ?? "",
     link: Object.fromEntries(link),
     libraryPathVariable: (spec.library_path_variable ?? "LD_LIBRARY_PATH") || undefined,
+    statesLibraryPathVariable: spec.library_path_variable !== undefined,
     runner: shell.length > 0 ? runner : anchored(runner),
     shell: shell.length > 0 ? shell : undefined,
     buildsOnTarget: spec.build_on_target ?? false,
@@ -127,7 +137,7 @@ export function completeTarget(spec: TargetSpec, labels: Pick<Target, "name" | "
     variantFlags: Object.fromEntries(
       Object.entries(spec.variations ?? {}).map(([name, words]) => [name, wordsOf(words, `variations.${name}`)]),
     ),
-    lacks: Object.entries(spec.capabilities ?? {}).flatMap(([name, has]) => (has ? [] : [name as Capability])),
+    lacks: lacksOf(spec),
   };
 }
 

@@ -96,7 +96,14 @@ test.skipIf(!needsTools("clang", "ld.lld"))(
     });
     const cc = `clang -target x86_64-apple-macos11 -fuse-ld=lld -nostdlib -std=gnu89 -nostdlibinc -I${headers}`;
     const keys = `cc = "${cc}"\nprogram_flags = "-Wl,-undefined,dynamic_lookup"\nlibrary_suffix = ".dylib"`;
-    const { fileOf } = await exported([PASSING, STARTUP, UNDEFINED], keys);
+    const [TWO_DIRECTORIES, UNDEFINED_TLS] = ["ext/run-path/second-entry", "ext/thread-locals/unresolvable"];
+    const ids = [PASSING, STARTUP, UNDEFINED, TWO_DIRECTORIES, UNDEFINED_TLS, "--extensions"];
+    const { fileOf, lacked } = await exported(ids, keys);
+    expect(new MachO(fileOf(TWO_DIRECTORIES, "one/libuser.dylib")).paths("RPATH")).toEqual([
+      "@loader_path/nowhere",
+      "@loader_path/private",
+    ]);
+    expect(lacked(UNDEFINED_TLS)).toBe("undefined-thread-locals");
     const [top, program] = [new MachO(fileOf(PASSING, "libtop.dylib")), new MachO(fileOf(STARTUP))];
     expect(["ID_DYLIB", "LOAD_DYLIB", "RPATH"].map((sort) => top.paths(sort))).toEqual([
       ["@rpath/libtop.dylib"],

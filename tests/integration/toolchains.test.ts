@@ -22,7 +22,7 @@ describe("a capability is checked by its effect", () => {
     [() => ignoring("*-rpath*"), "ext/run-path/origin", "run-path"],
     [() => ignoring("*-soname*"), "dlopen/path/same-soname", "soname"],
     ['link.keep_dependencies = false\nflags = "-Wl,--as-needed"', PASSING, "dependencies"],
-    ['link.dependency = "{path}"', PASSING, "dependencies"],
+    ['link.dependency = "{path}"\nlink.soname = false', PASSING, "dependencies"],
     ['library_flags = "-Dconstructor=unused"', "ext/constructors/once", "constructors"],
     ['library_flags = "-D__thread="', "ext/thread-locals/initial-values", "thread-locals"],
     ['library_flags = "-Dweak=unused"', "ext/symbols/weak-unresolved", "weak-symbols"],
@@ -58,6 +58,7 @@ describe("a capability is checked by its effect", () => {
 
 describe("an unusual but correct toolchain resolves its cases", () => {
   test.each([
+    ['link.dependency = "{path}"', PASSING],
     ["compile = false", "ext/rtld-next/miss"],
     ['program_flags = "-O1"', "ext/rtld-next/miss"],
     ['flags = "-Wl,-z,defs"', "ext/constructors/dependencies-first"],

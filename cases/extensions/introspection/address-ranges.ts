@@ -83,7 +83,7 @@ const checkName = (t: StepList) => t.checked("dlpi_name of the object that conta
 const threadBlocks = (variant: string) =>
   ({
     cites: ["ext.phdr-fields"],
-    requires: ["dl_iterate_phdr", "phdr-counters", "thread-locals", "threads"],
+    requires: ["dl_iterate_phdr", "phdr-thread-locals", "thread-locals", "threads"],
     program: { source: "programs/thread-blocks.c", variant },
     objects: { locals: cFixture("objects/thread-locals.c"), plugin: DEFINES },
   }) as const;

@@ -27,6 +27,7 @@ function iterateCase(
   { name = variant, cites = "ext.phdr-fields", needs, ...options }: Options = {},
 ) {
   const hasCounters = options.requires?.includes("phdr-counters");
+  const hasTlsMembers = options.requires?.includes("phdr-thread-locals");
   return elfScenario<string>(name, {
     ...options,
     title,
@@ -36,7 +37,8 @@ function iterateCase(
       source: "programs/program-headers.c",
       variant,
       needs,
-      ...(hasCounters && { macros: { COUNTERS: "1" } }),
+      ...(hasCounters && { macros: { WITH_COUNTERS: "1" } }),
+      ...(hasTlsMembers && { macros: { WITH_TLS_MEMBERS: "1" } }),
     },
     objects: { plugin: DEFINES, other: DEFINES_G, ...options.objects },
     steps(t) {
@@ -55,7 +57,7 @@ const checksHeaders = (file: string) =>
   checks(`dlpi_addr, dlpi_phdr and dlpi_phnum of ${file}`, "values that match its ELF header and its mapping");
 const withCounters = { requires: ["phdr-counters"] } as const;
 const withThreadLocals = {
-  requires: ["phdr-counters", "thread-locals"],
+  requires: ["phdr-thread-locals", "thread-locals"],
   objects: { other: cFixture("objects/thread-locals.c") },
 } as const;
 

@@ -7,6 +7,8 @@ function runPathCase(name: string, title: string, runPath: string) {
   return scenario(name, {
     title,
     cites: runPaths,
+    // The braces are ELF's syntax, and other formats have nothing like them.
+    requires: runPath.includes("{") ? ["elf"] : [],
     objects: {
       user: { ...USES, file: "one/libuser.so", needs: ["provider"], runPath },
       provider: { ...DEFINES, file: "one/private/libprovider.so" },

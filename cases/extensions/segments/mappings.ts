@@ -90,17 +90,17 @@ export const zeroedData = topic(
 
 const protectionsLibrary = cFixture("elf/protections.c", {}, "relro");
 
-function protectionCase(name: string, what: string, call: string, allowed: string) {
+function protectionCase(name: string, what: string, call: string, allowed: string, ...alsoAllowed: string[]) {
   return elfScenario(name, {
-    title: `${what} of an opened object, and of its dependency, is ${allowed}`,
+    title: `${what} of an opened object, and of its dependency, is ${[allowed, ...alsoAllowed].join(" or ")}`,
     violation: `${what} of an opened object is ${allowed === "writable" ? "not writable" : "writable"}`,
     violatedBy: (allowed === "writable" ? ["read-only", "inaccessible"] : ["writable"]).map(text),
     cites: ["ext.segment-protections"],
     requires: ["memory-protection"],
     objects: { plugin: protectionsLibrary, top: { needs: ["copy"] }, copy: { copyOf: "plugin" } },
     steps(t) {
-      t.invoke(t.open("plugin"), call).returnsString(allowed);
-      t.invoke(openDependency(t, "top", "copy"), call).returnsString(allowed);
+      t.invoke(t.open("plugin"), call).returnsString(allowed, ...alsoAllowed);
+      t.invoke(openDependency(t, "top", "copy"), call).returnsString(allowed, ...alsoAllowed);
     },
   });
 }
@@ -123,7 +123,7 @@ function relroCase(name: string, what: string, open: (t: StepList) => StepRef) {
 
 export const protections = topic(
   "ext/protections",
-  protectionCase("code", "The code", "of_code", "read-only"),
+  protectionCase("code", "The code", "of_code", "read-only", "execute-only"),
   protectionCase("constants", "The constant data", "of_constants", "read-only"),
   protectionCase("data", "The initialised data", "of_data", "writable"),
   protectionCase("zeroed-data", "The .bss", "of_zeroed_data", "writable"),
@@ -134,7 +134,7 @@ export const protections = topic(
     cites: ["ext.text-relocations"],
     requires: ["memory-protection"],
     objects: { plugin: cFixture("elf/protections.c", {}, "text-relocations") },
-    steps: (t) => t.invoke(t.openOrRefuse("plugin"), "of_code").returnsString("read-only"),
+    steps: (t) => t.invoke(t.openOrRefuse("plugin"), "of_code").returnsString("read-only", "execute-only"),
   }),
   relroCase("relro", "an opened object", (t) => t.open("plugin")),
   relroCase("relro-lazy", "an object opened with RTLD_LAZY", (t) => t.open("plugin", LAZY_LOCAL)),

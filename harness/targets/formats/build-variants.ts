@@ -273,6 +273,8 @@ function ofProgram(
     effect: ({ program }) =>
       program?.elf?.isPositionIndependent === isPositionIndependent && has(program.elf, DT.NEEDED),
     runs: true,
+    // Android has started only one of the two kinds, in most of its releases.
+    mayBeRefused: true,
   };
 }
 

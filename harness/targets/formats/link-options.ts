@@ -11,6 +11,8 @@ export interface Linking {
   assumed(librarySuffix: string): ToolOptions;
   /** In a run path, the directory of the object itself. */
   origin: string;
+  /** A run path is one directory, so each of several needs the option again. */
+  splitsRunPaths?: boolean;
   /** A dependency is recorded only if one of its symbols is imported. */
   dropsUnusedDependencies?: boolean;
 }
@@ -27,6 +29,8 @@ const ELF: Linking = {
     keep_dependencies: [["-Wl,--no-as-needed"]],
     lazy: [["-Wl,-z,lazy"]],
     run_path: [["-Wl,-rpath,{path}"], ["-Wl,-rpath={path}"]],
+    // OpenBSD expands $ORIGIN only in an object that has this flag.
+    origin: [["-Wl,-z,origin"]],
     export_symbols: [["-rdynamic"], ["-Wl,--export-dynamic"]],
     ...EVERYWHERE,
   },
@@ -60,6 +64,7 @@ const MACH_O: Linking = {
   },
   assumed: () => ({ dependency: ["{path}"] }),
   origin: "@loader_path",
+  splitsRunPaths: true,
 };
 
 /** WebAssembly toolchains, and those of formats that cannot be read here, mostly imitate ELF's flags. */
