@@ -17,7 +17,7 @@ export function environmentOf(
   surroundings: Surroundings,
   cwd: string = CWD_MARK,
 ): Record<string, string> {
-  const { libraryPath = ".", environment } = surroundings;
+  const { libraryPath = target.libraryPathOverridesPathnames ? "" : ".", environment } = surroundings;
   const plain = { LC_ALL: "C", ...target.env, ...environment };
   const variable = target.libraryPathVariable;
   if (!variable || libraryPath === "") return plain;

@@ -6,10 +6,11 @@ interface LibraryPath {
   variable: string;
   /** The system's own directories, where the variable replaces them. */
   standardDirectories?: string;
+  overridesPathnames?: boolean;
 }
 
 const BY_SYSTEM_MACRO: Record<string, LibraryPath> = {
-  __APPLE__: { variable: "DYLD_LIBRARY_PATH" },
+  __APPLE__: { variable: "DYLD_LIBRARY_PATH", overridesPathnames: true },
   __HAIKU__: { variable: "LIBRARY_PATH", standardDirectories: "/boot/system/non-packaged/lib:/boot/system/lib" },
 };
 
@@ -24,7 +25,7 @@ export const SYSTEM_MARKERS: string = Object.keys(BY_SYSTEM_MACRO)
 export function withLibraryPathOf(sample: Built, target: Target): Target {
   const [, found] = Object.entries(BY_SYSTEM_MACRO).find(([macro]) => sample.exports(markerOf(macro))) ?? [];
   if (!found || target.statesLibraryPathVariable) return target;
-  const { variable, standardDirectories } = found;
+  const { variable, standardDirectories, overridesPathnames } = found;
   const env = standardDirectories ? { [variable]: standardDirectories, ...target.env } : target.env;
-  return { ...target, libraryPathVariable: variable, env };
+  return { ...target, libraryPathVariable: variable, libraryPathOverridesPathnames: overridesPathnames, env };
 }

@@ -50,6 +50,8 @@ export interface Target {
   libraryPathVariable?: string;
   /** If not, that variable is replaced once the compiler has shown which system it builds for. */
   statesLibraryPathVariable: boolean;
+  /** The loader searches it even for a pathname's last component, so only a case that asks for a library path gets one. */
+  libraryPathOverridesPathnames?: boolean;
   runner: Command;
   /** Starts a POSIX shell on the system where probes run. Without one they run here. */
   shell?: Command;

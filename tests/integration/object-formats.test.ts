@@ -1,5 +1,5 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { MachO } from "../../harness/targets/formats/mach-o.ts";
@@ -28,7 +28,10 @@ async function exported(ids, keys) {
 
 function directoryWith(files) {
   const directory = temporaryDirectory();
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(directory, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(directory, name)), { recursive: true });
+    writeFileSync(join(directory, name), text);
+  }
   return directory;
 }
 
@@ -92,6 +95,8 @@ test.skipIf(!needsTools("clang", "ld.lld"))(
         "#pragma once\n#include <stddef.h>\ntypedef struct file FILE;\nextern FILE *stdout, *stderr;\n#define EOF (-1)\n",
       "stdlib.h": "",
       "string.h": "",
+      "unistd.h": "",
+      "sys/stat.h": "",
       "errno.h": "extern int errno;\nenum { EAGAIN, EINTR };\n",
     });
     const cc = `clang -target x86_64-apple-macos11 -fuse-ld=lld -nostdlib -std=gnu89 -nostdlibinc -I${headers}`;

@@ -145,13 +145,22 @@ describe("the library path", () => {
   });
 
   test.each([
-    ['flags = "-D__APPLE__"', { DYLD_LIBRARY_PATH: ".:{cwd}" }],
     ['flags = "-D__HAIKU__"', { LIBRARY_PATH: expect.stringMatching(/^\.:\{cwd\}:.*\/boot\/system\/lib$/) }],
     ['flags = "-D__HAIKU__"\nlibrary_path_variable = "LD_LIBRARY_PATH"', { LD_LIBRARY_PATH: ".:{cwd}" }],
   ])("with %s is %j", async (keys, env) => {
     const { out } = await bundled([FAILING, ...configFlags(keys)]);
     const { probes } = JSON.parse(readFileSync(join(out, "manifest.json"), "utf8"));
     expect(probes.at(-1).env).toEqual({ LC_ALL: "C", ...env });
+  });
+
+  test("on macOS, where it would override pathnames, is set only for a case that asks for it", async () => {
+    const ids = ["dlopen/path/absolute", "dlopen/path/no-search-along-library-path"];
+    const { out } = await bundled([...ids, "--cc", "gcc -D__APPLE__"]);
+    const { probes } = JSON.parse(readFileSync(join(out, "manifest.json"), "utf8"));
+    expect(ids.map((id) => probes.find(({ name }) => name === id).env)).toEqual([
+      { LC_ALL: "C" },
+      { LC_ALL: "C", DYLD_LIBRARY_PATH: "search:{cwd}/search" },
+    ]);
   });
 });
 
@@ -171,6 +180,12 @@ describe("the host's compilers", () => {
     return { PATH: directory };
   }
   const OTHER_LIBC = "gcc -D__mlibc__";
+
+  test("on another libc, doctor examines cc", async () => {
+    const { exitCode, stdout } = await dlconform(["doctor"], { env: pathWith({ cc: OTHER_LIBC }) });
+    expect([exitCode, stdout]).toEqual([0, expect.stringMatching(/^custom: mlibc/)]);
+    expect(stdout).not.toContain("not usable");
+  });
 
   test("on another libc, a run and --target glibc do not speak of Debian's packages", async () => {
     const env = pathWith({ cc: OTHER_LIBC, gcc: "false" });
