@@ -37,8 +37,8 @@ const ELF: Linking = {
   assumed: (suffix) => ({
     dependency: ["-L{folder}", suffix === ".so" ? "-l{name}" : "-l:{file}"],
     soname: ["-Wl,-soname,{name}"],
-    // -Wl would split a pathname at its commas.
-    version_script: ["-Xlinker", "--version-script={file}"],
+    // -Wl would split a pathname at its commas, and zig cc does not take the form with "=".
+    version_script: ["-Xlinker", "--version-script", "-Xlinker", "{file}"],
   }),
   origin: "$ORIGIN",
 };
