@@ -12,6 +12,7 @@ export const TEMPORARY_DIRECTORIES = `"\${TMPDIR:-/tmp}" /tmp /var/tmp /data/loc
  * While a job runs, `obey` reads the connection. Its orders are comments to the shell, so one that comes late is
  * harmless. If the connection ends, `obey` says so before it kills the job, lest that pass for the job's own ending.
  * ksh93 runs the end of a pipeline in the shell itself, and does not wait for the rest: hence the subshell and `wait`.
+ * Other shells skip that, since it would also wait for whatever a login has left in the background.
  */
 export function prelude(mark: string): string {
   return `set +euCfm; unset CDPATH IFS; PS1= PS2=; umask 022; exec 2>&1
@@ -50,7 +51,7 @@ job() {
   : >stop
   signal started
   obey >&2 | (perform "$@")
-  wait
+  [ -z "$KSH_VERSION" ] || wait
 }
 
 # Where the system tells of them: processes that have left their job's group.

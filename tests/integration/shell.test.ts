@@ -115,6 +115,12 @@ test.each([
   ["a server that takes one connection", 'mkdir "$0.taken" || exit 255; exec sh'],
 ])("%s changes nothing", (_, body) => expectAsDirect([...VARIED, "--cc", "gcc"], ["--shell", script(body)]));
 
+test("a job that the login has left in the background is not waited for", async () => {
+  const shell = script("{ echo 'while kill -0 $$; do sleep 1; done >/dev/null 2>&1 &'; exec cat; } | sh");
+  const { results, all } = await dlconform([PASSING, "--cc", "gcc", "--shell", shell]);
+  expect(results && verdictsOf(results), all).toEqual({ [PASSING]: "pass" });
+});
+
 test("a system that cannot make links lacks them", async () => {
   const tools = join(writeScript(join(temporaryDirectory(), "ln"), "exit 1"), "..");
   const { results } = await dlconform([
