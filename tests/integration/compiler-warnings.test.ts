@@ -3,9 +3,11 @@ import { basename, join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { CASES } from "../../cases/index.ts";
+import { BUILT_IN } from "../../harness/cli/built-in.ts";
 import { headersIncludedBy } from "../../harness/compile/c-fixtures.ts";
 import { planFixture, probeDriver } from "../../harness/compile/plan.ts";
 import { capabilitiesOf } from "../../harness/scenario/needed-capabilities.ts";
+import { controlsOf } from "../../harness/select/contexts.ts";
 import { reproducerOf } from "../../harness/standalone/reproducer.ts";
 import { CAPABILITIES } from "../../harness/targets/capabilities.ts";
 import { liveTargetOf } from "../support/loaders.ts";
@@ -18,7 +20,7 @@ test("every C fixture compiles with -Wall -Wextra -Werror, under each set of mac
     fixture ? { objects: {}, program: {}, links: [], steps: [], requires: [name], ...fixture } : [],
   );
   const units = new Map();
-  for (const scenario of [...CASES, ...checks]) {
+  for (const scenario of [...CASES, ...controlsOf(BUILT_IN), ...checks]) {
     const settings = await probes.settingsFor(scenario);
     if (typeof settings === "string") continue;
     const { program, files } = planFixture(scenario, settings, probeDriver(scenario, settings));
