@@ -120,7 +120,7 @@ export const LOADING_EXTENSIONS = [
     extension(
       "ext.segment-protections",
       gabi("Segment Permissions", "07-pheader.html#segment-permissions"),
-      "Data is writable; code and constants are read-only.",
+      "Data is writable; code and constants are not.",
     ),
     extension(
       "ext.relro",

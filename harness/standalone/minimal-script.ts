@@ -87,7 +87,7 @@ async function runLines(
       file.recipe && file.rewrites?.length ? bytesOf(await probes.builder.build(file.recipe)) : undefined,
     );
     const { linkedAs, soname, source, copyOf } = scenario.objects[file.object] ?? {};
-    if (!(file.damage ?? linkedAs ?? soname ?? source ?? copyOf) && !file.rewrites?.length)
+    if (!(file.damage ?? linkedAs ?? soname ?? source ?? copyOf ?? settings.namesStubs) && !file.rewrites?.length)
       script.mayLinkAgainst(file.path);
   }
   for (const link of plan.links) script.link(link);

@@ -109,6 +109,7 @@ export const forkHandlers = topic(
     true,
     "+top -top",
     "+top handler",
+    "+top handler -top",
   ),
 );
 
