@@ -86,11 +86,11 @@ command(
 command("setup <preset>", "fetch or build what a preset needs, into the cache directory", () => import("./setup.ts"));
 command(
   "repro <case>",
-  "write standalone C and a script for one case",
+  "write standalone C, scripts and a bug report for one case",
   () => import("./repro.ts"),
   withTargets,
   withOwnCases,
-).requiredOption("--out <dir>", "where to write the C files and repro.sh", nonEmpty);
+).requiredOption("--out <dir>", "where to write minimal.sh, bug-report.txt, repro.sh and its C files", nonEmpty);
 command(
   "debug <case>",
   "run a case under gdb or lldb, and print the backtrace of its crash or hang",

@@ -1,4 +1,5 @@
 import type { RequirementStatus, TargetResults, Verdict } from "../results/schema.ts";
+import { partsOfId } from "../scenario/context.ts";
 import { plural } from "../system/text.ts";
 import { groupedBy } from "./samples.ts";
 
@@ -28,16 +29,29 @@ export function describeCounts(target: TargetResults): string {
   return VERDICTS.map((verdict) => `${countOf(target, verdict)} ${verdict}`).join(", ");
 }
 
+/** The checks that follow a case, and their own passes, are not counted. */
+export function contextCountsOf({ contexts = [], results }: TargetResults): { contexts: number; passes: number } {
+  const ids = new Set(contexts.flatMap(({ id, isCheck }) => (isCheck ? [] : id)));
+  const passes = results.flatMap((each) => each.contexts ?? []).filter((id) => ids.has(id));
+  return { contexts: ids.size, passes: passes.length };
+}
+
 /** Nothing, unless cases were run in contexts. */
-export function describeContexts({ contexts = [], results }: TargetResults): string | undefined {
+export function describeContexts(target: TargetResults): string | undefined {
+  const { contexts = [], results } = target;
   if (contexts.length === 0) return undefined;
-  const passed = results.reduce((sum, each) => sum + (each.contexts?.length ?? 0), 0);
+  const counts = contextCountsOf(target);
   const skipped = groupedBy(
     contexts.filter((each) => each.skipped),
     (each) => String(each.skipped),
   );
   const reasons = skipped.map((each) => `${each.map(({ id }) => id).join(", ")} (${each[0].skipped})`);
-  return `${passed} more passes, in ${contexts.length} contexts${reasons.length > 0 ? `; skipped: ${reasons.join("; ")}` : ""}`;
+  const hasPlainFailure = results.some((each) => each.verdict === "fail" && !partsOfId(each.case).contextId);
+  return [
+    `${counts.passes} more ${counts.passes === 1 ? "pass" : "passes"}, in ${plural(counts.contexts, "context")}`,
+    ...(hasPlainFailure ? ["a case that fails without a context is run in none"] : []),
+    ...(reasons.length > 0 ? [`skipped: ${reasons.join("; ")}`] : []),
+  ].join("; ");
 }
 
 function describePartialRun(target: TargetResults, { failed, blocked }: Score): string {

@@ -23,6 +23,8 @@ const REASON =
   /^(missing-file|unreadable|truncated|not-a-library|bad-dependency|(invalid|closed)-handle|null-pathname|own-program|error-of-\w+|error-read)$/;
 /** The same, where the call must fail. In one that must succeed, they describe references that the model cannot see into. */
 const REASON_TO_FAIL = /^(unresolved|undefined)$/;
+/** What came after a failed call says more than why that call failed, if dlerror was never right after it. */
+const ERROR_HISTORY = /^(then-success|two-errors)$/;
 /** Where there is nothing to compare with, this at least says which step it is. */
 const WHEREABOUTS = /^(in|built|after-good)[-:]/;
 
@@ -52,7 +54,9 @@ function contextClauseOf({ members }: Group): string | undefined {
 function stepConditionOf(group: Group, right: RightSteps): Condition {
   const { members, shared, questions } = group;
   const mustFail = members.every(({ facts }) => facts.has("expects:failure"));
-  const reason = shared.filter((fact) => REASON.test(fact) || (mustFail && REASON_TO_FAIL.test(fact))).slice(0, 1);
+  const history = shared.filter((fact) => ERROR_HISTORY.test(fact) && right.count(questions, [fact]) === 0);
+  const reasons = shared.filter((fact) => REASON.test(fact) || (mustFail && REASON_TO_FAIL.test(fact)));
+  const reason = [...history, ...reasons].slice(0, 1);
   const premise = premiseOf(group);
   const others = right
     .asking(questions)

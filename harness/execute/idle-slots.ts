@@ -9,7 +9,7 @@ const TIMES_THE_USUAL = 20;
 const SAMPLES = 15;
 const MIN_IDLE_CORES = 0.5;
 
-const idleMs = (): number => cpus().reduce((sum, { times }) => sum + times.idle, 0);
+const machineIdleMs = (): number => cpus().reduce((sum, { times }) => sum + times.idle, 0);
 
 /**
  * Runs work under a limit, and gives up its slot if it takes far longer than usual while a core is idle. A probe that
@@ -19,7 +19,10 @@ export class IdleSlots {
   private readonly latestMs: number[] = [];
   private waiting = 0;
 
-  constructor(private readonly limit: LimitFunction) {}
+  constructor(
+    private readonly limit: LimitFunction,
+    private readonly idleMs = machineIdleMs,
+  ) {}
 
   private get usualMs(): number {
     return this.latestMs.toSorted((a, b) => a - b)[this.latestMs.length >> 1] ?? Infinity;
@@ -35,7 +38,7 @@ export class IdleSlots {
     const startedAt = performance.now();
     let [idleBefore, isWaiting] = [Infinity, false];
     const timer = setInterval(() => {
-      const idle = idleMs();
+      const idle = this.idleMs();
       const hasIdleCore = idle - idleBefore >= (MIN_IDLE_CORES * MIN_WAIT_MS) / 2;
       idleBefore = idle;
       if (!hasIdleCore || this.waiting >= MAX_WAITING || performance.now() - startedAt < TIMES_THE_USUAL * this.usualMs)

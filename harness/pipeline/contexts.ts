@@ -157,7 +157,7 @@ export async function runInContexts(options: ContextRun, results: readonly CaseR
   );
   return {
     results: [...plain, ...runner.rows].sort((a, b) => byCodeUnit(a.case, b.case)),
-    contexts: options.contexts.map(({ id }) => ({ id, skipped: runner.skipped.get(id) })),
+    contexts: options.contexts.map(({ id, isCheck }) => ({ id, isCheck, skipped: runner.skipped.get(id) })),
     scenarios: runner.scenarios,
   };
 }

@@ -2,7 +2,7 @@
 
 import picocolors from "picocolors";
 import { hasExtensions } from "../diagnose/extensions.ts";
-import { describeContexts, describeCounts, describeScore } from "../diagnose/score.ts";
+import { countOf, describeContexts, describeCounts, describeScore } from "../diagnose/score.ts";
 import { CONNECTION_LOST } from "../remote/loss.ts";
 import { gapsIn } from "../results/gaps.ts";
 import { describeIdentity } from "../results/identity.ts";
@@ -154,7 +154,7 @@ export function terminalReport(results: Results, colours: Colours, isVerbose = f
   ]);
   const scores = results.targets.flatMap((target) => [
     `${colours.bold(printable(`${target.name}: ${describeScore(target)}`))}`,
-    `  cases   ${describeCounts(target)}`,
+    target.explored ? `  found   ${plural(countOf(target, "fail"), "failure")}` : `  cases   ${describeCounts(target)}`,
     ...[describeContexts(target) ?? []].flat().map((text) => `  also    ${printable(text)}`),
     `  tested  ${printable(describeIdentity(target))}`,
   ]);

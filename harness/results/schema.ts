@@ -142,6 +142,7 @@ const targetResults = z.looseObject({
     .array(
       z.looseObject({
         id: z.string(),
+        isCheck: z.boolean().optional().describe("It follows the cases in the other contexts"),
         skipped: z.string().optional().describe("Why some or all of its cases were not run"),
       }),
     )

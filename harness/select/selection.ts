@@ -92,8 +92,11 @@ export function select(suite: Suite, request: Request): Selection {
       return own?.length === 0 ? [] : each.id;
     });
     if (possible.length > 0) return possible;
+    const later = contexts?.find((context) => !available.includes(context));
     throw new UserError(
-      `No case that matches "${pattern}" can run in that context, which would remove its premise or needs a later --std.`,
+      later
+        ? `The context ${later.id} needs --std ${later.editions?.join(" or ")}.`
+        : `No case that matches "${pattern}" can run in that context, which would remove its premise.`,
     );
   };
   const [matched, listed] = [

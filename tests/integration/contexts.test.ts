@@ -27,7 +27,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("a fault that needs
     expect(
       run.results.targets[0].causes.map(({ summary }) => /in the context idle-thread\b/.test(summary)),
     ).not.toContain(false);
-    expect([run.exitCode, run.stdout]).toEqual([1, expect.stringMatching(/\d+ more passes, in \d+ contexts/)]);
+    expect([run.exitCode, run.stdout]).toEqual([1, expect.stringMatching(/\d+ more passes, in 2 contexts/)]);
   });
 
   test("is held in a baseline, whose entries are stale once it is fixed", async () => {

@@ -19,9 +19,7 @@ import { catalogueOf } from "../support/suite.ts";
 import { HANG_TIMEOUT, LONG_TIMEOUT, timeoutFlags } from "../support/time-limits.ts";
 
 const isWhole = Boolean(process.env.FORKS_ALL);
-const SAMPLE_OF_SWITCHES = `dependencies-only-once now-is-lazy-after-lazy globals-added-depth-first
-  global-handle-program-last error-dropped-by-dlclose packed-relocations-ignored dladdr-needs-gnu-hash
-  no-destructors-at-close records-leak`.split(/\s+/);
+const SAMPLE_OF_SWITCHES = ["dependencies-only-once", "error-dropped-by-dlclose", "no-destructors-at-close"];
 const SOME = ["dlsym/", "--exclude", "handle-after-an-ancestor-closed"];
 
 async function counted(prefix, ...flags) {

@@ -37,7 +37,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
 
   test("with no switch, no extension fails", async () => expect(await failuresOn("", extensions)).toEqual([]));
 
-  test.for(FAULTS.filter(({ injectedBy }) => injectedBy === "loader"))(
+  test.concurrent.for(FAULTS.filter(({ injectedBy }) => injectedBy === "loader"))(
     "$name is caught by a case that cites $breaks",
     async ({ name, breaks }, { skip }) => {
       skip(/wide-lanes/.test(name) && !passing.some(({ id }) => /wide-vectors/.test(id)), "needs AVX");

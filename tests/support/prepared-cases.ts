@@ -1,4 +1,6 @@
+import pLimit from "p-limit";
 import { FORKING } from "../../harness/compile/plan.ts";
+
 import { ForkingExecutor } from "../../harness/execute/forking.ts";
 import { LocalExecutor } from "../../harness/execute/local.ts";
 import { Observer } from "../../harness/pipeline/observer.ts";
@@ -16,9 +18,10 @@ export async function prepareCases(cases, edition = "2024", forks = false) {
   const reportingCrashes = new Map();
   const liveWith = (switches) => {
     const target = { ...probes.target, env: withLoader(switches).env };
-    // These faults deadlock, and are not worth the whole wait.
-    const seconds = /(?<!b)lock|child/.test(switches) ? HANG_TIMEOUT : probes.timeoutSeconds;
-    const settings = [target, probes.context.limit, seconds];
+    // These faults deadlock, and are worth neither the whole wait nor a place among the probes that work.
+    const settings = /(?<!b)lock|child/.test(switches)
+      ? [target, pLimit(2), HANG_TIMEOUT]
+      : [target, probes.context.limit, probes.timeoutSeconds];
     const observer = new Observer(new LocalExecutor(...settings));
     const executor = forks ? new ForkingExecutor(...settings) : undefined;
     return {

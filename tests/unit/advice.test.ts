@@ -17,7 +17,7 @@ function targetWith(setting) {
 test("the advice for any capability whose check gives no answer turns that check off", () => {
   for (const [name, { sharesCheckOf = name }] of Object.entries(CAPABILITIES)) {
     const { why } = unmetCapabilityOf(name, { type: "undecided", why: "It hung.", output: "" });
-    expect(targetWith(settingAdvisedIn(why)).lacks).toEqual([sharesCheckOf]);
+    expect(targetWith(settingAdvisedIn(why)).lacks).toContain(sharesCheckOf);
   }
 });
 

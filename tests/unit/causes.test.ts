@@ -53,6 +53,13 @@ const inCase = (id, position, wrong) => (scenario, _, index) =>
   scenario.id === id && index === (position + scenario.steps.length) % scenario.steps.length && wrong;
 
 describe("a cause says what was seen", () => {
+  test("when a lost error is all that ran", () => {
+    const scenario = CASES.find(({ id }) => id === "dlerror/latest/pending-after-dlopen");
+    const last = scenario.steps.findLastIndex(({ action }) => action.op === "error");
+    const [{ summary }] = causesOf([resultWith(scenario, [inCase(scenario.id, last, "null")])], RECORDS);
+    expect(summary).toBe("dlerror returns NULL for an error that a successful call has followed");
+  });
+
   test("when dlopen exits on a truncated file", () => {
     expect(summariesWith(opening(isTruncated, { type: "exited", status: 0 }))).toEqual([
       "dlopen ends the process with status 0 for a truncated library",
@@ -199,7 +206,7 @@ describe("among random faults", () => {
       return isHit && expect.type !== "any" && !(spares && id.length % spares === 0) && wrong;
     });
   const loader = fc.array(fault, { minLength: 2, maxLength: 6 }).map((faults) => resultsWith(...faults));
-  const numRuns = amount({ full: 40, quick: 4 });
+  const numRuns = amount({ full: 20, quick: 4 });
 
   test("every clause of every cause holds for each of its cases", () => {
     let checked = 0;

@@ -58,6 +58,7 @@ describe("the selection", () => {
   test("refuses a context that does not exist, and one that removes the premise", () => {
     expect(() => idsOf({ patterns: ["dlsym/*@idle-thred"] })).toThrow(/No context matches.*idle-thread/);
     expect(() => idsOf({ patterns: ["dlopen/fails/cut-short-in-data@one-segment"] })).toThrow(/premise/);
+    expect(() => idsOf({ patterns: ["@busy-thread"], std: "2001" })).toThrow("busy-thread needs --std 2008 or 2024");
   });
 
   test("of --all covers, in each context, every requirement that a case can test there", () => {

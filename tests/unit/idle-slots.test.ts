@@ -1,16 +1,13 @@
-import { cpus } from "node:os";
 import pLimit from "p-limit";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { IdleSlots } from "../../harness/execute/idle-slots.ts";
 
-vi.mock("node:os", () => ({ cpus: vi.fn() }));
 beforeEach(() => vi.useFakeTimers({ toFake: ["setTimeout", "setInterval", "clearInterval", "performance"] }));
 afterEach(() => vi.useRealTimers());
 
 /** The most that run at once under a limit of 2: ten probes of the usual length, and then forty of ten seconds. */
 async function mostAtOnce({ usualMs, idleCores }) {
-  cpus.mockImplementation(() => [{ times: { idle: idleCores * performance.now() } }]);
-  const slots = new IdleSlots(pLimit(2));
+  const slots = new IdleSlots(pLimit(2), () => idleCores * performance.now());
   let [running, most] = [0, 0];
   const probe = (ms) =>
     slots.run(async () => {

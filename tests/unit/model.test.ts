@@ -4,7 +4,7 @@ import { CASES } from "../../cases/index.ts";
 import { REQUIREMENTS } from "../../cases/requirements/index.ts";
 import { generateDrafts } from "../../harness/explore/generator/drafts.ts";
 import { reduce } from "../../harness/explore/reducer/reduce.ts";
-import { draftOf, isExpressible } from "../../harness/model/draft.ts";
+import { ASSUMPTIONS, draftOf, isExpressible } from "../../harness/model/draft.ts";
 import { predict } from "../../harness/model/predict.ts";
 import { expectationOf, mismatchesOf, predictUnobserved } from "../../harness/model/replay.ts";
 import { RULES } from "../../harness/model/rules.ts";

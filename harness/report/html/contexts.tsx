@@ -1,6 +1,8 @@
 // How the cases fared in each context.
+
 import type { JSX } from "preact";
 import { groupedBy } from "../../diagnose/samples.ts";
+import { contextCountsOf } from "../../diagnose/score.ts";
 import { partsOfId } from "../../scenario/context.ts";
 import { plural } from "../../system/text.ts";
 import { Anchors, ByTarget } from "./parts.tsx";
@@ -13,12 +15,12 @@ export function hasContexts({ contexts = [] }: TargetView): boolean {
 export function ContextCount({ target }: { target: TargetView }): JSX.Element | undefined {
   const { contexts = [], results } = target;
   if (contexts.length === 0) return undefined;
-  const passes = results.reduce((sum, each) => sum + (each.contexts?.length ?? 0), 0);
+  const { contexts: count, passes } = contextCountsOf(target);
   const failures = results.filter((each) => each.verdict === "fail" && partsOfId(each.case).contextId).length;
   const skipped = contexts.filter((each) => each.skipped).length;
   return (
     <p class="quiet">
-      <a href="#contexts">{`In ${plural(contexts.length, "context")}`}</a>
+      <a href="#contexts">{`In ${plural(count, "context")}`}</a>
       {`: ${passes} pass, ${failures} fail${skipped > 0 ? `; ${plural(skipped, "context")} skipped` : ""}`}
     </p>
   );
