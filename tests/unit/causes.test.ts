@@ -55,8 +55,8 @@ const inCase = (id, position, wrong) => (scenario, _, index) =>
 describe("a cause says what was seen", () => {
   test("when a lost error is all that ran", () => {
     const scenario = CASES.find(({ id }) => id === "dlerror/latest/pending-after-dlopen");
-    const last = scenario.steps.findLastIndex(({ action }) => action.op === "error");
-    const [{ summary }] = causesOf([resultWith(scenario, [inCase(scenario.id, last, "null")])], RECORDS);
+    const first = scenario.steps.findIndex(({ action }) => action.op === "error");
+    const [{ summary }] = causesOf([resultWith(scenario, [inCase(scenario.id, first, "null")])], RECORDS);
     expect(summary).toBe("dlerror returns NULL for an error that a successful call has followed");
   });
 
