@@ -57,7 +57,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
     async ({ id: check }) => {
       const { wrong, contexts } = await runAll(withLoader(CHECK_FAULTS[check]), ["dlsym/address/*@idle-thread"]);
       expect(wrong.map((each) => each.case)).toContain(`${CONTROL}@${check}`);
-      expect(contexts).toContainEqual({ id: check, skipped: "the control fails" });
+      expect(contexts).toContainEqual({ id: check, isCheck: true, skipped: "the control fails" });
       expect(wrong.filter((each) => each.case.endsWith("@idle-thread"))).toEqual([]);
     },
   );
