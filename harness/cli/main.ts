@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
 import { closeShells } from "../remote/open-pools.ts";
@@ -21,6 +22,8 @@ import {
   withSelection,
   withTargets,
 } from "./options.ts";
+
+const MS_OF_A_SHORT_RUN = 2000;
 
 type Loader = () => Promise<{ default: (...args: never[]) => number | Promise<number> }>;
 
@@ -153,6 +156,10 @@ function fail(error: unknown): never {
   print(`dlconform: ${printable(text, { multiline: true })}`, process.stderr);
   process.exit(2);
 }
+
+// V8's optimising compiler takes a core from the probes, and a short run ends before that has paid.
+setFlagsFromString("--no-opt");
+setTimeout(() => setFlagsFromString("--opt"), MS_OF_A_SHORT_RUN).unref();
 
 process.on("uncaughtException", fail);
 for (const stream of [process.stdout, process.stderr]) {

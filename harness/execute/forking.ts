@@ -91,7 +91,11 @@ export class ForkingExecutor implements Executor {
     writeFileSync(join(first.root, directory, `${name}.txt`), `${lines.join("\n")}\n`);
 
     const parent = { ...first, directory, variant: `${name}.txt` };
-    const { output, ending, seconds: taken } = await startProbe(this.target, parent, this.timeoutSeconds, /@dlc[ -]/);
+    const {
+      output,
+      ending,
+      seconds: taken,
+    } = await startProbe(this.target, parent, this.timeoutSeconds, (text) => /@dlc[ -]/.test(text));
     let start = 0;
     for (const { 0: line, 1: key = "", 2: status, 3: microseconds, index } of output.matchAll(CHILD_ENDED)) {
       const own = output.slice(start, index);

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { StagedProbe } from "../compile/stage.ts";
 import { type Finished, runProcess } from "../system/process-pool.ts";
 import { OUTPUT_LIMIT_MIB } from "../system/tool.ts";
+import type { Limits } from "../system/watchdog.ts";
 import type { Target } from "../targets/target.ts";
 import type { Execution, Executor } from "./executor.ts";
 import { argumentsOf, environmentOf } from "./invocation.ts";
@@ -11,7 +12,7 @@ export function startProbe(
   target: Target,
   probe: StagedProbe,
   timeoutSeconds: number,
-  progress: RegExp,
+  progress: Limits["progress"],
 ): Promise<Finished> {
   const cwd = join(probe.root, probe.directory);
   return runProcess({

@@ -52,9 +52,9 @@ export function notesIn(output: string, key: string): Note[] {
 /** What a probe prints in the middle of a long step. */
 const HEARTBEAT = /@dlc-alive [0-9a-f]{8}\.\d{1,9};/g;
 
-/** Matches the signs that a probe is getting on: a record or a heartbeat. */
-export function progressOf(key: string): RegExp {
-  return new RegExp(`@dlc(-alive)? ${key.replace(".", "\\.")}[ ;]`);
+/** Tells whether some output has a sign that a probe is getting on: a record or a heartbeat. */
+export function progressOf(key: string): (output: string) => boolean {
+  return (output) => output.includes(`@dlc ${key} `) || output.includes(`@dlc-alive ${key};`);
 }
 
 /** By step: the length of what else was printed after its record. */

@@ -74,7 +74,7 @@ export async function runToBacktrace(
   const limit = (seconds + TOOL_TIMEOUT_SECONDS) * 1000;
   const timer = setTimeout(() => session.kill(), limit);
   (emulator ?? session).all?.on("data", (chunk) => {
-    if (progressOf(probe.key).test(String(chunk))) timer.refresh();
+    if (progressOf(probe.key)(String(chunk))) timer.refresh();
   });
   const { all, isTerminated } = await session;
   clearTimeout(timer);

@@ -12,6 +12,10 @@ import { Watchdog } from "./watchdog.ts";
 /** A shell is replaced this often, which also ends whatever earlier processes left behind and SIGTERM did not. */
 const USES_PER_SHELL = 100;
 
+/** No process is told it, so none can print an exit status of its own. */
+const MARK = randomBytes(8).toString("hex");
+const STATUS_LINE = new RegExp(`${MARK} (\\d+);`);
+
 type Environment = Readonly<Record<string, string | undefined>>;
 
 export interface ProcessRequest extends Limits {
@@ -83,18 +87,16 @@ class PoolShell {
     this.onDeath?.(ending);
   }
 
-  private start({ command, cwd, env = {}, keepsStreamsApart }: ProcessRequest, mark: string): void {
+  private start({ command, cwd, env = {}, keepsStreamsApart }: ProcessRequest): void {
     const exports = Object.entries(env).map(([name, value]) => `export ${name}=${shellWord(value)} && `);
     const start = `cd ${shellWord(cwd)} && ${exports.join("")}exec ${command.map(shellWord).join(" ")}`;
-    const report = `printf '${mark} %s;' $status`;
+    const report = `printf '${MARK} %s;' $status`;
     const [redirection, reports] = keepsStreamsApart ? [">&3", `${report} >&3; ${report}`] : ["", report];
     this.input.write(`(${start}) </dev/null 2>&1 ${redirection} 3>&-; status=$?; kill -s TERM 0; ${reports}\n`);
   }
 
   run(request: ProcessRequest): Promise<Finished> {
     const watchdog = new Watchdog(request);
-    const mark = randomBytes(8).toString("hex");
-    const statusLine = new RegExp(`${mark} (\\d+);`);
     const streams = this.outputs
       .slice(0, request.keepsStreamsApart ? 2 : 1)
       .map(() => ({ chunks: [] as Buffer[], tail: "", status: undefined as string | undefined }));
@@ -104,7 +106,7 @@ class PoolShell {
       const finish = (ending: Ending): void => {
         clearTimeout(timer);
         this.onOutput = this.onDeath = undefined;
-        const texts = streams.map(({ chunks }) => Buffer.concat(chunks).toString().replace(statusLine, ""));
+        const texts = streams.map(({ chunks }) => Buffer.concat(chunks).toString().replace(STATUS_LINE, ""));
         resolve({ output: texts.filter(Boolean).join("\n"), ending, seconds: (performance.now() - startedAt) / 1000 });
       };
       // setImmediate lets output that is already waiting be read first, however busy this process was.
@@ -123,11 +125,11 @@ class PoolShell {
         const text = chunk.toString("latin1");
         const flooded = watchdog.feed(text);
         stream.tail = stream.tail.slice(-32) + text;
-        stream.status ??= statusLine.exec(stream.tail)?.[1];
+        stream.status ??= STATUS_LINE.exec(stream.tail)?.[1];
         if (streams.every(({ status }) => status !== undefined)) finish(localEndingOf(Number(stream.status)));
         else if (flooded) this.end(flooded);
       };
-      this.start(request, mark);
+      this.start(request);
     });
   }
 }

@@ -4,8 +4,8 @@ import type { Ending } from "../scenario/observation.ts";
 export interface Limits {
   timeoutSeconds: number;
   outputLimitMib: number;
-  /** Output that restarts the timeout. */
-  progress?: RegExp;
+  /** Whether some output restarts the timeout. */
+  progress?(output: string): boolean;
 }
 
 export function deadlineIn(seconds: number): number {
@@ -29,7 +29,7 @@ export class Watchdog {
     this.size += output.length;
     // A sign of progress may be split between two reads, and counts once.
     const recent = this.tail + output;
-    const hasProgressed = progress?.test(recent);
+    const hasProgressed = progress?.(recent);
     if (hasProgressed) this.deadline = deadlineIn(timeoutSeconds);
     this.tail = recent.slice(hasProgressed ? Math.max(recent.lastIndexOf(";") + 1, recent.length - 32) : -32);
     return this.size > outputLimitMib * 1024 * 1024 ? { type: "flooded", mebibytes: outputLimitMib } : undefined;
