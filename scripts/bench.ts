@@ -76,7 +76,7 @@ function addRow(name: string, measure: () => Sample, items: () => number, unit: 
   const before = measureT();
   const { ms, floorMs, peakMb } = measure();
   const t = (before + measureT()) / 2;
-  const inT = (value: number): string => `${(value / t / items()).toFixed(3)} T`;
+  const inT = (value: number): string => `${Number((value / t / items()).toPrecision(4))} T`;
   rows.push([
     name,
     (ms / 1000).toFixed(1),
@@ -88,8 +88,8 @@ function addRow(name: string, measure: () => Sample, items: () => number, unit: 
 }
 
 const cases = (): number => JSON.parse(readFileSync(join(out, "results.json"), "utf8")).cases.length;
-addRow("Issue 6, empty cache", () => sample(3, true, ["run"]), cases, "case", "0.25 T");
-addRow("Issue 6, warm cache", () => sample(5, false, ["run"]), cases, "case", "0.06 T");
+addRow("default run, empty cache", () => sample(3, true, ["run"]), cases, "case", "");
+addRow("default run, warm cache", () => sample(5, false, ["run"]), cases, "case", "");
 addRow("the same, with --fork", () => sample(5, false, ["run", "--fork"]), cases, "case", "");
 const suiteSize = cases();
 
@@ -109,10 +109,17 @@ function addRatio(
 const released = builtRelease(RELEASE, join(work, "release"));
 const msForACase = (isCold: boolean, root: string) => (): number =>
   sample(1, isCold, ["run"], undefined, root).ms / cases();
-addRatio("Issue 6, empty cache", 3, msForACase(true, "."), msForACase(true, released), `${RELEASE}'s time a case`, "1");
+addRatio(
+  "default run, empty cache",
+  3,
+  msForACase(true, "."),
+  msForACase(true, released),
+  `${RELEASE}'s time a case`,
+  "1",
+);
 sample(1, false, ["run"]);
 addRatio(
-  "Issue 6, warm cache",
+  "default run, warm cache",
   9,
   msForACase(false, "."),
   msForACase(false, released),
@@ -141,7 +148,7 @@ rows.push([
   one.peakMb.toFixed(0),
 ]);
 
-addRow("everything, empty cache", () => sample(1, true, ["run", ...EVERYTHING]), cases, "case", "0.4 T");
+addRow("with extensions, empty cache", () => sample(1, true, ["run", ...EVERYTHING]), cases, "case", "0.4 T");
 
 addRow(
   "--all, empty cache",
@@ -162,7 +169,7 @@ if (["qemu-aarch64", "aarch64-linux-gnu-gcc"].every((tool) => findExecutable(too
   const emulated = (count: number, flags: string[]): Sample =>
     sample(count, false, ["run", ...flags], ["--target", "glibc-aarch64"]);
   emulated(1, []);
-  addRow("Issue 6, warm, under qemu-user", () => emulated(3, []), cases, "case", "");
+  addRow("default run, warm, under qemu-user", () => emulated(3, []), cases, "case", "");
   addRow("the same, with --no-fork", () => emulated(3, ["--no-fork"]), cases, "case", "");
 } else console.log("The rows for qemu-user need the preset glibc-aarch64.");
 
