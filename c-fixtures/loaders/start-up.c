@@ -26,6 +26,9 @@ static int adopt(struct dl_phdr_info *info, size_t size, void *is_global) {
   struct object *object = new_object(info->dlpi_name);
   if (object != PROGRAM) stat(info->dlpi_name, &object->file);
   else if (!fault("program-loaded-again")) stat("/proc/self/exe", &object->file);
+  if (object == PROGRAM && fault("programs-origin-is-relative")) strcpy(object->origin, ".");
+  else if (object == PROGRAM && !fault("program-has-no-origin") && realpath("/proc/self/exe", object->origin))
+    *strrchr(object->origin, '/') = '\0';
   object->base = (char *)info->dlpi_addr;
   object->is_startup = object->is_relocated = object->is_constructed = 1;
   object->module = info->dlpi_tls_modid;

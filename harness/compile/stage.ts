@@ -103,11 +103,18 @@ export class Stage {
       ...plan.files.map(({ recipe }) => recipe && this.builder.build(recipe)),
     ]);
     const contents = plan.files.map((file, index) => keyOf(file, artifacts[index]));
-    const key = digestOf(contents, plan.links, isExclusive && number);
-    const directory =
-      this.directories.get(key) ?? this.layOut(`cases/${number}-${this.id}`, plan, artifacts, isExclusive);
+    // A program is shared between cases, unless its $ORIGIN must be where their files are.
+    const isBeside = /\$\{?ORIGIN/.test(plan.program.runPath ?? "") && !program.main.endsWith(".js");
+    const key = digestOf(contents, plan.links, isExclusive && number, isBeside && program.key);
+    const known = this.directories.get(key);
+    const directory = known ?? this.layOut(`cases/${number}-${this.id}`, plan, artifacts, isExclusive);
     this.directories.set(key, directory);
-    return { directory, program: `../../${this.install(program)}` };
+    if (isBeside && !known) this.write(program, directory);
+    return { directory, program: isBeside ? `./${program.main}` : `../../${this.install(program)}` };
+  }
+
+  private write({ files }: Artifact, directory: string): void {
+    for (const [name, bytes] of files) writeFileSync(join(this.root, directory, name), bytes, { mode: 0o755 });
   }
 
   private install(program: Artifact): string {
@@ -115,8 +122,7 @@ export class Stage {
     if (!directory) {
       directory = `programs/${this.programs.size}-${this.id}`;
       makeOpenDirectory(join(this.root, directory));
-      for (const [name, bytes] of program.files)
-        writeFileSync(join(this.root, directory, name), bytes, { mode: 0o755 });
+      this.write(program, directory);
       this.programs.set(program.key, directory);
     }
     return `${directory}/${program.main}`;

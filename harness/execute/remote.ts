@@ -36,7 +36,7 @@ function entriesOf({ root, directory, program, variant }: StagedProbe): Entry[] 
   };
   const programs = join(directory, dirname(program));
   const shared = program.endsWith(".js") ? [join(dirname(programs), "package.json")] : [];
-  return [directory, programs, ...shared].flatMap(walk);
+  return [...new Set([directory, programs, ...shared])].flatMap(walk);
 }
 
 const PLAIN_PATH = /^[\w./-]{1,200}$/;

@@ -60,7 +60,7 @@ probe() {
 
 # Copying may have lost modes and links. If they cannot be put back, the cases that need links are unsupported.
 {
-  for program in programs/*/*; do [ -x "$program" ] || chmod +x "$program"; done
+  for program in programs/*/* cases/*/probe; do [ -x "$program" ] || [ ! -f "$program" ] || chmod +x "$program"; done
   if command -v ln >/dev/null; then :
 ${links.map(restoreLink).join("\n")}
   fi

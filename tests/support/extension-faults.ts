@@ -119,7 +119,7 @@ export const EXTENSION_FAULTS: Partial<Record<RequirementId, string>> = {
     close-hides-libc lookup-skips-later-system-libraries
     global-thread-library-crashes`,
   "ext.dlopen-search": `dlopen-ignores-runpath
-    miss-on-run-path-leaves-error`,
+    miss-on-run-path-leaves-error program-has-no-origin programs-origin-is-relative`,
   "ext.unloads-after-queries": `lookup-pins lookup-pins-dependency global-lookup-pins lookup-in-a-thread-pins
     dladdr-pins iteration-pins noload-takes-two-references reopen-pins promotion-pins failed-load-keeps-a-reference
     failed-relocation-keeps-a-reference bindings-outlive-their-object block-of-another-thread-pins`,

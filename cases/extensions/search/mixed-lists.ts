@@ -108,7 +108,7 @@ export const mixedLists = topic(
   }),
 );
 
-/** The program is not in the case's directory, so only a relative entry can lead there. A static program has no run path. */
+/** Only its relative entry leads anywhere. A static program has no run path. */
 const PROGRAM_LIST = `${BRACED}/x:/nowhere:$ORIGIN/y:./sub:$ORIGIN/z`;
 
 const withControl = { cites: ["ext.dlopen-search"], requires: ["library-path"], libraryPath: "search" } as const;
@@ -157,6 +157,20 @@ export const runPathsOfCallers = topic(
       },
     }),
   ),
+  elfScenario<string>("programs-origin", {
+    ...withControl,
+    title: "$ORIGIN in the program's run path is the program's directory, after chdir too",
+    violation: "dlopen does not find a library through $ORIGIN in the program's run path",
+    requires: ["library-path", "startup-libraries"],
+    program: { runPath: `$ORIGIN/x:/nowhere:${BRACED}/sub` },
+    objects: { provider: providerIn("sub"), rival: providerIn("elsewhere/sub"), ...CONTROL },
+    steps(t) {
+      const control = searchesLibraryPath(t);
+      t.chdir("elsewhere");
+      const provider = t.openPath("libprovider.so").provided(control, "handle").decides();
+      t.lookup(provider, "f").comesFrom("provider").provided(control, "handle").decides();
+    },
+  }),
   elfScenario("programs-rpath-is-inherited", {
     title: "Whether the program's DT_RPATH is searched for a plugin's dependency",
     note: "The manuals of Linux, FreeBSD and OpenBSD search it. That of illumos has only the run path of the object itself.",
