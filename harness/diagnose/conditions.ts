@@ -93,3 +93,37 @@ export function closestCondition(
   }
   return shared.filter((fact) => best.condition.includes(fact));
 }
+
+const MAX_ALTERNATIVES = 2;
+/** A condition that fewer steps have may fit them by chance. */
+const MIN_STEPS = 3;
+/** Only a loader's own concepts, and not the suite's. */
+const MAX_COST = 1.2;
+
+/** Exact conditions of one or two facts, each of which takes in the most of the wrong steps that are left. */
+export function alternativesOf(
+  wrong: readonly Sample[],
+  isExact: (condition: Condition) => boolean,
+): { facts: Condition; steps: number }[] {
+  const conditions = [];
+  let left = wrong;
+  const meeting = (condition: Condition): Sample[] =>
+    left.filter(({ facts }) => condition.every((fact) => facts.has(fact)));
+  while (conditions.length < MAX_ALTERNATIVES && left.length >= MIN_STEPS) {
+    const facts = [...new Set(left.flatMap(statableFacts))]
+      .filter((fact) => costOf(fact) <= MAX_COST && meeting([fact]).length >= MIN_STEPS)
+      .sort((a, b) => costOf(a) - costOf(b));
+    const candidates = [
+      ...facts.map((fact) => [fact]),
+      ...facts.flatMap((a, at) => facts.slice(at + 1).map((b) => [a, b])),
+    ];
+    const [best] = candidates
+      .filter(isExact)
+      .map((condition) => ({ condition, steps: meeting(condition) }))
+      .sort((a, b) => b.steps.length - a.steps.length);
+    if (!best || best.steps.length < MIN_STEPS) break;
+    conditions.push({ facts: best.condition, steps: best.steps.length });
+    left = left.filter((step) => !best.steps.includes(step));
+  }
+  return conditions;
+}

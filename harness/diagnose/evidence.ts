@@ -1,7 +1,8 @@
 // What a cause shows beside its sentence: what the loader said, where it crashed, and the nearest case that passes.
+
 import { stripVTControlCharacters } from "node:util";
 import type { Cause } from "../results/schema.ts";
-import { type Condition, statableFacts } from "./conditions.ts";
+import { alternativesOf, type Condition, statableFacts } from "./conditions.ts";
 import type { Member } from "./groups.ts";
 import type { RightSteps } from "./right-steps.ts";
 import { type Records, type Sample, topicOf } from "./samples.ts";
@@ -43,6 +44,17 @@ function nearestTo(example: Member, condition: Condition, right: RightSteps, rec
   return { case: nearest.id, difference: difference ?? "" };
 }
 
+const MOST = 3 / 4;
+
+/** A sentence that ends in "but not always" may say little, though nearly all of its cases are of one or two sorts. */
+function mostlyOf(members: readonly Member[], condition: Condition, right: RightSteps): Evidence["mostly"] {
+  const questions = new Set(members.map(({ question }) => question));
+  const isExact = (facts: Condition): boolean => right.count(questions, facts) === 0;
+  const alternatives = isExact(condition) ? [] : alternativesOf(members, isExact);
+  if (alternatives.reduce((sum, { steps }) => sum + steps, 0) < MOST * members.length) return undefined;
+  return alternatives.map(({ facts, steps }) => ({ condition: facts.map(clauseOf).join(", "), cases: steps }));
+}
+
 /** `members` starts with the example. */
 export function evidenceOf(
   members: readonly Member[],
@@ -62,6 +74,7 @@ export function evidenceOf(
     output: printed && stripVTControlCharacters(printed).replace(TEMPORARY_DIRECTORY, ""),
     dlerror: first(({ failure }) => failure.dlerror)?.replace(TEMPORARY_DIRECTORY, ""),
     crash: first(({ failure }) => failure.crash),
+    mostly: mostlyOf(members, condition, right),
     nearest: example && nearestTo(example, condition, right, records),
   };
 }

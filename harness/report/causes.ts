@@ -32,9 +32,11 @@ export function evidenceRows({
   crash,
   dlerror,
   output,
+  mostly,
   nearest,
 }: Cause["evidence"] = {}): [label: string, text: string][] {
   const rows = {
+    mostly: mostly?.map(({ condition, cases }) => `${condition} (${plural(cases, "case")})`).join("; "),
     "crashed in": crash && describeCrash(crash),
     dlerror: dlerror && `"${dlerror}"`,
     printed: output,

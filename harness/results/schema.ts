@@ -107,6 +107,10 @@ const cause = z.looseObject({
       output: z.string().optional().describe("What the loader printed"),
       dlerror: z.string().optional(),
       crash: crashSite.optional(),
+      mostly: z
+        .array(z.looseObject({ condition: z.string(), cases: z.int() }))
+        .optional()
+        .describe("Where its condition is not exact: exact ones that most of its cases meet"),
       nearest: z
         .looseObject({ case: z.string(), difference: z.string() })
         .optional()

@@ -5,7 +5,10 @@ import { loadCases } from "../../harness/case-file/load.ts";
 import { BUILT_IN } from "../../harness/cli/built-in.ts";
 import { causesOf } from "../../harness/diagnose/causes.ts";
 import { diagnosed } from "../../harness/diagnose/diagnosis.ts";
-import { wrongStepOf } from "../../harness/diagnose/samples.ts";
+import { evidenceOf } from "../../harness/diagnose/evidence.ts";
+import { groupOf } from "../../harness/diagnose/groups.ts";
+import { RightSteps } from "../../harness/diagnose/right-steps.ts";
+import { rightStepsOf, wrongStepOf } from "../../harness/diagnose/samples.ts";
 import { masked, symptomOf } from "../../harness/diagnose/symptoms.ts";
 import { clauseOf } from "../../harness/diagnose/wording.ts";
 import { judge } from "../../harness/judge/verdict.ts";
@@ -53,6 +56,24 @@ const inCase = (id, position, wrong) => (scenario, _, index) =>
   scenario.id === id && index === (position + scenario.steps.length) % scenario.steps.length && wrong;
 
 describe("a cause says what was seen", () => {
+  test("and where that is not exact, what most of its cases have", () => {
+    const isHit = (parts) =>
+      parts.some((part) => / global-handle\b/.test(part) && / in-(global|start-up)( |$)/.test(part));
+    const fault = ({ id }, { action }, index) =>
+      action.op === "lookup" && isHit(RECORDS.get(id).facts[index]) && "null";
+    const results = resultsWith(fault);
+    const failures = results.filter(({ verdict }) => verdict === "fail");
+    const members = failures.flatMap((each) => groupOf(wrongStepOf(each, RECORDS)).members);
+    const right = new RightSteps(rightStepsOf(results, RECORDS));
+    const { mostly } = evidenceOf(members, [], right, RECORDS);
+    expect(mostly.map(({ condition }) => condition)).toEqual([
+      "on the global handle, for a symbol of a GLOBAL object",
+      "on the global handle, for a symbol of a start-up object",
+    ]);
+    expect(mostly[0].cases + mostly[1].cases).toBe(failures.length);
+    expect(causesOf(results, RECORDS).filter(({ evidence }) => evidence.mostly)).toEqual([]);
+  });
+
   test("when a lost error is all that ran", () => {
     const scenario = CASES.find(({ id }) => id === "dlerror/latest/pending-after-dlopen");
     const first = scenario.steps.findIndex(({ action }) => action.op === "error");
