@@ -65,22 +65,33 @@ interface Minimal {
   hasFailed?: boolean;
 }
 
-async function minimalOf(scenario: Scenario, probes: ProbeBuilder, failure?: Failure): Promise<Minimal> {
+async function minimalOf(
+  scenario: Scenario,
+  probes: ProbeBuilder,
+  failure?: Failure,
+  soilsStack = false,
+): Promise<Minimal> {
   const settings = await probes.settingsFor(scenario);
   if (typeof settings === "string") throw lacking(scenario, settings);
-  const script = await minimalScriptOf(scenario, settings, probes, failure);
+  const script = await minimalScriptOf(scenario, { ...settings, soilsStack }, probes, failure);
   const mustBuild = !isCompileOnly(scenario) && failure?.step !== 0;
   return { scenario, script, ...(failure && !probes.shell && (await outputOf(script, probes, mustBuild))) };
 }
 
-/** The first script that shows the failure here, or else the last. */
+/** The first script that shows the failure here, with junk on the stack only if none does without; or else the last. */
 async function bestMinimalOf(
-  [first, ...others]: readonly Scenario[],
+  scenarios: readonly Scenario[],
   probes: ProbeBuilder,
   failure?: Failure,
 ): Promise<Minimal> {
-  const minimal = await minimalOf(first as Scenario, probes, failure);
-  return minimal.hasFailed === false && others.length > 0 ? bestMinimalOf(others, probes, failure) : minimal;
+  let minimal: Minimal | undefined;
+  for (const soilsStack of [false, true]) {
+    for (const scenario of scenarios) {
+      minimal = await minimalOf(scenario, probes, failure, soilsStack);
+      if (minimal.hasFailed !== false) return minimal;
+    }
+  }
+  return minimal as Minimal;
 }
 
 /** A bug report should name the script's files and calls, which a reduction may have changed. */

@@ -12,7 +12,7 @@ import { isCompileOnly, isObserving, type Scenario } from "../scenario/types.ts"
 import type { Command } from "../system/tool.ts";
 import { anchored, type Target } from "../targets/target.ts";
 import { BuildScript } from "./build-script.ts";
-import { END_MARK, minimalPlanOf, needsEndMark } from "./minimal-source.ts";
+import { END_MARK, type MinimalSettings, minimalPlanOf, needsEndMark } from "./minimal-source.ts";
 import { assignmentsOf, comment, words } from "./shell-syntax.ts";
 
 export const MINIMAL_SCRIPT = "minimal.sh";
@@ -75,7 +75,7 @@ function compileLines(script: BuildScript, scenario: Scenario, settings: PlanSet
 async function runLines(
   script: BuildScript,
   scenario: Scenario,
-  settings: PlanSettings,
+  settings: MinimalSettings,
   probes: ProbeBuilder,
   failure?: Failure,
 ): Promise<string[]> {
@@ -121,7 +121,7 @@ async function runLines(
 /** `failure` is how the scenario goes wrong on this target, if it does. */
 export async function minimalScriptOf(
   scenario: Scenario,
-  settings: PlanSettings,
+  settings: MinimalSettings,
   probes: ProbeBuilder,
   failure?: Failure,
 ): Promise<string> {

@@ -12,6 +12,11 @@ import { comparingDriverOf } from "./comparing-driver.ts";
 
 export const END_MARK = "all steps done";
 
+export interface MinimalSettings extends PlanSettings {
+  /** Leaves junk on the stack, as a probe does, for a loader that reads a variable before it has set it. */
+  soilsStack?: boolean;
+}
+
 /** What a main may need of c-fixtures/probe/reproducer.h, each as short as it can be. Some use those before them. */
 const FUNCTIONS: Record<string, string> = {
   is: "static int is(const char *got, const char *wanted) { return got && wanted && strcmp(got, wanted) == 0; }",
@@ -40,6 +45,8 @@ static void call_back_through(void *function, void (*steps)(void)) {
   static char stem[100];
   return path && sscanf(strrchr(path, '/') ? strrchr(path, '/') + 1 : path, "%99[^.]", stem) == 1 ? stem : NULL;
 }`,
+  soil_stack: `/* The fault depends on what is on the stack. */
+static void soil_stack(void) { volatile char junk[2048]; unsigned i; for (i = 0; i < sizeof junk; i++) junk[i] = 0x5a; }`,
   is_readable:
     'static int is_readable(const char *path) { FILE *file = fopen(path, "rb"); return file && fclose(file) == 0; }',
 };
@@ -66,14 +73,15 @@ export function needsEndMark({ steps, program }: Scenario, failure?: Failure): b
   );
 }
 
-function styleOf(scenario: Scenario, settings: PlanSettings, failure?: Failure): MainStyle {
+function styleOf(scenario: Scenario, settings: MinimalSettings, failure?: Failure): MainStyle {
   const { outcome } = failure ?? {};
   const failsAtExit = failure !== undefined && failure.step > scenario.steps.length;
   const end = needsEndMark(scenario, failure) ? [`puts("${END_MARK}");`, "fflush(stdout);"] : [];
+  const soil = settings.soilsStack ? ["soil_stack();"] : [];
   return {
-    check: (condition) => `assert(${condition});`,
+    check: (condition) => [`assert(${condition});`, ...soil].join(" "),
     require: (condition) => `if (!(${condition})) exit(2);`,
-    begin: outcome?.type === "timed-out" ? [`alarm(${Math.ceil(outcome.seconds)}); /* It hangs. */`] : [],
+    begin: outcome?.type === "timed-out" ? [`alarm(${Math.ceil(outcome.seconds)}); /* It hangs. */`, ...soil] : soil,
     finish: end,
     // The step that would have stopped another thread's dl* calls may have been cut off.
     end: [...end, settings.usesThreads && failure && !failsAtExit ? "_Exit(0);" : "return 0;"],
@@ -93,7 +101,7 @@ function tidied(source: string, { steps }: Scenario): string {
   );
 }
 
-function mainOf(scenario: Scenario, settings: PlanSettings, failure?: Failure): Unit {
+function mainOf(scenario: Scenario, settings: MinimalSettings, failure?: Failure): Unit {
   if (scenario.program.source) return comparingDriverOf(scenario, settings);
   const written = tidied(
     mainSourceOf(withFileNamesOf(scenario, settings.librarySuffix), styleOf(scenario, settings, failure)),
@@ -115,13 +123,17 @@ function mainOf(scenario: Scenario, settings: PlanSettings, failure?: Failure): 
   return { name: "main.c", text: `${macros}${undefine}${headers.join("")}${includes}\n${body}` };
 }
 
+const isInConditional = (before: string): boolean => before.split(/^#if/m).length > before.split(/^#endif/m).length;
+
 /** Of probe.h, which has only declarations, a file gets those that it uses. */
 function inlined(text: string, seen = new Set<string>(), whole = text): string {
-  return text.replace(/^#include "([\w-]+\.h)"\n/gm, (_, name: string) => {
+  return text.replace(/^#include "([\w-]+\.h)"\n/gm, (_, name: string, offset: number) => {
     if (seen.has(name)) return "";
-    seen.add(name);
+    // The compiler may skip this copy, and need the next.
+    const known = isInConditional(text.slice(0, offset)) ? new Set(seen) : seen;
+    known.add(name);
     const header = fixtureText(`probe/${name}`);
-    return name === "probe.h" ? usedDeclarations(header, whole) : inlined(header, seen, whole);
+    return name === "probe.h" ? usedDeclarations(header, whole) : inlined(header, known, whole);
   });
 }
 
@@ -152,7 +164,7 @@ function standalone(recipe: Recipe): Recipe {
   };
 }
 
-export function minimalPlanOf(scenario: Scenario, settings: PlanSettings, failure?: Failure): Plan {
+export function minimalPlanOf(scenario: Scenario, settings: MinimalSettings, failure?: Failure): Plan {
   const plan = planFixture(scenario, settings, [mainOf(scenario, settings, failure)]);
   const files = plan.files.map((file) => ({ ...file, recipe: file.recipe && standalone(file.recipe) }));
   return { ...plan, files, program: standalone(plan.program) };

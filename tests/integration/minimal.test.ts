@@ -1,12 +1,15 @@
 // minimal.sh must fail where the fault is, and pass where it is not. `npm run minimal` takes every cause of glibc and musl too.
-import { copyFileSync, readFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
+import { CASES } from "../../cases/index.ts";
+import { isCompileOnly } from "../../harness/scenario/types.ts";
+import { minimalPlanOf } from "../../harness/standalone/minimal-source.ts";
 import { dlconform, shimFlags } from "../support/cli.ts";
 import { FAULTS } from "../support/faults.ts";
 import { HOSTILE_NAME } from "../support/hostile-text.ts";
-import { canRunTestLoader, LOADERS, loaderFlags, testLoader } from "../support/loaders.ts";
+import { canRunTestLoader, LOADERS, liveTargetOf, loaderFlags, testLoader } from "../support/loaders.ts";
 import { needs, needsTools, temporaryDirectory, writeTemporary } from "../support/machine.ts";
 import { FAILING, PASSING } from "../support/results.ts";
 import { nonEmpty, sampleByName } from "../support/samples.ts";
@@ -79,6 +82,38 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("minimal.sh", () =>
   ])("fails if dlopen %s", async (_, body) => {
     const flags = await shimFlags(`void *dlopen(const char *file, int mode) { ${body}; }`);
     expect(await flawOf(await written(PASSING, ...flags, ...timeoutFlags(HANG_TIMEOUT)))).toBeUndefined();
+  });
+
+  test("fails for a loader that reads the stack before it has written to it", async () => {
+    const [, , , runner] = await shimFlags(`void *dlopen(const char *file, int mode) {
+      char unset[2048];
+      if (memmem(unset, sizeof unset, "ZZZZZZZZ", 8)) return NULL;
+      return ((void *(*)(const char *, int))dlsym(RTLD_NEXT, "dlopen"))(file, mode);
+    }`);
+    // Lazy binding would overwrite the junk.
+    const minimal = await written(PASSING, "--cc", "gcc", "--runner", `${runner} LD_BIND_NOW=1`);
+    expect([minimal.script.includes("soil_stack"), await flawOf(minimal)]).toEqual([true, undefined]);
+  });
+
+  // A function that the script fails to declare becomes an undefined symbol, and the loader may then rightly refuse the object.
+  test("declares all that its C calls, for every case", { timeout }, async () => {
+    const { probes } = await liveTargetOf({ cc: "gcc" }, "2024");
+    const texts = new Set();
+    for (const scenario of CASES.filter((each) => !isCompileOnly(each))) {
+      const settings = await probes.settingsFor(scenario);
+      if (typeof settings === "string") continue;
+      const { program, files } = minimalPlanOf(scenario, settings);
+      const units = [program, ...files.flatMap(({ recipe }) => recipe ?? [])].flatMap((each) => each.units);
+      for (const { name, text, isShared } of units) if (name.endsWith(".c") && (isWhole || isShared)) texts.add(text);
+    }
+    const cwd = temporaryDirectory();
+    const sources = nonEmpty([...texts]).map((text, index) => {
+      writeFileSync(join(cwd, `${index}.c`), text);
+      return `${index}.c`;
+    });
+    const flags = ["-fsyntax-only", "-Werror=implicit-function-declaration"];
+    const { stderr } = await execa("gcc", [...flags, ...sources], { cwd, reject: false });
+    expect(stderr.match(/.*error.*/g)).toBeNull();
   });
 
   test("of a header's fault passes with a header that is right", async () => {
