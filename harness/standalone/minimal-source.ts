@@ -89,13 +89,15 @@ function styleOf(scenario: Scenario, settings: MinimalSettings, failure?: Failur
   };
 }
 
-/** A string needs no copy if it is looked at once, and a result that is never looked at needs no variable. */
+/** A string needs a copy only if a later step looks at it, and a result that is never looked at needs no variable. */
 function tidied(source: string, { steps }: Scenario): string {
   const comparesLater = steps.some(
     ({ action, expect }) =>
       action.op === "reread" || expect.type === "latest-message" || ("provided" in expect && expect.provided),
   );
-  const plain = comparesLater ? source : source.replace(/= text_at\((.*)\);$/gm, "= $1;");
+  const plain = comparesLater
+    ? source.replace(/= (call(?:_with)?\(.*\));$/gm, "= text_at($1);")
+    : source.replace(/= text_at\((.*)\);$/gm, "= $1;");
   return plain.replace(/^( +)(?:void \*|int |const char \*)(\w+) = (.*;)$/gm, (line, indent, name, value) =>
     countOf(name, plain) > 1 ? line : `${indent}${value}`,
   );

@@ -40,10 +40,10 @@ async function flawOf({ run, all, script }) {
 
 describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("minimal.sh", () => {
   const SAMPLE = `lookup-depth-first no-promotion keeps-first-error dependent-constructed-first no-destructors-at-exit
-    threads-share-blocks dladdr-base-is-code runpath-is-inherited`.split(/\s+/);
+    threads-share-blocks dladdr-base-is-code lookup-pins`.split(/\s+/);
   const repeatable = FAULTS.filter(({ injectedBy, name }) => injectedBy === "loader" && !/races/.test(name));
 
-  test.each(isWhole ? repeatable.filter((_, index) => index % 12 === 0) : sampleByName(repeatable, SAMPLE))(
+  test.each(isWhole ? repeatable.filter((_, index) => index % 6 === 0) : sampleByName(repeatable, SAMPLE))(
     "tells the fault $name from a correct loader",
     async ({ name, breaks }) => {
       const flags = [...loaderFlags(name), "--std", "2024", "--extensions", ...timeoutFlags(HANG_TIMEOUT)];
