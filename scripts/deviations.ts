@@ -4,6 +4,7 @@ import { describeScore } from "../harness/diagnose/score.ts";
 import { describeWeight } from "../harness/report/causes.ts";
 import { describeIdentity } from "../harness/results/identity.ts";
 import type { Cause, TargetResults } from "../harness/results/schema.ts";
+import { partsOfId } from "../harness/scenario/context.ts";
 
 const HEAD = `# Deviations
 
@@ -28,10 +29,11 @@ function sectionOf(target: TargetResults, earlier: readonly TargetResults[]): st
     among?.some(({ cases, summary }) => summary === cause.summary || cause.cases.every((id) => cases.includes(id))) ??
     false;
   const own = causes.filter((cause) => !isIn(like?.causes, cause));
-  const spared = like?.causes?.filter((cause) => !isIn(causes, cause)) ?? [];
+  // Only glibc and musl are run in contexts.
+  const spared = like?.causes?.filter((cause) => !isIn(causes, cause) && !partsOfId(cause.example).contextId) ?? [];
   const without = spared.length > 0 ? `, without ${spared.map(({ example }) => `\`${example}\``).join(", ")}` : "";
   const comparison = like
-    ? ` Its causes are those of ${like.name}${without}${own.length > 0 ? ", and these" : ""}.`
+    ? ` Outside contexts, its causes are those of ${like.name}${without}${own.length > 0 ? ", and these" : ""}.`
     : "";
   const summary = `${cell(describeIdentity(target))}: ${describeScore(target)}.${comparison}`;
   return [`## ${name}`, summary, ...(own.length > 0 ? [own.map(itemOf).join("\n")] : [])].join("\n\n");

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { CASES } from "../../cases/index.ts";
+import { REQUIREMENTS } from "../../cases/requirements/index.ts";
 import { isCompileOnly } from "../../harness/scenario/types.ts";
 import { minimalPlanOf } from "../../harness/standalone/minimal-source.ts";
 import { dlconform, shimFlags } from "../support/cli.ts";
@@ -46,7 +47,8 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("minimal.sh", () =>
   test.each(isWhole ? repeatable.filter((_, index) => index % 6 === 0) : sampleByName(repeatable, SAMPLE))(
     "tells the fault $name from a correct loader",
     async ({ name, breaks }) => {
-      const flags = [...loaderFlags(name), "--std", "2024", "--extensions", ...timeoutFlags(HANG_TIMEOUT)];
+      const std = Object.keys(REQUIREMENTS.find(({ id }) => id === breaks).sources).at(-1);
+      const flags = [...loaderFlags(name), "--std", std, "--extensions", ...timeoutFlags(HANG_TIMEOUT)];
       const [{ example }] = (await dlconform([breaks, ...flags])).results.targets[0].causes;
       expect(await flawOf(await written(example, ...flags)), example).toBeUndefined();
     },
