@@ -103,8 +103,16 @@ function tidied(source: string, { steps }: Scenario): string {
   );
 }
 
+/** The driver of a C program flushes at each sign of progress, so that is where its alarm is set anew. */
+function withAlarm(driver: Unit, failure?: Failure): Unit {
+  if (failure?.outcome.type !== "timed-out") return driver;
+  const alarm = `alarm(${Math.ceil(failure.outcome.seconds)});`;
+  const text = driver.text.replace("#include <stdio.h>\n", "$&#include <unistd.h>\n");
+  return { ...driver, text: text.replaceAll("fflush(stdout);", `$& ${alarm}`) };
+}
+
 function mainOf(scenario: Scenario, settings: MinimalSettings, failure?: Failure): Unit {
-  if (scenario.program.source) return comparingDriverOf(scenario, settings);
+  if (scenario.program.source) return withAlarm(comparingDriverOf(scenario, settings), failure);
   const written = tidied(
     mainSourceOf(withFileNamesOf(scenario, settings.librarySuffix), styleOf(scenario, settings, failure)),
     scenario,

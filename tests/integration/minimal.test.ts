@@ -79,11 +79,12 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("minimal.sh", () =>
   });
 
   test.each([
-    ["exits with 0", "_exit(0)"],
-    ["hangs", "for (;;) pause()"],
-  ])("fails if dlopen %s", async (_, body) => {
+    ["exits with 0", "_exit(0)", PASSING],
+    ["hangs", "for (;;) pause()", PASSING],
+    ["hangs in a C program", "for (;;) pause()", "dladdr/query/opened"],
+  ])("fails if dlopen %s", async (_, body, id) => {
     const flags = await shimFlags(`void *dlopen(const char *file, int mode) { ${body}; }`);
-    expect(await flawOf(await written(PASSING, ...flags, ...timeoutFlags(HANG_TIMEOUT)))).toBeUndefined();
+    expect(await flawOf(await written(id, "--std", "2024", ...flags, ...timeoutFlags(HANG_TIMEOUT)))).toBeUndefined();
   });
 
   test("fails for a loader that reads the stack before it has written to it", async () => {
