@@ -8,6 +8,7 @@ import { makeDirectories } from "../system/files.ts";
 import { digestOf } from "../system/hash.ts";
 import { stagePath } from "../system/scratch.ts";
 import { runTool } from "../system/tool.ts";
+import { usesOrigin } from "../targets/commands.ts";
 import { rewritten } from "../targets/formats/elf-rewrites.ts";
 import { type Artifact, type Builder, bytesOf } from "./builder.ts";
 import { damaged } from "./damage.ts";
@@ -104,7 +105,7 @@ export class Stage {
     ]);
     const contents = plan.files.map((file, index) => keyOf(file, artifacts[index]));
     // A program is shared between cases, unless its $ORIGIN must be where their files are.
-    const isBeside = /\$\{?ORIGIN/.test(plan.program.runPath ?? "") && !program.main.endsWith(".js");
+    const isBeside = usesOrigin(plan.program.runPath) && !program.main.endsWith(".js");
     const key = digestOf(contents, plan.links, isExclusive && number, isBeside && program.key);
     const known = this.directories.get(key);
     const directory = known ?? this.layOut(`cases/${number}-${this.id}`, plan, artifacts, isExclusive);

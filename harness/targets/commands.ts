@@ -75,7 +75,7 @@ export function linkCommand({ target, options, format }: Toolchain, request: Lin
     ...optional(true, "lazy"),
     ...optional(request.exportsSymbols, "export_symbols"),
     ...(splitsRunPaths ? runPath.split(":") : [runPath]).flatMap((path) => optional(path, "run_path", { path })),
-    ...optional(options.run_path && /\$\{?ORIGIN/.test(runPath), "origin"),
+    ...optional(options.run_path && usesOrigin(runPath), "origin"),
     ...optional(request.kind === "library", "own_name", { file: basename(request.output) }),
     ...optional(request.kind === "library", "import_library", { path: importLibraryOf(request.output) }),
     ...optional(request.kind === "library", "leave_undefined"),
@@ -88,4 +88,8 @@ export function linkCommand({ target, options, format }: Toolchain, request: Lin
     ...optional(request.usesLibdl, "libdl"),
   ];
   return withFiles(target[request.kind], inputs, request.output);
+}
+
+export function usesOrigin(runPath = ""): boolean {
+  return /\$\{?ORIGIN/.test(runPath);
 }
