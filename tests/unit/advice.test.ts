@@ -17,7 +17,9 @@ function targetWith(setting) {
 test("the advice for any capability whose check gives no answer turns that check off", () => {
   for (const [name, { sharesCheckOf = name }] of Object.entries(CAPABILITIES)) {
     const { why } = unmetCapabilityOf(name, { type: "undecided", why: "It hung.", output: "" });
-    expect(targetWith(settingAdvisedIn(why)).lacks).toContain(sharesCheckOf);
+    // In released config files, this key stands for both.
+    const alsoOff = name === "phdr-counters" ? ["phdr-thread-locals"] : [];
+    expect(targetWith(settingAdvisedIn(why)).lacks).toEqual([...alsoOff, sharesCheckOf]);
   }
 });
 
