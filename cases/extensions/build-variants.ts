@@ -45,6 +45,8 @@ const VARIANTS: Variant[] = [
     cites: "ext.packed-relocations",
     isOptional: true,
   },
+  { variant: "null-relocations", what: "with R_*_NONE relocations", cites: "ext.relocation-tables" },
+  { variant: "reversed-dynamic", what: "with its dynamic entries in reverse order", cites: "ext.optional-entries" },
   { variant: "text-relocations", what: "with text relocations", cites: "ext.text-relocations", isOptional: true },
   {
     variant: "executable-stack",
@@ -81,6 +83,7 @@ const VARIANTS: Variant[] = [
     isOptional: true,
   },
   { variant: "empty-segment", what: "with an empty, page-aligned PT_LOAD", cites: "ext.segment-layouts" },
+  { variant: "empty-tls-segment", what: "with an empty PT_TLS segment", cites: "ext.segment-layouts" },
   {
     variant: "read-only-dynamic",
     what: "with a read-only dynamic section",

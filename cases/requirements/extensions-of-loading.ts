@@ -34,7 +34,7 @@ export const LOADING_EXTENSIONS = [
     extension(
       "ext.secure-execution",
       manPage("ld.so", 8, "LD_LIBRARY_PATH and LD_PRELOAD, in secure-execution mode"),
-      "For a set-group-ID program, the loader ignores LD_LIBRARY_PATH, and any pathname in LD_PRELOAD.",
+      "For a set-group-ID program, the loader ignores LD_LIBRARY_PATH, and preloads nothing from outside the system's directories.",
     ),
     extension(
       "ext.program-tls-module",
@@ -92,7 +92,7 @@ export const LOADING_EXTENSIONS = [
     extension(
       "ext.text-relocations",
       gabi("Dynamic Section", "08-dynamic.html#dynamic-section"),
-      "An object with text relocations (DT_TEXTREL) works, or else dlopen refuses it.",
+      "An object with text relocations (DT_TEXTREL) works, or else the loader refuses it.",
       "Text relocations",
     ),
     extension(
@@ -152,7 +152,7 @@ export const LOADING_EXTENSIONS = [
     extension(
       "ext.optional-entries",
       gabi("Dynamic Section", "08-dynamic.html#dynamic-section"),
-      "An object works without the dynamic entries that are optional, such as DT_INIT, DT_FINI or a DT_NEEDED entry for the C library.",
+      "An object works without the dynamic entries that are optional, such as DT_INIT, DT_FINI or a DT_NEEDED entry for the C library, and with its entries in any order.",
     ),
     extension(
       "ext.link-address",

@@ -36,10 +36,12 @@ export function layoutOf(path: string, object: ObjectSpec, original: ObjectSpec 
 }
 
 export function rewritesOf({ changes }: Layout, built: Buffer): (Rewrite & { name: string })[] {
+  let file = built;
   return changes.flatMap((name) => {
     const kept = CUTS[name];
     // A format that compresses may be shorter than the cut.
-    const rewrite = kept ? { patches: [], length: Math.min(kept, built.length >> 1) } : rewriteOf(name, built);
+    const rewrite = kept ? { patches: [], length: Math.min(kept, built.length >> 1) } : rewriteOf(name, file);
+    if (rewrite) file = rewritten(file, rewrite);
     return rewrite ? { ...rewrite, name } : [];
   });
 }

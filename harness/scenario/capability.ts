@@ -10,7 +10,8 @@ export type BuildVariant =
   | TlsVariant
   | CppVariant
   | LibraryVariant;
-type TableVariant = `${"sysv" | "gnu"}-hash` | `${"unsorted" | "packed" | "text"}-relocations` | "stripped";
+type TableVariant =
+  `${"sysv" | "gnu"}-hash` | `${"unsorted" | "packed" | "text" | "null"}-relocations` | "stripped" | "reversed-dynamic";
 type BindingVariant =
   "no-plt" | "bind-now" | "symbolic" | "relro" | "no-relro" | "nodelete" | "rpath" | "runpath" | "both-run-paths";
 type FlagVariant = "nodlopen" | "initfirst" | "interpose" | "global" | "filter" | "auxiliary-filter";
@@ -21,15 +22,15 @@ type SegmentVariant =
   | "link-address"
   | "executable-stack";
 type LayoutVariant =
-  | `${"one" | "empty"}-segment`
+  | `${"one" | "empty" | "empty-tls"}-segment`
   | "many-segments"
   | "no-section-headers"
   | "no-libc"
   | "read-only-dynamic"
   | "late-headers"
   | "stack-size";
-type StartUpVariant = "pie" | "no-pie" | "no-start-files" | "init-function";
-type TlsVariant = "global-dynamic" | "local-dynamic" | "initial-exec" | "tls-descriptors";
+type StartUpVariant = "pie" | "no-pie" | "pie-text-relocations" | "no-start-files" | "init-function";
+type TlsVariant = "global-dynamic" | "local-dynamic" | "initial-exec" | "tls-descriptors" | "unaligned-tls";
 type CppVariant = "c++" | "c++-runtime" | "unique-symbols";
 type LibraryVariant = "libm" | "libpthread";
 
@@ -44,7 +45,8 @@ type SymbolSort =
 type OfRelocations = "copy-relocations" | "indirect-functions" | "indirect-pointers" | "unaligned-pointers";
 type OfCode = "large-alignment" | "huge-alignment" | "vectors" | "wide-vectors" | "thread-locals" | "generated-code";
 type OfStartUp = "constructors" | "init-arrays" | "preinit-array" | "exit-handlers" | "fork-handlers";
-type OfFiles = OfFileNames | "symbolic-links" | "hard-links" | "chdir" | "getcwd" | "rename" | "permissions";
+type OfFiles =
+  OfFileNames | "symbolic-links" | "hard-links" | "chdir" | "getcwd" | "proc-cwd" | "rename" | "permissions";
 type OfFileNames = `${"spaces" | "utf8" | "punctuation"}-in-file-names` | "long-pathnames";
 type OfProcesses =
   | "threads"

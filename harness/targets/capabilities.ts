@@ -179,6 +179,15 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   "long-pathnames": opensFile("a probe can open a file by a pathname of 600 bytes", `${LONG_DIRECTORY}/long-enough`),
   chdir: systemStep("a probe can change its working directory", "PROBE_CHDIR"),
   getcwd: systemStep("a probe can learn its working directory", "PROBE_GETCWD"),
+  "proc-cwd": {
+    summary: "/proc/self/cwd leads to a probe's working directory",
+    fixture: {
+      ...checking({ CHECK_FILE: '"/proc/self/cwd/file"' }),
+      objects: { file: { file: "file", damage: "text" } },
+    },
+    runs: true,
+    isElfOnly: true,
+  },
   permissions: systemStep("a probe can make a file unreadable to itself", "PROBE_PERMISSIONS"),
   threads: {
     ...running("a probe can start threads", "CHECK_THREADS", "threads"),

@@ -29,6 +29,12 @@ export const secureExecution = topic(
     title: "A pathname in LD_PRELOAD is ignored for a set-group-ID program",
     environment: { LD_PRELOAD: "./libplugin.so" },
   }),
+  privilegedCase("preload-by-name", "the library in LD_PRELOAD is loaded", (step) => step.returns("no"), {
+    title: "A name in LD_PRELOAD is not loaded from the run path of a set-group-ID program",
+    requires: ["proc-cwd"],
+    program: { ...program("preload"), runPath: "$ORIGIN/nowhere:/proc/self/cwd", builtWith: ["rpath"] },
+    environment: { LD_PRELOAD: "libplugin.so" },
+  }),
   privilegedCase(
     "origin",
     "a dependency is found through $ORIGIN",

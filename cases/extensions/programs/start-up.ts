@@ -305,6 +305,14 @@ export const relocations = topic(
     objects: { plugin: DEFINES },
     steps: (t) => t.inThread(1, () => t.lookup(t.open("plugin"), "f").comesFrom("plugin")),
   }),
+  startUpCase("text-relocations", {
+    title: "The text relocations of a PIE program are applied",
+    cites: ["ext.text-relocations"],
+    startUp: "may-be-refused",
+    program: { ...USES, needs: ["startup"], builtWith: ["pie-text-relocations"] },
+    objects: { startup: DEFINES },
+    steps: (t) => binds(t, t.openGlobal(), "program", "startup"),
+  }),
   startUpCase("packed-relocations", {
     title: "The packed relocations of a PIE program are applied",
     cites: ["ext.packed-relocations"],

@@ -22,7 +22,10 @@ const user = (runPath: string, ...builtWith: BuildVariant[]) => ({
 });
 
 interface Search
-  extends Pick<Definition<RequirementId, string>, "title" | "objects" | "program" | "libraryPath" | "links"> {
+  extends Pick<
+    Definition<RequirementId, string>,
+    "title" | "objects" | "program" | "libraryPath" | "links" | "requires"
+  > {
   cites: RequirementId;
   /** The case is about whether dlopen succeeds, so the binding is only a control. */
   isAboutFinding?: boolean;
@@ -36,7 +39,7 @@ function searchCase(name: string, { cites, winner = "provider", before, isAboutF
   return elfScenario<string>(name, {
     ...definition,
     cites: [cites],
-    requires: ["library-path"],
+    requires: ["library-path", ...(definition.requires ?? [])],
     steps(t) {
       t.setUp(() => before?.(t));
       const handle = t.openAbsolute(definition.objects?.user?.file ?? "libuser.so").decides();
@@ -76,6 +79,17 @@ export const searchOrder = topic(
       title: `DT_${tag.toUpperCase()} is searched from left to right`,
       cites: tag === "rpath" ? libraryRpath : order,
       objects: { user: user("$ORIGIN/one:$ORIGIN/two", tag), provider: providerIn("one"), rival: providerIn("two") },
+    }),
+    searchCase(`absolute-${tag}`, {
+      title: `The absolute directories in a DT_${tag.toUpperCase()} are searched from left to right`,
+      cites: tag === "rpath" ? libraryRpath : "ext.run-paths",
+      // A library is linked before its directory is known.
+      requires: ["proc-cwd"],
+      objects: {
+        user: user("/proc/self/cwd/nowhere:/proc/self/cwd/one:/proc/self/cwd/two", tag),
+        provider: providerIn("one"),
+        rival: providerIn("two"),
+      },
     }),
     searchCase(`${tag}-with-no-library-path`, {
       title: `DT_${tag.toUpperCase()} is searched when there is no LD_LIBRARY_PATH`,
@@ -228,6 +242,15 @@ export const searchEntries = topic(
     title: "An object that has both DT_RUNPATH and DT_RPATH is searched by the first alone",
     cites: order,
     objects: { user: user("$ORIGIN/own", "both-run-paths"), provider: providerIn("own"), rival: providerIn("old") },
+  }),
+  searchCase("runpath-before-rpath", {
+    title: "DT_RPATH is also ignored when it comes after DT_RUNPATH in the dynamic section",
+    cites: order,
+    objects: {
+      user: user("$ORIGIN/own", "both-run-paths", "reversed-dynamic"),
+      provider: providerIn("own"),
+      rival: providerIn("old"),
+    },
   }),
   elfScenario("unknown-substitution", {
     title: "Whether the run path search continues past an entry with an unknown $ name",

@@ -87,6 +87,20 @@ function modelCases([model, modelName, requirement]: (typeof MODELS)[number]) {
 
 export const models = MODELS.flatMap(modelCases);
 
+function staticBlockCase(name: string, title: string, macros: Record<string, number>) {
+  return elfScenario(name, {
+    title,
+    cites: ["ext.tls-initial-exec"],
+    requires: ["thread-locals"],
+    objects: { plugin: cFixture("elf/thread-data.c", { ...macros, EXPORTED: 1 }, "initial-exec") },
+    steps(t) {
+      t.startThread(1);
+      const plugin = t.openOrRefuse("plugin");
+      for (const thread of [0, 1]) t.inThread(thread, () => t.invoke(plugin, "thread_block").returnsString("initial"));
+    },
+  });
+}
+
 export const initialExec = topic(
   "ext/tls-initial-exec",
   elfScenario<string>("room-is-reused", {
@@ -108,16 +122,10 @@ export const initialExec = topic(
       t.lookup(middle, "data_tls").returnsString("marked");
     },
   }),
-  elfScenario("4-kib", {
-    title: "A plugin's 4 KiB of initial-exec TLS is initialised in each thread",
-    cites: ["ext.tls-initial-exec"],
-    requires: ["thread-locals"],
-    objects: { plugin: cFixture("elf/thread-data.c", { SIZE: 4096, EXPORTED: 1 }, "initial-exec") },
-    steps(t) {
-      t.startThread(1);
-      const plugin = t.openOrRefuse("plugin");
-      for (const thread of [0, 1]) t.inThread(thread, () => t.invoke(plugin, "thread_block").returnsString("initial"));
-    },
+  staticBlockCase("4-kib", "A plugin's 4 KiB of initial-exec TLS is initialised in each thread", { SIZE: 4096 }),
+  staticBlockCase("page-aligned", "A plugin's page-aligned initial-exec TLS keeps its alignment in each thread", {
+    SIZE: 24,
+    ALIGNMENT: 4096,
   }),
 );
 

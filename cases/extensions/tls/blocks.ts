@@ -52,6 +52,11 @@ export const images = topic(
     "A page-aligned TLS block keeps its alignment in every thread",
     cFixture("elf/thread-data.c", { SIZE: 24, ALIGNMENT: 4096 }),
   ),
+  everyThreadCase(
+    "no-alignment",
+    "A PT_TLS segment whose p_align is 0 works in every thread",
+    cFixture("elf/thread-data.c", { SIZE: 7, ALIGNMENT: 1 }, "unaligned-tls"),
+  ),
   elfScenario("pointers-at-start-up", {
     ...imageCommon,
     title: "Pointers in a start-up library's TLS image are relocated, in every thread",

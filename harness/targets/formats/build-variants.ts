@@ -6,7 +6,7 @@ import { type CapabilityCheck, checking } from "../capability-check.ts";
 import type { Built } from "./binary.ts";
 import type { Elf } from "./elf.ts";
 import { DF_1, DT, EM, PF, PT, STB } from "./elf-constants.ts";
-import { spareSegmentOf } from "./elf-rewrites.ts";
+import { spareRelocationsOf, spareSegmentOf } from "./elf-rewrites.ts";
 
 type Shows = (elf: Elf, built: Built) => boolean | undefined;
 
@@ -58,7 +58,10 @@ const filtering = (option: string, tag: "FILTER" | "AUXILIARY"): LibraryVariant 
   shows: (elf) => has(elf, DT[tag]),
 });
 
-const OF_LIBRARIES: Record<Exclude<BuildVariant, "pie" | "no-pie" | "c++-runtime" | "libm">, LibraryVariant> = {
+const OF_LIBRARIES: Record<
+  Exclude<BuildVariant, "pie" | "no-pie" | "pie-text-relocations" | "c++-runtime" | "libm">,
+  LibraryVariant
+> = {
   "sysv-hash": {
     summary: "only a System V hash table",
     usualFlags: ["-Wl,--hash-style=sysv", ""],
@@ -101,6 +104,12 @@ const OF_LIBRARIES: Record<Exclude<BuildVariant, "pie" | "no-pie" | "c++-runtime
     isForCompiler: true,
     shows: (elf) => elf.hasFlag("TEXTREL"),
   },
+  "null-relocations": {
+    summary: "relocations of the type that does nothing",
+    usualFlags: [""],
+    shows: (elf) => spareRelocationsOf(elf).length > 0,
+  },
+  "reversed-dynamic": { summary: "its dynamic entries in reverse order", usualFlags: [""], shows: () => true },
   relro: {
     summary: "data that is read-only after relocation",
     usualFlags: ["-Wl,-z,relro"],
@@ -149,6 +158,11 @@ const OF_LIBRARIES: Record<Exclude<BuildVariant, "pie" | "no-pie" | "c++-runtime
   "empty-segment": {
     summary: "a page-aligned PT_LOAD segment of size 0",
     // Its entry takes the place of a note's.
+    usualFlags: ["-Wl,--build-id"],
+    shows: (elf) => spareSegmentOf(elf) >= 0,
+  },
+  "empty-tls-segment": {
+    summary: "a PT_TLS segment of size 0",
     usualFlags: ["-Wl,--build-id"],
     shows: (elf) => spareSegmentOf(elf) >= 0,
   },
@@ -269,6 +283,12 @@ const OF_LIBRARIES: Record<Exclude<BuildVariant, "pie" | "no-pie" | "c++-runtime
     object: THREAD_LOCALS,
     shows: (elf) => relocates(elf, TLS_DESCRIPTORS),
   },
+  "unaligned-tls": {
+    summary: "a PT_TLS segment whose p_align is 0",
+    usualFlags: [""],
+    object: { source: "elf/thread-data.c", macros: { SIZE: "7", ALIGNMENT: "1" } },
+    shows: (elf) => elf.segment(PT.TLS)?.alignment === 1,
+  },
   "c++": {
     summary: "C++ that needs no run-time library",
     usualFlags: [`${PLAIN_CPP} -fno-gnu-unique`, PLAIN_CPP],
@@ -329,6 +349,14 @@ export const BUILD_VARIANTS: Record<BuildVariant, CapabilityCheck> = {
     "-fno-pic -fno-pie -no-pie",
     false,
   ),
+  "pie-text-relocations": {
+    summary: "a position-independent program can have relocations in its code",
+    usualFlags: ["-fno-pic -pie -Wl,-z,notext", "-fno-pic -mcmodel=large -pie -Wl,-z,notext"],
+    isForCompiler: true,
+    isElfOnly: true,
+    fixture: { program: { ...checking({}).program, builtWith: ["pie-text-relocations"] } },
+    effect: ({ program }) => program?.elf?.hasFlag("TEXTREL"),
+  },
   libm: {
     summary: "a program can call the mathematics library",
     usualFlags: ["-lm"],

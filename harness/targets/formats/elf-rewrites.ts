@@ -1,7 +1,7 @@
 // The build variants and the damage that are made by changing a linked ELF file, as sstrip and patchelf do.
 import type { BuildVariant } from "../../scenario/capability.ts";
 import type { Damage } from "../../scenario/fixture.ts";
-import { Elf } from "./elf.ts";
+import { Elf, PACKED } from "./elf.ts";
 import { DT, EM, PF, PT } from "./elf-constants.ts";
 
 export interface Rewrite {
@@ -16,10 +16,10 @@ export function spareSegmentOf({ segments }: Elf): number {
   return segments.findLastIndex(({ type }, index) => type === PT.NOTE && index > lastLoad);
 }
 
-function withEmptySegment(elf: Elf): Rewrite {
+function withEmptySegment(elf: Elf, wanted: number): Rewrite {
   const { address = 0, memorySize = 0, alignment = 1 } = elf.segments.findLast(({ type }) => type === PT.LOAD) ?? {};
   const start = Math.ceil((address + memorySize) / alignment) * alignment;
-  const [type, flags] = [elf.encode(PT.LOAD, 4), elf.encode(PF.R, 4)];
+  const [type, flags] = [elf.encode(wanted, 4), elf.encode(PF.R, 4)];
   const place = [0, start, start, 0, 0].map((value) => elf.encode(value));
   const fields = elf.isWide ? [type, flags, ...place] : [type, ...place, flags];
   return {
@@ -56,6 +56,34 @@ function withSonameAsRpath(elf: Elf): Rewrite {
   return { patches: [{ offset, bytes: elf.encode(DT.RPATH) }] };
 }
 
+/** p_align is the last member in both classes. */
+function withUnalignedTls(elf: Elf): Rewrite {
+  const index = elf.segments.findIndex(({ type }) => type === PT.TLS);
+  return { patches: [{ offset: elf.offsetOfSegment(index + 1) - elf.wordSize, bytes: elf.encode(0) }] };
+}
+
+/** The start files' weak references to transactional memory, which nothing defines, so their words stay 0. */
+export function spareRelocationsOf({ relocations, symbols }: Elf): number[] {
+  return relocations
+    .filter(({ type }) => type !== PACKED)
+    .flatMap(({ symbol, isCall }, index) => (!isCall && symbols[symbol]?.name.startsWith("_ITM_") ? index : []));
+}
+
+/** All zero, as a linker leaves an entry that it has reserved and then not needed. */
+function withNullRelocations(elf: Elf): Rewrite {
+  const [table, words] = elf.value(DT.RELA) === undefined ? [DT.REL, 2] : [DT.RELA, 3];
+  const bytes = Buffer.alloc(words * elf.wordSize);
+  return {
+    patches: spareRelocationsOf(elf).map((index) => ({ offset: elf.offsetOf(table) + index * bytes.length, bytes })),
+  };
+}
+
+/** The gABI gives a meaning only to the order of the DT_NEEDED entries. */
+function withReversedDynamic(elf: Elf): Rewrite {
+  const others = elf.dynamic.filter(([tag]) => tag !== DT.NEEDED).reverse();
+  return withDynamic(elf, [...others, ...elf.dynamic.filter(([tag]) => tag === DT.NEEDED)]);
+}
+
 /** Each such entry becomes PT_NULL. */
 function withoutSegments(elf: Elf, wanted: number): Rewrite {
   const indexes = elf.segments.flatMap(({ type }, index) => (type === wanted ? index : []));
@@ -69,7 +97,11 @@ const REWRITES: Partial<Record<BuildVariant | Damage, (elf: Elf) => Rewrite>> = 
   "no-segments": (elf) => withoutSegments(elf, PT.LOAD),
   "late-headers": withLateHeaders,
   "both-run-paths": withSonameAsRpath,
-  "empty-segment": withEmptySegment,
+  "empty-segment": (elf) => withEmptySegment(elf, PT.LOAD),
+  "empty-tls-segment": (elf) => withEmptySegment(elf, PT.TLS),
+  "unaligned-tls": withUnalignedTls,
+  "null-relocations": withNullRelocations,
+  "reversed-dynamic": withReversedDynamic,
   "no-section-headers": withoutSectionHeaders,
 };
 
