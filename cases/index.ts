@@ -39,6 +39,7 @@ import * as defaultAndNext from "./extensions/handles-and-modes/default-and-next
 import * as modeFlags from "./extensions/handles-and-modes/mode-flags.ts";
 import * as promotedDependencies from "./extensions/handles-and-modes/promoted-dependencies.ts";
 import * as introspectionAddressRanges from "./extensions/introspection/address-ranges.ts";
+import * as introspectionDebugger from "./extensions/introspection/debugger.ts";
 import * as introspectionLoadedObjects from "./extensions/introspection/loaded-objects.ts";
 import * as introspectionOwnObject from "./extensions/introspection/own-object.ts";
 import * as introspectionPhdrInfo from "./extensions/introspection/phdr-info.ts";
@@ -150,6 +151,7 @@ const FILES: Record<string, Scenario[]>[] = [
   dynamicFlags,
   filters,
   customs,
+  introspectionDebugger,
   introspectionOwnObject,
   lifetimeGroups,
   programsPreload,

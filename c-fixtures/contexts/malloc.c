@@ -1,12 +1,12 @@
-/* Replaces malloc with one that aborts when it is handed a block that it did not give out, or one that is free.
-   It fills new and freed blocks with junk, and uses none again. */
+/* Replaces malloc with one that aborts when it is handed a block that it did not give out, or one that is free,
+   or one that has been overrun. It fills new and freed blocks with junk, and uses none again. */
 #include <errno.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { ARENA_SIZE = 1 << 28, IN_USE = 0x600d, LEAST_ALIGNMENT = 16, JUNK = 0x5a };
+enum { ARENA_SIZE = 1 << 28, IN_USE = 0x600d, LEAST_ALIGNMENT = 16, JUNK = 0x5a, GUARD_SIZE = 64 };
 
 struct header {
   size_t size, mark;
@@ -32,17 +32,20 @@ void *memalign(size_t alignment, size_t size) {
   struct header *header;
   if (alignment < LEAST_ALIGNMENT) alignment = LEAST_ALIGNMENT;
   if (allocation_fails()) return errno = ENOMEM, NULL;
-  room = size + alignment + sizeof *header;
+  room = size + alignment + sizeof *header + GUARD_SIZE;
   if (size > ARENA_SIZE || (start = __sync_fetch_and_add(&used, room)) + room > ARENA_SIZE) return errno = ENOMEM, NULL;
   header = (struct header *)(((uintptr_t)arena + start + sizeof *header + alignment - 1) / alignment * alignment) - 1;
   header->size = size, header->mark = IN_USE;
   __sync_fetch_and_add(&blocks_in_use, 1);
-  return fill(header + 1, JUNK, size);
+  return fill(header + 1, JUNK, size + GUARD_SIZE);
 }
 
 static struct header *header_of(void *block) {
   struct header *header = (struct header *)block - 1;
+  size_t index;
   if ((uintptr_t)block - (uintptr_t)arena >= ARENA_SIZE || header->mark != IN_USE) abort();
+  for (index = 0; index < GUARD_SIZE; index++)
+    if (((char *)block)[header->size + index] != JUNK) abort();
   return header;
 }
 

@@ -146,6 +146,22 @@ static int check(void) {
   return call && call(NULL, &call, (void (*)(void))second) == &call;
 }
 
+#elif defined(CHECK_BREAKPOINT)
+#include "breakpoint.h"
+
+static volatile int hits, calls;
+
+static void count_hit(void) { hits++; }
+
+static void count_call(void) { calls++; }
+
+static int check(void) {
+  void (*volatile function)(void) = count_call;
+  if (!set_breakpoint((uintptr_t)function, count_hit)) return 0;
+  function(), function();
+  return hits == 2 && calls == 2;
+}
+
 #elif defined(CHECK_WIDE_VECTORS)
 static int check(void) { return __builtin_cpu_supports("avx"); }
 

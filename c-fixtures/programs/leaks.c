@@ -30,20 +30,44 @@ static void *miss(void *unused) {
   return dlsym(earlier, "absent") ? NULL : dlerror();
 }
 
+static void *use_top(void *top) {
+  void *address = dlsym(top, "part_top");
+  int (*function)(void);
+  memcpy(&function, &address, sizeof function);
+  return address && function() ? top : NULL;
+}
+
+#ifdef PROBE_THREADS
+/* With an argument, the stack is the program's own, so the C library cannot keep it and its TLS for the next thread. */
+static int works_in_a_thread(void *(*work)(void *), void *argument) {
+  enum { STACK_SIZE = 1 << 20 };
+  static char stack[STACK_SIZE] __attribute__((aligned(4096)));
+  pthread_attr_t attributes;
+  pthread_t thread;
+  void *result = NULL;
+  pthread_attr_init(&attributes);
+  if (argument) pthread_attr_setstack(&attributes, stack, sizeof stack);
+  if (pthread_create(&thread, &attributes, work, argument) != 0) probe_lacks("threads");
+  pthread_attr_destroy(&attributes);
+  return pthread_join(thread, &result) == 0 && result;
+}
+#endif
+
 /* Returns whether each call had the right result. */
 static int make_round(void) {
   void *top;
   if (IS("miss")) return miss(NULL) != NULL;
 #ifdef PROBE_THREADS
-  if (IS("ended-thread")) {
-    pthread_t thread;
-    void *message = NULL;
-    if (pthread_create(&thread, NULL, miss, NULL) != 0) probe_lacks("threads");
-    return pthread_join(thread, &message) == 0 && message;
+  if (IS("ended-thread")) return works_in_a_thread(miss, NULL);
+  if (IS("ended-user")) {
+    static void *kept;
+    if (!kept) kept = dlopen(PROBE_LIBRARY("part_top"), RTLD_NOW | RTLD_LOCAL);
+    return kept && works_in_a_thread(use_top, kept);
   }
 #endif
   top = dlopen(PROBE_LIBRARY("part_top"), RTLD_NOW | (IS("global") ? RTLD_GLOBAL : RTLD_LOCAL));
-  return IS("failure") ? !top && dlerror() : top && dlsym(top, "part_top") && dlclose(top) == 0;
+  if (IS("failure")) return !top && dlerror();
+  return top && (IS("used") ? use_top(top) : dlsym(top, "part_top")) && dlclose(top) == 0;
 }
 
 void probe_run(const char *variant) {

@@ -37,6 +37,10 @@ export const uniqueSymbols = inDocument(
   "GNU Binutils manual, nm, the symbol type u",
   "https://sourceware.org/binutils/docs/binutils/nm.html",
 );
+export const debuggerInterface = inDocument(
+  "glibc, Standard debugger interface",
+  "https://sourceware.org/git/?p=glibc.git;a=blob;f=elf/rtld-debugger-interface.txt",
+);
 export const specialHandles = inDocument(
   "POSIX.1-2001, dlsym, APPLICATION USAGE (informative)",
   "https://pubs.opengroup.org/onlinepubs/009695399/functions/dlsym.html",

@@ -186,7 +186,7 @@ export const LIFETIME_EXTENSIONS = [
     extension(
       "ext.no-memory-leak",
       manPage("dlopen", 3, "dlclose"),
-      "Loading and unloading an object, or failing to load one or to find a symbol, does not make the process grow. No document says so outright; long-running programs rely on it. Leaks in other calls are only observed.",
+      "Loading and unloading an object, using its TLS in threads that end, or failing to load one or to find a symbol, does not make the process grow. No document says so outright; long-running programs rely on it. Leaks in other calls are only observed.",
     ),
     extension(
       "ext.many-objects",

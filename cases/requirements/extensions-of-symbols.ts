@@ -1,5 +1,15 @@
 // Extensions: symbol tables, the library search, special handles and modes, and introspection.
-import { area, extension, gabi, linker, lsb, manPage, specialHandles, symbolTable } from "./documents.ts";
+import {
+  area,
+  debuggerInterface,
+  extension,
+  gabi,
+  linker,
+  lsb,
+  manPage,
+  specialHandles,
+  symbolTable,
+} from "./documents.ts";
 import { inDocument } from "./sources.ts";
 
 export const SYMBOL_EXTENSIONS = [
@@ -183,6 +193,11 @@ export const SYMBOL_EXTENSIONS = [
       manPage("dlinfo", 3, "DESCRIPTION and RETURN VALUE"),
       "dlinfo gives a handle's link map, which is chained to the others, and its directory. On an error it returns -1, with a message.",
       "dlinfo",
+    ),
+    extension(
+      "ext.debugger-interface",
+      debuggerInterface,
+      "Where DT_DEBUG leads to a struct r_debug, its list has each loaded object, and the loader calls r_brk as it begins and ends each change.",
     ),
   ),
 ];

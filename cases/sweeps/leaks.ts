@@ -11,12 +11,24 @@ const WAYS: [name: string, measure: string, way: Way][] = [
 const MISSING = { ...parts(), part_right: { ...part("right").part_right, damage: "missing" as const } };
 const UNDEFINED = { ...parts(), ...part("right", [], { CALLS: "absent" }) };
 
+const NO_LIBRARY = (damage: "text" | "relocatable") => ({ ...part("earlier"), part_top: { damage } });
+const TLS = parts({ WITH_TLS: 1 });
+const DESCRIPTORS = {
+  ...TLS,
+  part_top: { ...parts({ WITH_TLS: 1, CALLS: "absent" }).part_top, builtWith: ["tls-descriptors" as const] },
+};
+
 const ACTIVITIES: [id: string, what: string, variant: string, Record<string, ObjectSpec>, ...Capability[]][] = [
   ["open-and-close", "dlopen and dlclose", "local", parts()],
   ["global", "a global dlopen and dlclose", "global", parts()],
-  ["tls", "dlopen and dlclose of TLS", "local", parts({ WITH_TLS: 1 }), "thread-locals"],
+  ["tls", "dlopen and dlclose of TLS", "local", TLS, "thread-locals"],
+  ["used-tls", "dlopen, use and dlclose of TLS", "used", TLS, "thread-locals"],
+  ["tls-of-ended-thread", "TLS use in a thread that ends", "ended-user", TLS, "thread-locals", "threads"],
+  ["text-file", "dlopen of a text file", "failure", NO_LIBRARY("text")],
+  ["object-file", "dlopen of an object file", "failure", NO_LIBRARY("relocatable")],
   ["missing-dependency", "a missing dependency", "failure", MISSING],
   ["undefined-symbol", "an undefined symbol", "failure", UNDEFINED, "undefined-symbols"],
+  ["unresolved-tls-user", "a failed load of TLS", "failure", DESCRIPTORS, "undefined-symbols", "thread-locals"],
   ["dlsym-miss", "a failed dlsym", "miss", part("earlier")],
   ["ended-thread", "dlerror in a thread that then ends", "ended-thread", part("earlier"), "threads"],
 ];

@@ -68,8 +68,8 @@ export function hasRoomForTitle(failing: Failing): boolean {
 /** Built-in titles differ, but a user's cases or the findings of a search may share one, and are then numbered. */
 export function headlineOf(failing: Failing, group: readonly Failing[], taken: ReadonlySet<string>): string {
   const contexts = new Set(group.map(({ result }) => partsOfId(result.case).contextId));
-  const statement = statementOf(failing, contexts.size === 1);
   const isInContext = partsOfId(failing.result.case).contextId !== undefined;
+  const statement = statementOf(failing, isInContext && contexts.size === 1);
   for (let number = 1; ; number++) {
     const suffix = number > 1 ? ` #${number}` : "";
     const room = MAX_HEADLINE - suffix.length;

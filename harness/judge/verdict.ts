@@ -16,6 +16,9 @@ const NOT_BUILT = "The case did not build. Fix the compiler's error, or leave th
 
 const NOT_SET_UP = /^(lacks|unprepared):/;
 
+/** The event log reports from its own destructor. Without that, a case learns nothing of what its title says. */
+const RUNS_AT_EXIT = "exit runs the destructors of the objects that are still open";
+
 type Undecided = Extract<Observation, { type: "undecided" }>;
 type Judgement = Omit<CaseResult, "case" | "requirements" | "kind">;
 
@@ -82,6 +85,8 @@ function judgeRun(scenario: Scenario, ran: Ran, outcomes: Outcome[], index: numb
   // A sweep says which of its trials went wrong.
   const when = ran.notes?.findLast(({ tag }) => tag === "trial")?.text;
   const laterSteps = wrongStepsAfter(index, scenario, ran, outcomes);
+  const step = scenario.steps[index];
+  const hasNoLog = step?.action.op === "exit" && outcome.type === "exited" && outcome.status === 0;
   const judgement = failedWith({
     step: index + 1,
     laterSteps: laterSteps.length > 0 ? laterSteps : undefined,
@@ -91,11 +96,11 @@ function judgeRun(scenario: Scenario, ran: Ran, outcomes: Outcome[], index: numb
     seen: seen[index] ?? "",
     outcome,
     foundIn: outcome.type === "definition" ? outcome.object : undefined,
-    decides: scenario.steps[index]?.cites !== undefined || isDecisive(scenario, index, outcome),
-    check: scenario.steps[index]?.check,
+    decides: step?.cites !== undefined || (!hasNoLog && isDecisive(scenario, index, outcome)),
+    check: hasNoLog ? RUNS_AT_EXIT : step?.check,
     features: featuresAt(scenario, index),
     violation: violationAt(scenario, index, outcome),
-    dlerror: dlerror ?? (scenario.steps[index]?.action.op === "error" ? textIn(ran.outcomes[index]) : undefined),
+    dlerror: dlerror ?? (step?.action.op === "error" ? textIn(ran.outcomes[index]) : undefined),
   });
   // What later steps made the loader print would be taken for the reason why this one went wrong.
   const printed = ran.output.slice(0, Math.max(0, ran.output.length - (ran.printedLater?.[index] ?? 0))).trim();

@@ -57,6 +57,7 @@ type OfProcesses =
   | "descriptors"
   | `memory-${"protection" | "maps"}`
   | "crash-location"
+  | "breakpoints"
   | "own-malloc"
   | `${"descriptor" | "address-space" | "data"}-limit`
   | "system-call-filter";
@@ -67,5 +68,6 @@ type OfFunctions =
   | "dlinfo"
   | "dlinfo-origin"
   | "dl_iterate_phdr"
+  | "r_debug"
   | `phdr-${"counters" | "thread-locals"}`
   | "libc-modules";

@@ -230,6 +230,12 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
     preambles: [EXTENSION_MACROS],
     isElfOnly: true,
   },
+  breakpoints: {
+    ...running("a probe can set a breakpoint in its own process", "CHECK_BREAKPOINT"),
+    preambles: [EXTENSION_MACROS],
+    isElfOnly: true,
+    buildsOn: "fork",
+  },
   "memory-protection": {
     ...running("a probe can learn whether a page may be written", "CHECK_PROTECTION"),
     isElfOnly: true,
@@ -340,6 +346,10 @@ export const CAPABILITIES: Record<Capability, CapabilityCheck> = {
   dlinfo: offersFunction("dlinfo", "<link.h>", "RTLD_DI_LINKMAP"),
   "dlinfo-origin": offersName("RTLD_DI_ORIGIN"),
   dl_iterate_phdr: offersFunction("dl_iterate_phdr", "<link.h>", "struct dl_phdr_info"),
+  r_debug: {
+    ...offersFunction("dl_iterate_phdr", "<link.h>", "struct r_debug"),
+    summary: "the loader lists its objects for debuggers, in a struct r_debug that DT_DEBUG leads to",
+  },
   RTLD_DEFAULT: offersName("RTLD_DEFAULT"),
   RTLD_NEXT: offersName("RTLD_NEXT"),
   RTLD_NOLOAD: offersName("RTLD_NOLOAD"),

@@ -61,3 +61,13 @@ test("an open case is observed, even if it crashes", () => {
   const observations = [ran(expectedOutcomes(open)), ran([], crash)];
   expect(observations.map((each) => judge(open, each).verdict)).toEqual(["observed", "observed"]);
 });
+
+test("an exit that runs no destructor is named as such, and fails only the requirement that asks for it", () => {
+  const failureOf = (id) => {
+    const outcomes = expectedOutcomes(caseOf(id)).slice(0, -1);
+    return judge(caseOf(id), ran(outcomes, { ending: { type: "exited", status: 0 } })).failure;
+  };
+  const check = expect.stringContaining("objects that are still open");
+  expect(failureOf("ext/cpp-statics/destroyed-after-close")).toMatchObject({ check, decides: false });
+  expect(failureOf("ext/destructors/at-exit")).toMatchObject({ check, decides: true });
+});

@@ -171,6 +171,8 @@ export const constructors = topic(
   }),
 );
 
+const AT_EXIT = "At exit, each destructor runs once, before those of its dependencies";
+
 function destructorOrderCase(
   name: string,
   title: string,
@@ -199,13 +201,17 @@ export const destructors = topic(
     (t) => t.close(t.open("top")),
     ...DIAMOND_FULL_LOGS,
   ),
-  destructorOrderCase(
-    "at-exit",
-    "At exit, each destructor runs once, before those of its dependencies",
-    DIAMOND,
-    (t) => t.open("top"),
-    ...DIAMOND_FULL_LOGS,
-  ),
+  scenario<string>("at-exit", {
+    ...destructorCommon,
+    title: AT_EXIT,
+    objects: DIAMOND,
+    steps(t) {
+      const eventLog = openEventLog(t);
+      t.open("top");
+      // Here the lack of any log is the fault itself.
+      eventLog.expectEventsAtExit(...DIAMOND_FULL_LOGS).tests(AT_EXIT, "ext.destructors");
+    },
+  }),
   destructorOrderCase(
     "dependency-opened-first",
     "At exit, a destructor runs before that of a dependency opened earlier",
@@ -347,6 +353,9 @@ function initAndFiniCases(
   );
 }
 
+const ONLY_ARRAYS = { ...traced(), builtWith: ["no-start-files"] } as const;
+const ONLY_FUNCTIONS = withHooks("INIT_FUNCTION", "init-function", "no-start-files");
+
 export const initOrder = topic(
   "ext/init-order",
   ...initAndFiniCases(
@@ -369,6 +378,43 @@ export const initOrder = topic(
     "init +top",
     "-top fini",
   ),
+  ...initAndFiniCases(
+    "only-arrays",
+    {
+      start: "DT_INIT_ARRAY runs in an object that has no DT_INIT",
+      end: "DT_FINI_ARRAY runs in an object that has no DT_FINI",
+    },
+    ONLY_ARRAYS,
+    "+top",
+    "-top",
+  ),
+  elfScenario("only-arrays-at-start-up", {
+    ...initOrderCommon,
+    title: "The arrays of a start-up library that has no DT_INIT or DT_FINI both run",
+    requires: ["init-arrays"],
+    startUp: "must-succeed",
+    program: { needs: ["top"] },
+    objects: { top: ONLY_ARRAYS, ...EVENT_LOG },
+    steps: (t) => openEventLog(t).expectEventsAtExit("+top -top"),
+  }),
+  ...initAndFiniCases(
+    "init-function-alone",
+    {
+      start: "DT_INIT runs in an object that has no DT_INIT_ARRAY",
+      end: "DT_FINI runs in an object that has no DT_FINI_ARRAY",
+    },
+    ONLY_FUNCTIONS,
+    "init",
+    "fini",
+  ),
+  elfScenario("init-function-at-start-up", {
+    ...initOrderCommon,
+    title: "A start-up library's DT_INIT runs before main, and its DT_FINI at exit",
+    startUp: "must-succeed",
+    program: { needs: ["top"] },
+    objects: { top: ONLY_FUNCTIONS, ...EVENT_LOG },
+    steps: (t) => openEventLog(t).expectEventsAtExit("init fini"),
+  }),
   ...initAndFiniCases(
     "stack",
     {

@@ -52,6 +52,22 @@ function modelCases([model, modelName, requirement]: (typeof MODELS)[number]) {
           t.inThread(thread, () => t.invoke(handle, "thread_block").returnsString("changed"));
       },
     }),
+    elfScenario<string>("at-start-up", {
+      ...common,
+      title: `With ${modelName}, each variable of a start-up library is right`,
+      startUp: model === "tls-descriptors" ? "may-be-refused" : "must-succeed",
+      program: { needs: ["top"] },
+      objects: { top: { ...PROVIDER, needs: ["plugin"] }, plugin: cFixture("objects/thread-locals.c", {}, model) },
+      steps(t) {
+        const global = t.openGlobal();
+        for (const thread of [0, 1])
+          t.inThread(thread, () => {
+            t.invoke(global, "thread_state").returnsString("initial");
+            t.invoke(global, "change_thread_state").returnsString("changed");
+            t.lookup(global, "data_tls").comesFrom("top");
+          });
+      },
+    }),
     elfScenario<string>("two-plugins", {
       ...common,
       title: `With ${modelName}, two objects of one dlopen have separate TLS blocks`,
