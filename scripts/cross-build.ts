@@ -68,7 +68,7 @@ async function buildFor(name: string): Promise<boolean> {
   const selection = [...(values.only ?? []), "--std", "2024", "--extensions"];
   const outcomes = [summarise(`${name}, cases`, (await exported(config, join(directory, "cases"), selection)).cases)];
   if (!values.only) {
-    const { contexts } = await exported(config, join(directory, "contexts"), [CONTROL, "--all"]);
+    const { contexts } = await exported(config, join(directory, "contexts"), [`${CONTROL}@*`, "--all"]);
     const controls = contexts ? Object.keys(contexts.cases).map((id) => unbundled(contexts, id)) : stop("No contexts.");
     outcomes.push(summarise(`${name}, contexts`, controls));
   }

@@ -61,8 +61,18 @@ function listRequirements(patterns: string[], flags: SelectionFlags): Listing {
 }
 
 function listContexts(): Listing {
-  const items = (BUILT_IN.contexts ?? []).map(({ id, summary, requirement }) => ({ id, summary, requirement }));
-  const rows = items.map(({ id, summary, requirement = "POSIX" }) => [id, requirement, summary]);
+  const items = (BUILT_IN.contexts ?? []).map(({ id, summary, requirement, isOnlyByName }) => ({
+    id,
+    summary,
+    requirement,
+    inAll: !isOnlyByName,
+  }));
+  const rows = items.map(({ id, summary, requirement = "POSIX", inAll }) => [
+    id,
+    requirement,
+    inAll ? "--all" : "by name",
+    summary,
+  ]);
   return { items, lines: table(rows, columnsOf(process.stdout)) };
 }
 

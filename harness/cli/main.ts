@@ -87,7 +87,7 @@ command(
   withSelection,
 )
   .option("--requirements", "list requirements")
-  .option("--contexts", "list the contexts in which --all runs cases")
+  .option("--contexts", "list the contexts, and which of them --all runs")
   .option("--json", "print an array of objects");
 command(
   "explain <id>",

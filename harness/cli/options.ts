@@ -70,7 +70,7 @@ export function withScope(command: Command): Command {
   return command
     .addOption(new Option("--std <edition>", "the edition of POSIX").choices(EDITIONS).default("2001"))
     .option("--extensions", "also test features beyond POSIX, most of them ELF's")
-    .option("--all", "the latest edition, the extensions, the sweeps and the contexts")
+    .option("--all", "the latest edition, the extensions, the sweeps and the main contexts")
     .hook("preAction", (action) => {
       if (!action.opts().all) return;
       action.setOptionValue("extensions", true);

@@ -14,6 +14,8 @@ export interface Context {
   requirement?: string;
   /** The editions that allow it; by default all. */
   editions?: readonly Edition[];
+  /** `--all` leaves it out, so it runs only when a pattern names it. */
+  isOnlyByName?: boolean;
   /** Its cases need files of their own, so `--all` runs only enough of them to cover every requirement. */
   needsBuilds?: boolean;
   /** It has no bearing on the loader's choices, so an answer that differs from the plain run's is reported. */

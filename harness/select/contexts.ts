@@ -67,7 +67,7 @@ function covering(cases: readonly Scenario[], { requirements }: Catalogue): Set<
 /** What `--all` runs. It does not depend on the selection, so that a pattern or a shard runs a part of the same. */
 export function wholePlanOf(suite: Suite, catalogue: Catalogue): ContextPlan {
   const plan = new Map<string, Context[]>(catalogue.cases.map(({ id }) => [id, []]));
-  for (const context of contextsOf(suite, catalogue)) {
+  for (const context of contextsOf(suite, catalogue).filter(({ isOnlyByName }) => !isOnlyByName)) {
     const possible = catalogue.cases.filter((each) => canRunIn(each, context, suite));
     const chosen = context.needsBuilds
       ? covering(

@@ -1,5 +1,6 @@
 // `--all` and `check`, cut into runs of the built command.
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { stringify } from "smol-toml";
 import { $, tmpdir } from "zx";
@@ -14,7 +15,7 @@ export interface Run {
 }
 
 const SWEEPS = ["exhaust/*", "schedule/*"];
-const CONTEXTS = (BUILT_IN.contexts ?? []).filter(({ id, isCheck }) => !isCheck || id === "then-image");
+const CONTEXTS = (BUILT_IN.contexts ?? []).filter(({ isCheck, isOnlyByName }) => !isCheck && !isOnlyByName);
 const excluding = (patterns: string[]): string[] => patterns.flatMap((each) => ["--exclude", each]);
 
 /** The cheapest first. */
@@ -37,6 +38,8 @@ export const CONTEXT_RUNS: Run[] = CONTEXTS.map(({ id }) => ({
 export const FEW_CASES: Run = { name: "few cases", args: ["run", ...EVERYTHING, "--shard", "1/30"] };
 export const ALL_CONTEXTS: Run = { name: "contexts", args: ["run", "--all", ...excluding(SWEEPS)] };
 
+/** More than there are cores, so that hangs overlap. */
+const JOBS = 3 * availableParallelism();
 const work = tmpdir();
 
 /** They hold until the next call. */
@@ -50,7 +53,7 @@ export function flagsFor(target: object): string[] {
 export async function resultsOf(loader: RealLoader, args: string[], seconds = 3600): Promise<CaseResult[] | undefined> {
   const out = join(work, "out");
   rmSync(out, { recursive: true, force: true });
-  const flags = [...flagsFor(loader.target), "--timeout", "3", "--out", out];
+  const flags = [...flagsFor(loader.target), "--timeout", "3", "--jobs", String(JOBS), "--out", out];
   await $({ quiet: true, nothrow: true, timeout: seconds * 1000 })`exec ${DLCONFORM} ${args} ${flags}`;
   if (!existsSync(join(out, "results.json"))) return undefined;
   const { targets }: Results = JSON.parse(readFileSync(join(out, "results.json"), "utf8"));

@@ -55,6 +55,12 @@ describe("the selection", () => {
     ]);
   });
 
+  test("of --all leaves out a context that runs only by name, which can still be named or excluded", () => {
+    const named = (request) => idsOf({ all: true, ...request }).filter((id) => id.endsWith("@forked-child"));
+    expect(named({ std: "2024", exclude: ["@idle-threads"] })).toEqual([]);
+    expect(named({ std: "2024", patterns: ["dlsym/order/*@forked-child"] })).not.toEqual([]);
+  });
+
   test("refuses a context that does not exist, and one that removes the premise", () => {
     expect(() => idsOf({ patterns: ["dlsym/*@idle-thred"] })).toThrow(/No context matches.*idle-thread/);
     expect(() => idsOf({ patterns: ["dlopen/fails/cut-short-in-data@one-segment"] })).toThrow(/premise/);
@@ -62,7 +68,7 @@ describe("the selection", () => {
   });
 
   test("of --all covers, in each context, every requirement that a case can test there", () => {
-    for (const context of contexts.filter(({ isCheck }) => !isCheck)) {
+    for (const context of contexts.filter(({ isCheck, isOnlyByName }) => !isCheck && !isOnlyByName)) {
       const citedBy = (isTaken) => new Set(all.cases.filter(isTaken).flatMap(({ cites }) => cites));
       expect(
         citedBy(({ id }) => all.plan.get(id).includes(context)),
