@@ -58,6 +58,7 @@ import * as resourcesLibcModules from "./extensions/resources/libc-modules.ts";
 import * as resourcesManyObjects from "./extensions/resources/many-objects.ts";
 import * as resourcesMemoryLeaks from "./extensions/resources/memory-leaks.ts";
 import * as resourcesMessageLifetime from "./extensions/resources/message-lifetime.ts";
+import * as resourcesSignals from "./extensions/resources/signals.ts";
 import * as resourcesSystemUsers from "./extensions/resources/system-users.ts";
 import * as searchDirectories from "./extensions/search/directories.ts";
 import * as searchMixedLists from "./extensions/search/mixed-lists.ts";
@@ -158,6 +159,7 @@ const FILES: Record<string, Scenario[]>[] = [
   programsRestarted,
   programsStartUp,
   resourcesSystemUsers,
+  resourcesSignals,
   tlsMixedModels,
   generalProcess,
   generalThreads,

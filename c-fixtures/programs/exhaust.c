@@ -125,6 +125,34 @@ static int opens_anew(void) { return IS("open") || IS("lazy") || IS("global"); }
 
 static int open_top(int mode) { return (top = dlopen(TOP, mode)) != NULL; }
 
+#ifdef BY_MALLOC
+static pthread_mutex_t until_plenty = PTHREAD_MUTEX_INITIALIZER;
+static pthread_t new_thread;
+static int has_new_thread;
+
+static void *use_top_later(void *unused) {
+  (void)unused;
+  pthread_mutex_lock(&until_plenty);
+  return is_whole(top, "part_top") ? top : NULL;
+}
+
+/* pthread_create may fail, and has no message. A thread that it does start must get its TLS. */
+static int start_thread(void) {
+  pthread_mutex_lock(&until_plenty);
+  has_new_thread = pthread_create(&new_thread, NULL, use_top_later, NULL) == 0;
+  return 1;
+}
+
+static int new_thread_works(void) {
+  void *result = NULL;
+  pthread_mutex_unlock(&until_plenty);
+  return !has_new_thread || (pthread_join(new_thread, &result) == 0 && result);
+}
+#else
+#define start_thread() 0
+#define new_thread_works() 0
+#endif
+
 /* Returns whether the call succeeded. Only a miss is to fail. */
 static int make_call(void) {
   if (IS("open")) return open_top(RTLD_NOW | RTLD_LOCAL);
@@ -132,11 +160,13 @@ static int make_call(void) {
   if (IS("global") || IS("promote")) return open_top(RTLD_NOW | RTLD_GLOBAL);
   if (IS("dependency")) return (top = dlopen(PROBE_LIBRARY("part_left"), RTLD_NOW | RTLD_LOCAL)) != NULL;
   if (IS("close")) return dlclose(top) == 0;
+  if (IS("thread")) return start_thread();
   if (IS("first-use")) return is_whole(top, "part_top");
   return dlsym(top, IS("miss") ? "absent" : "part_low") != NULL;
 }
 
 static int has_done_all(void) {
+  if (IS("thread")) return new_thread_works();
   if (IS("global") || IS("promote")) return is_whole(global, "part_top") && is_whole(global, "part_low");
   if (IS("dependency")) return is_whole(top, "part_left") && is_whole(top, "part_low");
   return IS("close") || (!IS("miss") && is_whole(top, "part_top"));
@@ -144,7 +174,11 @@ static int has_done_all(void) {
 
 static int make_call_in_shortage(int *has_message) {
   int has_succeeded;
-  stage = IS("close") ? "dlclose" : IS("find") || IS("miss") ? "dlsym" : IS("first-use") ? "the first use" : "dlopen";
+  stage = IS("close")                ? "dlclose"
+          : IS("find") || IS("miss") ? "dlsym"
+          : IS("first-use")          ? "the first use"
+          : IS("thread")             ? "pthread_create"
+                                     : "dlopen";
   begin_shortage();
   has_succeeded = make_call();
   stage = has_succeeded ? stage : "dlerror";

@@ -127,6 +127,18 @@ static void report_headers(void) {
                        (void *)(uintptr_t)object->dlpi_addr, data);
 }
 
+/* A first segment need not hold the ELF header. */
+static void report_every_object(void) {
+  const char *mismatch = NULL, *name = NULL;
+  size_t i;
+  look();
+  for (i = 0; i < count && !mismatch; i++) {
+    const ElfW(Phdr) *first = segment_of(&objects[i], PT_LOAD);
+    if (!first || first->p_offset == 0) mismatch = header_mismatch(&objects[i]), name = objects[i].dlpi_name;
+  }
+  probe_report_check(!mismatch, "for \"%s\", %s", name ? name : "", mismatch);
+}
+
 static void report_order(void) {
   long first, second;
   probe_open(PROBE_LIBRARY("other"), MODE);
@@ -204,6 +216,8 @@ void probe_run(const char *variant) {
     report_headers();
   } else if (is("start-up")) {
     report_mismatch(named("libstartup") ? header_mismatch(shown("libstartup")) : "no entry for libstartup");
+  } else if (is("every-object")) {
+    report_every_object();
   } else if (is("order")) {
     report_order();
   } else if (is("after-close")) {

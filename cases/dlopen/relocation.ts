@@ -133,6 +133,27 @@ export const lazyBinding = topic(
       t.binding(user, "user", "f").comesFrom("provider").ifOpened().decides();
     },
   }),
+  scenario("providers-arrive-one-by-one", {
+    title: "Unresolved RTLD_LAZY references of several objects each bind to a later object",
+    cites: ["dlopen.lazy-window"],
+    objects: {
+      user: { uses: ["f"] },
+      left: { uses: ["g"] },
+      right: { uses: ["f", "g"] },
+      low: DEFINES_G,
+      provider: DEFINES,
+    },
+    steps(t) {
+      const open = (name: "user" | "left" | "right") => t.open(name, LAZY_LOCAL).returns("handle", "null");
+      const [user, left, right] = [open("user"), open("left"), open("right")];
+      t.open("low", GLOBAL);
+      t.binding(left, "left", "g").comesFrom("low").ifOpened();
+      t.open("provider", GLOBAL);
+      t.binding(user, "user", "f").comesFrom("provider").ifOpened();
+      t.binding(right, "right", "f").comesFrom("provider").ifOpened();
+      t.binding(right, "right", "g").comesFrom("low").ifOpened();
+    },
+  }),
   scenario("provider-arrives-after-a-cycle", {
     title: "An unresolved RTLD_LAZY reference binds after a dependency cycle is opened",
     cites: ["dlopen.lazy-window"],

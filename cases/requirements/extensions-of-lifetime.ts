@@ -199,6 +199,11 @@ export const LIFETIME_EXTENSIONS = [
       "The next call to dlerror may overwrite the string that dlerror has returned. No document says whether other dl* calls may, so that is only observed.",
     ),
     extension(
+      "ext.signal-state",
+      manPage("dlopen", 3, "DESCRIPTION"),
+      "dlopen, dlsym and dlclose return with the signal mask and the signal actions as they were. No document says so outright; programs that handle signals rely on it.",
+    ),
+    extension(
       "ext.quiet-libc",
       manPage("dlerror", 3, "DESCRIPTION"),
       "Modules that libc loads internally neither set nor clear the dlerror message.",

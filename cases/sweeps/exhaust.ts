@@ -42,6 +42,13 @@ const OTHER_CALLS: Record<string, Load> = {
   dlclose: { what: "dlclose", call: "close" },
 };
 
+const NEW_THREAD: Load = {
+  what: "pthread_create with loaded TLS",
+  call: "thread",
+  objects: WITH_TLS,
+  requires: ["thread-locals"],
+};
+
 const underLimit = (resource: string, capability: Capability): Way => ({
   program: { macros: { BY_LIMIT: resource } },
   requires: [capability],
@@ -52,10 +59,8 @@ const LIMITS: [name: string, shortage: string, way: Way][] = [
   ["address-space", "a lack of address space", underLimit("RLIMIT_AS", "address-space-limit")],
   ["data", "any RLIMIT_DATA", underLimit("RLIMIT_DATA", "data-limit")],
 ];
-const INTERCEPTIONS: typeof LIMITS = [
-  ["malloc", "each failed malloc", BY_MALLOC],
-  ["system-calls", "each failed system call", BY_SYSTEM_CALLS],
-];
+const FAILED_MALLOC: (typeof LIMITS)[number] = ["malloc", "each failed malloc", BY_MALLOC];
+const INTERCEPTIONS: typeof LIMITS = [FAILED_MALLOC, ["system-calls", "each failed system call", BY_SYSTEM_CALLS]];
 
 /** In the order of the program's properties. Those with no requirement count against the case's own. */
 const PROPERTIES: [wanted: string, title: string, cites?: RequirementId][] = [
@@ -108,6 +113,8 @@ export const sweeps = topic(
   "exhaust",
   ...LIMITS.flatMap((way) => Object.entries(OPENS).map((load) => sweepOf(way, load))),
   ...INTERCEPTIONS.flatMap((way) => Object.entries({ ...OPENS, ...OTHER_CALLS }).map((load) => sweepOf(way, load))),
+  // A new thread would inherit a filter on system calls.
+  sweepOf(FAILED_MALLOC, ["new-thread", NEW_THREAD]),
   ...INTERCEPTIONS.map(([name, shortage, way]) =>
     scenario<string>(`${name}/first-use-of-tls`, {
       title: `What a thread's first use of TLS does at ${shortage}`,

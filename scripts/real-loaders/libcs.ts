@@ -30,6 +30,7 @@ export async function musl(): Promise<RealLoader> {
   });
   return new RealLoader("musl", source, units, {
     cc: "musl-gcc",
+    compile: "{cc} -fPIC -c",
     program_flags: [`-Wl,--dynamic-linker=${join(source, library)}`],
   });
 }

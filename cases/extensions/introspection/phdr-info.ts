@@ -67,6 +67,11 @@ export const fields = topic(
     "dl_iterate_phdr reports the program first, and returns 0 after the last object",
     checks("the first object from dl_iterate_phdr", "the program with its own headers, and then a return value of 0"),
   ),
+  iterateCase(
+    "every-object",
+    "dl_iterate_phdr reports the right program headers for the system's objects too",
+    checksHeaders("each object, with the C library, the loader and any vDSO"),
+  ),
   // The Linux manual has the empty string here, and the LSB a pathname.
   iterateCase("program-name", "dl_iterate_phdr gives the program a dlpi_name that is not NULL", (t) =>
     t.reported("the dlpi_name of the first object from dl_iterate_phdr").returns("empty", "a name"),

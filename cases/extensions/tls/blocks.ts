@@ -32,6 +32,28 @@ function everyThreadCase(name: string, title: string, plugin: ObjectSpec, call =
   });
 }
 
+/** A loader lays out the first thread's blocks, and the thread library allocates those of the others. */
+function mixedAlignmentsCase(name: string, title: string, threads: number[]) {
+  return elfScenario(name, {
+    ...imageCommon,
+    title,
+    program: { needs: ["plugin", "page", "odd", "wide", "last"] },
+    objects: {
+      plugin: cFixture("elf/thread-data.c", { SIZE: 16 }),
+      page: cFixture("elf/thread-data.c", { SIZE: 24, ALIGNMENT: 4096 }),
+      odd: cFixture("elf/thread-data.c", { SIZE: 101, ALIGNMENT: 1 }),
+      wide: cFixture("elf/thread-data.c", { SIZE: 300, ALIGNMENT: 256 }),
+      last: { copyOf: "plugin" },
+    },
+    steps(t) {
+      const handles = (["plugin", "page", "odd", "wide", "last"] as const).map((each) => t.open(each));
+      for (const thread of threads)
+        for (const state of ["initial", "changed"])
+          t.inThread(thread, () => handles.map((handle) => t.invoke(handle, "thread_block").returnsString(state)));
+    },
+  });
+}
+
 export const images = topic(
   "ext/tls-images",
   everyThreadCase(
@@ -68,24 +90,16 @@ export const images = topic(
         t.inThread(thread, () => t.invoke(startup, "thread_pointers").returnsString("relocated"));
     },
   }),
-  elfScenario("alignments-at-start-up", {
-    ...imageCommon,
-    title: "Start-up libraries' TLS blocks of mixed alignments are aligned and disjoint",
-    program: { needs: ["plugin", "page", "odd", "wide", "last"] },
-    objects: {
-      plugin: cFixture("elf/thread-data.c", { SIZE: 16 }),
-      page: cFixture("elf/thread-data.c", { SIZE: 24, ALIGNMENT: 4096 }),
-      odd: cFixture("elf/thread-data.c", { SIZE: 101, ALIGNMENT: 1 }),
-      wide: cFixture("elf/thread-data.c", { SIZE: 300, ALIGNMENT: 256 }),
-      last: { copyOf: "plugin" },
-    },
-    steps(t) {
-      const handles = (["plugin", "page", "odd", "wide", "last"] as const).map((name) => t.open(name));
-      for (const thread of [0, 1])
-        for (const state of ["initial", "changed"])
-          t.inThread(thread, () => handles.map((handle) => t.invoke(handle, "thread_block").returnsString(state)));
-    },
-  }),
+  mixedAlignmentsCase(
+    "alignments-at-start-up",
+    "Start-up libraries' TLS blocks of mixed alignments are aligned and disjoint",
+    [0, 1],
+  ),
+  mixedAlignmentsCase(
+    "alignments-in-the-first-thread",
+    "In the first thread, start-up libraries' TLS blocks are aligned and disjoint",
+    [0],
+  ),
   elfScenario("after-an-ended-thread", {
     ...imageCommon,
     title: "A new thread gets freshly initialised TLS after another thread has exited",
