@@ -1,11 +1,11 @@
 // Changes a real loader in one reached place at a time, and counts the changes that the suite notices.
-//   npm run prove -- mutants [LOADER…] [--seed N] [--count N] [--only FILE:LINE]… [--no-contexts]
+//   npm run prove -- mutants [LOADER…] [--seed N] [--count N] [--only FILE:LINE]… [--no-contexts] [--list]
 
 import { parseArgs } from "node:util";
 import { digestOf } from "../harness/system/hash.ts";
 import { byCodeUnit } from "../harness/system/text.ts";
 import { installPresets, stop } from "./presets.ts";
-import { changesOf } from "./real-loaders/changes.ts";
+import { type Change, changesOf } from "./real-loaders/changes.ts";
 import { measureCoverage } from "./real-loaders/coverage.ts";
 import { labelsOf } from "./real-loaders/labels.ts";
 import { realLoaders } from "./real-loaders/libcs.ts";
@@ -15,10 +15,11 @@ import { ALL_CONTEXTS, FEW_CASES, PLAIN_RUNS, type Run, resultsOf } from "./real
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    seed: { type: "string", default: "1" },
+    seed: { type: "string", default: "2" },
     count: { type: "string", default: "100" },
     only: { type: "string", multiple: true },
     "no-contexts": { type: "boolean" },
+    list: { type: "boolean" },
   },
 });
 const RUNS = [FEW_CASES, ...PLAIN_RUNS, ...(values["no-contexts"] ? [] : [ALL_CONTEXTS])];
@@ -53,34 +54,52 @@ async function watcherOf(loader: RealLoader, run: Run): Promise<() => Promise<st
   };
 }
 
-async function tryMutants(loader: RealLoader): Promise<void> {
+interface Mutant extends Change {
+  name: string;
+  file: string;
+  /** The names of the runs that reach its line. */
+  runs: string[];
+}
+
+/** All of them, in the seed's order. */
+async function mutantsOf(loader: RealLoader): Promise<Mutant[]> {
   const lines = (await measureCoverage(loader, RUNS)).filter(({ branch, runs }) => !branch && runs.length > 0);
   const runsAt = new Map(lines.map(({ file, line, runs }) => [`${file}:${line}`, runs]));
-  const candidates = [...new Set(lines.map(({ file }) => file))]
+  return [...new Set(lines.map(({ file }) => file))]
     .flatMap((file) =>
       [...changesOf(loader.textOf(file), (line) => runsAt.has(`${file}:${line}`))].map((change) => {
         const place = `${file}:${change.line}`;
-        return { ...change, file, place, rank: digestOf(values.seed, place, change.operator) };
+        const rank = digestOf(values.seed, place, change.operator);
+        return { ...change, name: `${place} ${change.operator}`, file, runs: runsAt.get(place) ?? [], place, rank };
       }),
     )
     .filter(({ place }) => values.only?.some((each) => place.endsWith(each)) ?? true)
     .sort((a, b) => byCodeUnit(a.rank, b.rank));
+}
+
+/** For labelling a sample before it is run. */
+function list(mutants: Mutant[]): void {
+  for (const { name, text, line } of mutants.slice(0, Number(values.count)))
+    console.log(`${name}: ${text.split("\n")[line - 1]?.trim()}`);
+}
+
+async function tryMutants(loader: RealLoader, mutants: Mutant[]): Promise<void> {
   const original = await loader.install();
   const watchers = [];
   for (const run of RUNS) watchers.push({ name: run.name, newFailure: await watcherOf(loader, run) });
-  const equivalent = new Set(labelsOf(loader.name).equivalent.flatMap(({ mutants }) => mutants));
-  const tally = { loader: loader.name, possible: candidates.length, caught: 0, survived: 0, equivalent: 0 };
-  for (const { file, place, operator, text } of candidates) {
+  const labels = labelsOf(loader.name).equivalent;
+  const tally = { loader: loader.name, possible: mutants.length, caught: 0, survived: 0, equivalent: 0, allowed: 0 };
+  for (const { name, file, text, runs } of mutants) {
     if (tally.caught + tally.survived === Number(values.count)) break;
-    const name = `${place} ${operator}`;
-    if (equivalent.has(name)) {
-      tally.equivalent++;
+    const label = labels.find((each) => each.mutants.includes(name));
+    if (label) {
+      tally[label.allowed ? "allowed" : "equivalent"]++;
       continue;
     }
     // A change that does not build, or builds the same library, is no mutant.
     if ((await loader.withText(file, text, () => loader.install().catch(() => original))) === original) continue;
     let failure: string | undefined;
-    for (const each of watchers) if (runsAt.get(place)?.includes(each.name)) failure ??= await each.newFailure();
+    for (const each of watchers) if (runs.includes(each.name)) failure ??= await each.newFailure();
     tally[failure ? "caught" : "survived"]++;
     console.log(`${name}: ${failure ?? "SURVIVED"}`);
   }
@@ -89,4 +108,8 @@ async function tryMutants(loader: RealLoader): Promise<void> {
 }
 
 await installPresets(["musl"]);
-for await (const loader of realLoaders(positionals)) await tryMutants(loader);
+for await (const loader of realLoaders(positionals)) {
+  const mutants = await mutantsOf(loader);
+  if (values.list) list(mutants);
+  else await tryMutants(loader, mutants);
+}

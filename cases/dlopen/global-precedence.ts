@@ -86,6 +86,13 @@ export const globalPrecedence = [
     "right",
   ),
   precedenceCases(
+    "within-one-load-listed-first",
+    "a first dependency wins over the dependency of a second",
+    { objects: { top: { needs: ["right", "left"] }, left: { needs: ["deep"] }, right: DEFINES, deep: DEFINES } },
+    opensGlobal("top"),
+    "right",
+  ),
+  precedenceCases(
     "parent-first",
     "an object wins over the dependency loaded with it",
     { objects: { top: { ...DEFINES, needs: ["left"] }, left: DEFINES } },

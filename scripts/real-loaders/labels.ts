@@ -7,7 +7,10 @@ import { z } from "zod";
 const LABELS = z.strictObject({
   /** `lines` is "FILE 12 15-20". `dead` lines are those that no dl* call or start-up can run on x86-64. */
   unreached: z.array(z.strictObject({ why: z.string(), dead: z.boolean().default(false), lines: z.array(z.string()) })),
-  equivalent: z.array(z.strictObject({ why: z.string(), mutants: z.array(z.string()) })).default([]),
+  /** No program can tell these from the loader, or if they are `allowed`, only by what the documents leave open. */
+  equivalent: z
+    .array(z.strictObject({ why: z.string(), allowed: z.boolean().default(false), mutants: z.array(z.string()) }))
+    .default([]),
 });
 export type Labels = z.infer<typeof LABELS>;
 

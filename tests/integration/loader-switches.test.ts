@@ -15,6 +15,8 @@ import { nonEmpty, some } from "../support/samples.ts";
 const cases = CASES.filter((each) => !each.id.startsWith("header/") && !isObserving(each) && !isSweep(each.id));
 const required = cases.filter(({ kind }) => kind === "required");
 const extensions = cases.filter(({ kind }) => kind === "extension");
+// The processor may lack the first, and the test loader keeps no list for debuggers.
+const MAY_BE_LACKED = ["wide-vectors", "r_debug"];
 
 describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader", () => {
   let observe;
@@ -23,7 +25,7 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
   const failuresOn = async (name, wanted) =>
     nonEmpty(await resultsOn(name, wanted))
       .filter(({ verdict }) => verdict !== "pass" && verdict !== "observed")
-      .filter(({ capability }) => capability !== "wide-vectors")
+      .filter(({ capability }) => !MAY_BE_LACKED.includes(capability))
       .map((each) => `${each.case}: ${each.summary}`);
 
   beforeAll(async () => {

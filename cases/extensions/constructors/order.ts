@@ -390,7 +390,7 @@ export const initOrder = topic(
   ),
   elfScenario("only-arrays-at-start-up", {
     ...initOrderCommon,
-    title: "The arrays of a start-up library that has no DT_INIT or DT_FINI both run",
+    title: "Both arrays of a start-up library run without DT_INIT and DT_FINI",
     requires: ["init-arrays"],
     startUp: "must-succeed",
     program: { needs: ["top"] },

@@ -108,6 +108,23 @@ export const nextHandle = topic(
       t.invoke(asker, "ask_for_f").returnsString("plugin:f");
     },
   }),
+  scenario("promoted-as-a-dependency", {
+    title: "RTLD_NEXT skips the caller's definition once a dependent has made it global",
+    ...byNext,
+    objects: { asker: callsNext, top: { needs: ["asker"] } },
+    steps(t) {
+      const asker = t.open("asker");
+      t.open("top", GLOBAL);
+      t.invoke(asker, "ask_for_f").returnsString("nothing");
+    },
+  }),
+  scenario("start-up-library-needed-again", {
+    title: "RTLD_NEXT skips a start-up caller's definition once a plugin needs the caller",
+    ...byNext,
+    program: { needs: ["asker"] },
+    objects: { asker: callsNext, top: { needs: ["asker"] } },
+    steps: (t) => t.invoke(t.open("top"), "ask_for_f").returnsString("nothing"),
+  }),
   scenario("miss", {
     title: "dlsym with RTLD_NEXT returns NULL and sets dlerror for an undefined symbol",
     ...byNext,

@@ -13,15 +13,23 @@ import {
 type Parts = Pick<Definition<RequirementId, string>, "title" | "cites" | "note">;
 interface Layout {
   builtWith?: BuildVariant[];
+  programBuiltWith?: BuildVariant[];
   isAtStartUp?: boolean;
+  hasLargeTls?: boolean;
 }
 
 function rangeCase(name: string, variant: string, parts: Parts, steps: (t: StepList) => void, layout: Layout = {}) {
-  const plugin = { ...cFixture("objects/landmarks.c", {}, ...(layout.builtWith ?? [])), file: "one/libplugin.so" };
+  const macros: Record<string, number> = layout.hasLargeTls ? { LARGE_TLS: 1 } : {};
+  const plugin = { ...cFixture("objects/landmarks.c", macros, ...(layout.builtWith ?? [])), file: "one/libplugin.so" };
   return elfScenario<string>(name, {
     ...parts,
-    requires: ["dladdr", "dl_iterate_phdr"],
-    program: { source: "programs/address-ranges.c", variant, ...(layout.isAtStartUp && { needs: ["plugin"] }) },
+    requires: ["dladdr", "dl_iterate_phdr", ...(layout.hasLargeTls ? (["thread-locals"] as const) : [])],
+    program: {
+      source: "programs/address-ranges.c",
+      variant,
+      builtWith: layout.programBuiltWith,
+      ...(layout.isAtStartUp && { needs: ["plugin"] }),
+    },
     ...(layout.isAtStartUp && { libraryPath: "one" }),
     objects: { plugin, other: DEFINES },
     steps(t) {
@@ -56,6 +64,8 @@ export const dladdrFields = topic(
     builtWith: ["link-address"],
     isAtStartUp: true,
   }),
+  edgesCase("in-a-no-pie-program", "a library in a non-PIE program", { programBuiltWith: ["no-pie"] }),
+  edgesCase("large-tls", "a library with a large PT_TLS segment", { hasLargeTls: true }),
   edgesCase("shared-code-segment", "a library with its headers in its text segment", {
     builtWith: ["shared-code-segment"],
   }),

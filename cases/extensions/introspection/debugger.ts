@@ -23,7 +23,7 @@ export const debuggers = topic(
     },
   }),
   elfScenario("notifications", {
-    title: "The loader calls r_brk as it adds an object to r_debug's list, or removes one",
+    title: "The loader calls r_brk as it adds and removes objects in r_debug's list",
     cites,
     requires: ["r_debug", "dl_iterate_phdr", "breakpoints", "fork"],
     program: { source, macros: { BREAKPOINT: "1" } },

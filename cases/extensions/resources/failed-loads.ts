@@ -5,6 +5,7 @@ import {
   DEFINES_G,
   expectLowLoaded,
   expectMarkedData,
+  finds,
   findsNeither,
   GLOBAL,
   markData,
@@ -72,6 +73,20 @@ export const rollback = topic(
     steps(t) {
       t.open("bad").returnsNull();
       binds(t, t.open("user"), "user", "user");
+    },
+  }),
+  scenario("dependency-gets-its-own", {
+    title: "A dependency of a failed load gets its own dependencies when it is opened",
+    cites,
+    objects: {
+      bad: { needs: ["left", "absent"] },
+      left: { needs: ["provider"] },
+      provider: DEFINES,
+      absent: { damage: "missing" },
+    },
+    steps(t) {
+      t.open("bad").returnsNull().isSetUp();
+      finds(t, t.open("left"), "provider");
     },
   }),
 );

@@ -4,8 +4,25 @@ import { type BuildVariant, cFixture, DEFINES, elfScenario, GLOBAL, topic } from
 const user = (section: string, ...builtWith: BuildVariant[]) =>
   cFixture("elf/system-users.c", { [section]: 1 }, ...builtWith);
 
+/** A loader that has system libraries built in knows them by name, and may compare too little of it. */
+const LIKE_SYSTEM_NAMES = ["libc-extra", "libmine", "libdl2", "librtp", "libpthreads", "libzlibc", "libllvm"];
+
 export const systemUsers = topic(
   "ext/system-libraries",
+  elfScenario<string>("similar-names", {
+    title: "A dependency is loaded though its name is much like a system library's",
+    cites: ["ext.system-libraries"],
+    objects: {
+      top: { needs: LIKE_SYSTEM_NAMES.map((_, index) => `near${index}`) },
+      ...Object.fromEntries(
+        LIKE_SYSTEM_NAMES.map((name, index) => [`near${index}`, { file: `${name}.so`, defines: [`f${index}`] }]),
+      ),
+    },
+    steps(t) {
+      const top = t.open("top");
+      for (const index of LIKE_SYSTEM_NAMES.keys()) t.lookup(top, `f${index}`).comesFrom(`near${index}`);
+    },
+  }),
   elfScenario("plugin-needs-mathematics", {
     title: "A plugin that needs the mathematics library works",
     cites: ["ext.system-libraries"],

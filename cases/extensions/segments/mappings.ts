@@ -5,11 +5,13 @@ import {
   cFixture,
   copiesOf,
   DEFINES,
+  type Definition,
   elfScenario,
   GLOBAL,
   LAZY_LOCAL,
   type ObjectSpec,
   openDependency,
+  type RequirementId,
   type StepList,
   type StepRef,
   topic,
@@ -103,6 +105,21 @@ function protectionCase(name: string, what: string, call: string, allowed: strin
   });
 }
 
+function startUpProtectionCase(name: string, what: string, parts: Partial<Definition<RequirementId, string>>) {
+  return elfScenario<string>(name, {
+    title: `Only the data of ${what} is writable`,
+    cites: ["ext.segment-protections"],
+    requires: ["memory-protection"],
+    ...parts,
+    steps(t) {
+      const global = t.openGlobal();
+      t.invoke(global, "of_code").returnsString("read-only", "execute-only");
+      t.invoke(global, "of_constants").returnsString("read-only");
+      for (const call of ["of_data", "of_zeroed_data"]) t.invoke(global, call).returnsString("writable");
+    },
+  });
+}
+
 /** The LSB permits RELRO but does not require it, so dlopen need only do what the loader does at start-up. */
 function relroCase(name: string, what: string, open: (t: StepList) => StepRef) {
   return elfScenario<string>(name, {
@@ -130,6 +147,17 @@ export const protections = topic(
     requires: ["memory-protection"],
     objects: { plugin: cFixture("elf/protections.c", {}, "text-relocations") },
     steps: (t) => t.invoke(t.openOrRefuse("plugin"), "of_code").returnsString("read-only", "execute-only"),
+  }),
+  startUpProtectionCase("at-start-up", "a start-up library", {
+    program: { needs: ["startup"] },
+    objects: { startup: protectionsLibrary },
+  }),
+  startUpProtectionCase("in-the-program", "the program", { program: { helper: "elf/protections.c" } }),
+  startUpProtectionCase("text-relocations-at-start-up", "a start-up library with text relocations", {
+    cites: ["ext.text-relocations"],
+    startUp: "may-be-refused",
+    program: { needs: ["startup"] },
+    objects: { startup: cFixture("elf/protections.c", {}, "text-relocations") },
   }),
   relroCase("relro", "an opened object", (t) => t.open("plugin")),
   relroCase("relro-lazy", "an object opened with RTLD_LAZY", (t) => t.open("plugin", LAZY_LOCAL)),
