@@ -36,6 +36,10 @@ static int tls_is_whole(void) {
 #define tls_is_whole() 1
 #endif
 
+#ifdef EXPORTS_TLS
+__thread int part_tls;
+#endif
+
 #ifdef WITH_ZEROES
 /* Several pages beyond the file's end. */
 volatile char part_zeroes[5 * 4096];

@@ -14,6 +14,8 @@ typedef const char *(*probe_function)(void);
 
 /* The pathname by which the probe was started. */
 extern const char *probe_path;
+/* What errno was when main was called. */
+extern int probe_first_errno;
 
 /* Each program defines this: it performs the steps of one case. */
 void probe_run(const char *variant);

@@ -21,6 +21,7 @@ enum { KEPT_HEAD = 300, KEPT_TAIL = 150, LONGEST_KEY = 40 };
 
 static char record[3 * (KEPT_HEAD + KEPT_TAIL) + 2 * LONGEST_KEY + 64];
 const char *probe_path;
+int probe_first_errno;
 static size_t length;
 static const char *key = "";
 static unsigned long records_printed;
@@ -93,6 +94,7 @@ void probe_heartbeat(void) {
 void probe_finish(void) { probe_report("end"); }
 
 int main(int argc, char **argv) {
+  probe_first_errno = errno;
   if (argc != 3) {
     fputs("usage: probe KEY VARIANT\n", stderr);
     return 2;

@@ -1,5 +1,6 @@
 /* Runs a trial for n = 1, 2 and so on, each in a child that starts from the same state, until one meets no nth request.
    The first that goes wrong is run again in the probe itself, so that its crash or its hang is the probe's own. */
+#include <dlfcn.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -126,15 +127,11 @@ static inline void sweep(int passes, int first, int last) {
   report_properties(first, last, 0);
 }
 
-static void share_trial(void) {
-  trial = mmap(NULL, sizeof *trial, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (trial == MAP_FAILED) probe_lacks("fork");
-}
-
 /* Reports the control, in which nothing is failed or held, and then whether the call makes "some" request or "none". */
 static void begin_sweeps(int passes, int last) {
   int pass, has_struck = 0, has_gone_wrong;
-  share_trial();
+  trial = mmap(NULL, sizeof *trial, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (trial == MAP_FAILED) probe_lacks("fork");
   has_gone_wrong = goes_wrong(0, 0, last);
   report_properties(last, last, has_gone_wrong);
   for (pass = 0; pass < passes && !has_struck; pass++) {
@@ -143,3 +140,18 @@ static void begin_sweeps(int passes, int last) {
   }
   probe_report(has_struck ? "some" : "none");
 }
+
+#ifdef MAY_BE_REFUSED
+/* Whether a child's dlopen returns NULL. If so, it reports a sweep of `properties` that has had nothing to try. */
+static int report_refusal(const char *path, int properties) {
+  int status = 0;
+  pid_t child = fork();
+  if (child == 0) _exit(dlopen(path, RTLD_NOW | RTLD_LOCAL) || !dlerror() ? 0 : 40);
+  if (child < 0 || waitpid(child, &status, 0) != child || !WIFEXITED(status) || WEXITSTATUS(status) != 40) return 0;
+  probe_report("yes"), probe_report("none");
+  while (properties-- > 0) probe_report("yes");
+  return 1;
+}
+#else
+#define report_refusal(path, properties) 0
+#endif

@@ -15,7 +15,9 @@ static void report_errno(int value) {
 
 void probe_run(const char *variant) {
   void *plugin = probe_open(PROBE_LIBRARY("plugin"), MODE);
-  if (strcmp(variant, "dlopen") == 0) {
+  if (strcmp(variant, "start-up") == 0) {
+    probe_report_number(probe_first_errno);
+  } else if (strcmp(variant, "dlopen") == 0) {
     REPORT_ERRNO_AFTER(dlopen(PROBE_LIBRARY("top"), MODE));
     REPORT_ERRNO_AFTER(dlopen(PROBE_LIBRARY("plugin"), MODE));
     REPORT_ERRNO_AFTER(dlopen(NULL, MODE));

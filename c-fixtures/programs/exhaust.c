@@ -252,6 +252,7 @@ void probe_run(const char *variant) {
   long n;
   int pass;
   call = variant;
+  if (report_refusal(TOP, FREED)) return;
   begin_sweeps(PASSES, FREED);
   if (!IS("first-use")) {
     sweep(PASSES, SURVIVES, SPARES_OTHERS);

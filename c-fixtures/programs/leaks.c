@@ -2,6 +2,7 @@
 #include <dlfcn.h>
 #ifdef PROBE_THREADS
 #include <pthread.h>
+#include <unistd.h>
 #endif
 
 #include "dl-calls.h"
@@ -51,6 +52,23 @@ static int works_in_a_thread(void *(*work)(void *), void *argument) {
   pthread_attr_destroy(&attributes);
   return pthread_join(thread, &result) == 0 && result;
 }
+
+static int requests[2], replies[2];
+
+static void *serve(void *top) {
+  while (read(requests[0], &top, sizeof top) > 0 && (top = use_top(top), write(replies[1], &top, sizeof top) > 0)) {
+  }
+  return NULL;
+}
+
+/* Only that thread can free its block of an object that the first thread has closed. */
+static int works_in_lasting_thread(void *top) {
+  static int is_started;
+  pthread_t thread;
+  if (!is_started++ && (pipe(requests) || pipe(replies) || pthread_create(&thread, NULL, serve, NULL)))
+    probe_lacks("threads");
+  return write(requests[1], &top, sizeof top) > 0 && read(replies[0], &top, sizeof top) > 0 && top;
+}
 #endif
 
 /* Returns whether each call had the right result. */
@@ -67,17 +85,18 @@ static int make_round(void) {
 #endif
   top = dlopen(PROBE_LIBRARY("part_top"), RTLD_NOW | (IS("global") ? RTLD_GLOBAL : RTLD_LOCAL));
   if (IS("failure")) return !top && dlerror();
+#ifdef PROBE_THREADS
+  if (IS("lasting-user")) return top && works_in_lasting_thread(top) && dlclose(top) == 0;
+#endif
   return top && (IS("used") ? use_top(top) : dlsym(top, "part_top")) && dlclose(top) == 0;
 }
 
-void probe_run(const char *variant) {
+static void measure(void) {
   static const char *const names[] = {"descriptors", "allocated blocks", "bytes of mapped memory"};
   const long least[RESOURCES] = {1, LEAST_BLOCKS, 1};
   struct usage before, after;
   int period, resource, grows[RESOURCES] = {1, 1, 1};
   long round, growth[RESOURCES] = {0, 0, 0};
-  activity = variant;
-  earlier = probe_open(PROBE_LIBRARY("part_earlier"), RTLD_NOW | RTLD_LOCAL);
   before = usage_now();
   for (period = 0; period < PERIODS && (grows[DESCRIPTORS] || grows[BLOCKS] || grows[BYTES]);
        period++, before = after) {
@@ -94,4 +113,17 @@ void probe_run(const char *variant) {
   probe_report("yes");
   for (resource = 0; resource < BYTES && !grows[resource];) resource++;
   probe_report_check(!grows[resource], "%ld more %s in each %d rounds", growth[resource], names[resource], (int)ROUNDS);
+}
+
+/* The constructor of libpart_top calls it. */
+void part_event(const char *name, int change) {
+  (void)name;
+  if (change > 0) measure();
+}
+
+void probe_run(const char *variant) {
+  activity = variant;
+  earlier = probe_open(PROBE_LIBRARY("part_earlier"), RTLD_NOW | RTLD_LOCAL);
+  if (!IS("constructing")) measure();
+  else if (!dlopen(PROBE_LIBRARY("part_top"), RTLD_NOW | RTLD_LOCAL)) probe_set_up_failed("dlopen returned NULL");
 }

@@ -147,8 +147,33 @@ static int touch(struct dl_phdr_info *object, size_t size, void *accessor) {
   return 1;
 }
 
+enum { MOST_NAMES = 32 };
+static const char *names[MOST_NAMES];
+static int objects;
+
+static int list(struct dl_phdr_info *object, size_t size, void *unused) {
+  (void)size, (void)unused;
+  if (objects < MOST_NAMES) names[objects] = object->dlpi_name;
+  objects++;
+  return 0;
+}
+
+/* A loader may refuse to open itself. The first object is the program. */
+static void reopen_listed(void) {
+  int index, before;
+  dl_iterate_phdr(list, NULL);
+  for (index = 1, before = objects; index < before && index < MOST_NAMES && objects == before; index++) {
+    if (names[index] && strchr(names[index], '/')) dlopen(names[index], MODE);
+    objects = 0;
+    dl_iterate_phdr(list, NULL);
+  }
+  probe_report_check(objects == before, "another after dlopen of %s", names[index - 1]);
+}
+
 static void perform(void) {
-  if (is("first-access")) {
+  if (is("reopen-listed")) {
+    reopen_listed();
+  } else if (is("first-access")) {
     dl_iterate_phdr(touch, probe_find(probe_open(PROBE_LIBRARY("plugin"), MODE), "plugin_uses_data_tls"));
   } else {
     dl_iterate_phdr(keep, NULL);

@@ -12,6 +12,8 @@ static int answer(void) {
   if (is("library-path")) return dlopen("libplugin" PROBE_SUFFIX, RTLD_NOW | RTLD_LOCAL) != NULL;
   if (is("preload")) return dlsym(dlopen(NULL, RTLD_NOW | RTLD_LOCAL), "data") != NULL;
   if (is("origin")) return dlopen(PROBE_LIBRARY("user"), RTLD_NOW | RTLD_LOCAL) != NULL;
+  if (is("other-variables")) return getenv("A_FIRST") && getenv("Z_LAST");
+  if (is("own-variables")) return getenv("LD_PRELOAD") != NULL;
   return 1;
 }
 

@@ -15,7 +15,7 @@
 #define FIRST_IS(name) (strncmp(variant_now, name ":", sizeof(name)) == 0)
 #define SECOND_IS(name) (strcmp(strchr(variant_now, ':') + 1, name) == 0)
 
-enum { IS_RIGHT = 1, WHOLE = 2, ONLY_OPEN = -1, NEW_THREADS = 4 };
+enum { IS_RIGHT = 1, WHOLE = 2, NEW_THREADS = 4 };
 
 typedef int (*part)(void);
 
@@ -100,6 +100,39 @@ static void *use_top_later(void *unused) {
   return unused;
 }
 
+static pthread_t bystanders[NEW_THREADS];
+static volatile int is_standing[NEW_THREADS], may_end[NEW_THREADS];
+
+/* A loader that walks the list of threads must not give one thread another's block. */
+static void *stand_by(void *argument) {
+  long index = (pthread_t *)argument - bystanders;
+  void *own = dlsym(other, "part_tls");
+  SET(is_standing[index]);
+  AWAIT(may_end[index]);
+  if (first_is_done && dlsym(other, "part_tls") != own) complain(IS_RIGHT, "a thread whose TLS has moved");
+  return first_is_done ? use_top_later(NULL) : NULL;
+}
+
+static void start_bystander(int index) {
+  if (pthread_create(&bystanders[index], NULL, stand_by, &bystanders[index])) _exit(2);
+  AWAIT(is_standing[index]);
+}
+
+static void end_bystander(int index) {
+  SET(may_end[index]);
+  pthread_join(bystanders[index], NULL);
+}
+
+#ifdef PROBE_DL_INFO
+static void *in_other;
+
+static void name_an_address(void) {
+  PROBE_DL_INFO info;
+  if (!dladdr(in_other, &info) || !info.dli_fname || !strstr(info.dli_fname, "part_other"))
+    complain(IS_RIGHT, "a wrong result from dladdr for an earlier library");
+}
+#endif
+
 static void call_for_the_first_time(int signal) {
   (void)signal;
   require_whole(first_call, "a wrong result from a first lazy call");
@@ -129,6 +162,10 @@ static void act(void) {
       complain(IS_RIGHT, "a symbol of a library that is not relocated");
     require_whole(find(other, "part_other"), "a wrong result from dlsym on an earlier handle");
   }
+#ifdef PROBE_DL_INFO
+  name_an_address();
+#endif
+  if (SECOND_IS("thread-exit")) end_bystander(0);
   if (SECOND_IS("iterate") && dl_iterate_phdr(inspect, NULL)) complain(IS_RIGHT, "an entry that is not filled in");
   while (SECOND_IS("thread") && created_count < NEW_THREADS &&
          !pthread_create(&created[created_count], NULL, use_top_later, NULL))
@@ -179,15 +216,12 @@ static void await_second(void) {
 static void run_trial(int pass, long n, int last) {
   struct sigaction action;
   pthread_t second;
-  (void)last;
+  int index;
+  (void)pass, (void)last;
 #ifdef BY_SYSTEM_CALLS
   holds_too = 1;
 #endif
   n_now = n;
-  if (pass == ONLY_OPEN) {
-    trial->has_struck = !dlopen(TOP, RTLD_NOW | RTLD_LOCAL) && dlerror();
-    return;
-  }
   global = dlopen(NULL, RTLD_NOW);
   other = dlopen(PROBE_LIBRARY("part_other"), RTLD_NOW | RTLD_LOCAL);
   first_call = find(dlopen(PROBE_LIBRARY("part_lazy"), RTLD_LAZY | RTLD_LOCAL), "part_lazy");
@@ -195,6 +229,10 @@ static void run_trial(int pass, long n, int last) {
     complain(IS_RIGHT, "NULL from a dlopen before the threads start");
     return;
   }
+#ifdef PROBE_DL_INFO
+  in_other = dlsym(other, "part_other");
+#endif
+  for (index = 0; SECOND_IS("thread-exit") && index < NEW_THREADS; index++) start_bystander(index);
   memset(&action, 0, sizeof action);
   action.sa_handler = call_for_the_first_time, action.sa_flags = SA_RESTART;
   sigaction(SIGUSR1, &action, NULL);
@@ -205,19 +243,14 @@ static void run_trial(int pass, long n, int last) {
   SET(is_released);
   pthread_join(second, NULL);
   pthread_join(first, NULL);
+  for (index = 1; SECOND_IS("thread-exit") && index < NEW_THREADS; index++) end_bystander(index);
   while (created_count > 0) pthread_join(created[--created_count], NULL);
   require_whole(find(dlopen(TOP, RTLD_NOW | RTLD_LOCAL), "part_top"), "a library that does not work afterwards");
 }
 
 void probe_run(const char *variant) {
   variant_now = variant;
-#ifdef MAY_BE_REFUSED
-  share_trial();
-  if (!goes_wrong(ONLY_OPEN, 0, IS_RIGHT) && trial->has_struck) {
-    probe_report("yes"), probe_report("none"), probe_report("yes");
-    return;
-  }
-#endif
+  if (report_refusal(TOP, IS_RIGHT)) return;
   begin_sweeps(1, IS_RIGHT);
   sweep(1, IS_RIGHT, IS_RIGHT);
 }

@@ -116,23 +116,29 @@ static void open_mathematics(void) {
 }
 
 #ifdef PROBE_DL_INFO
-/* Returns NULL unless dladdr names a file, other than the program or the plugin, that dlopen accepts as it is. */
-static const char *libc_pathname(void) {
+/* Returns NULL unless dladdr names an object other than the program or the plugin. */
+static const char *libc_name(void) {
   static char path[1024];
   PROBE_DL_INFO libc, other;
   /* A static program is not running the file that its plugins load. */
   if (in_plugin("address_of_getpid") != (const char *)getpid) return NULL;
-  if (!dladdr(in_plugin("address_of_rand"), &libc) || !libc.dli_fname || libc.dli_fname[0] != '/') return NULL;
+  if (!dladdr(in_plugin("address_of_rand"), &libc) || !libc.dli_fname) return NULL;
   sprintf(path, "%.1000s", libc.dli_fname);
   if (dladdr(&task, &other) && other.dli_fbase == libc.dli_fbase) return NULL;
   if (dladdr(probe_find(plugin, "address_of_rand"), &other) && other.dli_fbase == libc.dli_fbase) return NULL;
-  return access(path, R_OK) == 0 && dlopen(path, MODE) ? path : NULL;
+  return path;
+}
+
+static void report_file_name(void) {
+  const char *name = libc_name();
+  probe_report_whether(name != NULL);
+  probe_report_check(name && access(name, F_OK) == 0, "\"%s\"", name ? name : "");
 }
 
 static void open_by_other_pathname(void) {
   char other[1100] = "";
-  const char *path = libc_pathname();
-  FILE *file = path ? fopen(path, "rb") : NULL;
+  const char *path = libc_name();
+  FILE *file = path && *path == '/' && dlopen(path, MODE) ? fopen(path, "rb") : NULL;
   if (file && is("other-spelling")) sprintf(other, "/.%s", path);
   /* A link with another last component, which needs no write to the case's directory. */
   else if (file) sprintf(other, "/proc/self/fd/%d", fileno(file));
@@ -157,6 +163,7 @@ void probe_run(const char *variant) {
   report_functions(SPECIAL_HANDLE, 1);
 #endif
 #ifdef PROBE_DL_INFO
-  open_by_other_pathname();
+  if (is("file-name")) report_file_name();
+  else open_by_other_pathname();
 #endif
 }

@@ -84,6 +84,14 @@ const VARIANTS: Variant[] = [
   },
   { variant: "empty-segment", what: "with an empty, page-aligned PT_LOAD", cites: "ext.segment-layouts" },
   { variant: "empty-tls-segment", what: "with an empty PT_TLS segment", cites: "ext.segment-layouts" },
+  { variant: "padded-data", what: "whose .bss ends at a page boundary", cites: "ext.zeroed-segments" },
+  {
+    variant: "padded-code",
+    what: "with a read-only PT_LOAD beyond p_filesz",
+    cites: "ext.segment-layouts",
+    isOptional: true,
+  },
+  { variant: "relro-segment", what: "with a separate PT_LOAD for RELRO", cites: "ext.segment-layouts" },
   {
     variant: "read-only-dynamic",
     what: "with a read-only dynamic section",

@@ -156,6 +156,17 @@ export const systemLibraries = topic(
   }),
   otherPathnameCase("other-spelling", "by another spelling of its pathname"),
   otherPathnameCase("through-a-link", "through a link with another name"),
+  elfScenario("file-name", {
+    title: "dli_fname for a function of the C library is the pathname of a file",
+    cites: ["ext.dladdr-fields"],
+    requires: ["dladdr"],
+    ...program("file-name"),
+    steps(t) {
+      t.reportedOpen("plugin").isSetUp();
+      const control = t.reported("whether dladdr finds rand in a shared C library").returns("yes", "no").isSetUp();
+      t.checked("dli_fname", "the pathname of a file").provided(control, "yes");
+    },
+  }),
   elfScenario("mathematics", {
     title: "dlsym finds the functions of the mathematics library, opened by name",
     cites,

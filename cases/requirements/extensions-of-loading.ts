@@ -34,7 +34,17 @@ export const LOADING_EXTENSIONS = [
     extension(
       "ext.secure-execution",
       manPage("ld.so", 8, "LD_LIBRARY_PATH and LD_PRELOAD, in secure-execution mode"),
-      "For a set-group-ID program, the loader ignores LD_LIBRARY_PATH, and preloads nothing from outside the system's directories.",
+      "For a set-group-ID program, the loader ignores LD_LIBRARY_PATH, and preloads nothing from outside the system's directories. Run paths and other variables keep their effect.",
+    ),
+    extension(
+      "ext.secure-origin",
+      gabi("Substitution Sequences", "08-dynamic.html#substitution-sequences"),
+      "$ORIGIN in the run path of a set-group-ID program leads nowhere, since anyone can link the program into a directory of their own.",
+    ),
+    extension(
+      "ext.start-up-errno",
+      inDocument("ISO C11, 7.5 Errors", "https://www.open-std.org/jtc1/sc22/wg14/www/docs/n1570.pdf"),
+      "errno is 0 when main is called, whatever system calls of the loader have failed.",
     ),
     extension(
       "ext.program-tls-module",

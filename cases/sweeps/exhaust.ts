@@ -1,7 +1,7 @@
 // Each request that a call makes is failed in turn: once, and from then on.
 import type { Capability } from "../../harness/scenario/capability.ts";
 import { type ObjectSpec, type RequirementId, scenario, topic } from "../common.ts";
-import { BY_MALLOC, BY_SYSTEM_CALLS, beginSweep, part, parts, type Way } from "./common.ts";
+import { BY_MALLOC, BY_SYSTEM_CALLS, beginSweep, part, parts, type Way, withRunPaths } from "./common.ts";
 
 interface Load {
   /** The subject of its title. */
@@ -11,11 +11,14 @@ interface Load {
   objects?: Record<string, ObjectSpec>;
   /** With any of these, it is beyond POSIX. */
   requires?: Capability[];
+  mayBeRefused?: boolean;
 }
 
 const WITH_TLS = parts({ WITH_TLS: 1 }, { WITH_TLS: 1 });
 const CYCLE = { ...parts(), part_low: { ...part("low", [], { POINTS_AT: "part_top" }).part_low, needs: ["part_top"] } };
 const VERSIONS = { ...parts(), part_right: { ...part("right").part_right, versionScript: "ONE { global: *; };" } };
+const WIDE = { ...parts(), ...part("right", ["fifth", "sixth"]), ...part("fifth"), ...part("sixth") };
+const DESCRIPTORS = { ...WITH_TLS, part_top: { ...WITH_TLS.part_top, builtWith: ["tls-descriptors" as const] } };
 
 const OPENS: Record<string, Load> = {
   dependencies: { what: "dlopen with dependencies", call: "open" },
@@ -23,6 +26,21 @@ const OPENS: Record<string, Load> = {
   global: { what: "dlopen with RTLD_GLOBAL", call: "global" },
   cycle: { what: "dlopen of a cycle", call: "open", objects: CYCLE },
   tls: { what: "dlopen of TLS", call: "open", objects: WITH_TLS, requires: ["thread-locals"] },
+  "tls-descriptors": {
+    what: "dlopen of TLSDESC",
+    call: "open",
+    objects: DESCRIPTORS,
+    requires: ["thread-locals"],
+    mayBeRefused: true,
+  },
+  "run-paths": {
+    what: "dlopen along run paths",
+    call: "open",
+    objects: withRunPaths(parts()),
+    requires: ["library-path"],
+  },
+  // A loader's lists then have other sizes, and so others of them need new memory.
+  "six-objects": { what: "dlopen of six objects", call: "open", objects: WIDE },
   versions: { what: "dlopen of symbol versions", call: "open", objects: VERSIONS, requires: ["symbol-versions"] },
   constructors: {
     what: "dlopen of constructors",
@@ -88,14 +106,15 @@ const PROPERTIES: [wanted: string, title: string, cites?: RequirementId][] = [
 ];
 
 function sweepOf([name, shortage, way]: (typeof LIMITS)[number], [id, load]: [string, Load]) {
-  const { what, call, objects = parts(), requires = [] } = load;
+  const { what, call, objects = parts(), requires = [], mayBeRefused } = load;
+  const macros = { ...way.program.macros, ...(mayBeRefused && { MAY_BE_REFUSED: "1" }) };
   // An application may lower a limit. POSIX gives it no way to replace malloc, or to fail a system call.
   const isPosix = way.program.macros?.BY_LIMIT !== undefined && requires.length === 0;
   return scenario<string>(`${name}/${id}`, {
     title: `${what} survives ${shortage}`,
     cites: [isPosix ? "dlopen.fails-loading" : "ext.failed-load-undone"],
     requires: ["fork", ...way.requires, ...requires],
-    program: { source: "programs/exhaust.c", variant: call, ...way.program },
+    program: { source: "programs/exhaust.c", variant: call, ...way.program, macros },
     objects,
     steps(t) {
       const requests = beginSweep(

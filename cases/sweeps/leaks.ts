@@ -1,7 +1,7 @@
 // Leaks, as what still grows once the process should be in a steady state.
 import type { Capability } from "../../harness/scenario/capability.ts";
 import { type ObjectSpec, scenario, topic } from "../common.ts";
-import { BY_MALLOC, part, parts, type Way } from "./common.ts";
+import { BY_MALLOC, part, parts, type Way, withRunPaths } from "./common.ts";
 
 const WAYS: [name: string, measure: string, way: Way][] = [
   ["blocks", "allocated block", BY_MALLOC],
@@ -11,12 +11,18 @@ const WAYS: [name: string, measure: string, way: Way][] = [
 const MISSING = { ...parts(), part_right: { ...part("right").part_right, damage: "missing" as const } };
 const UNDEFINED = { ...parts(), ...part("right", [], { CALLS: "absent" }) };
 
-const NO_LIBRARY = (damage: "text" | "relocatable") => ({ ...part("earlier"), part_top: { damage } });
+const NO_LIBRARY = (damage: "text" | "relocatable" | "other-machine") => ({ ...part("earlier"), part_top: { damage } });
 const TLS = parts({ WITH_TLS: 1 });
 const DESCRIPTORS = {
   ...TLS,
   part_top: { ...parts({ WITH_TLS: 1, CALLS: "absent" }).part_top, builtWith: ["tls-descriptors" as const] },
 };
+const MANY_SEGMENTS: Record<string, ObjectSpec> = {
+  ...part("earlier"),
+  part_top: { uses: ["data"], helper: "contexts/sections.c", builtWith: ["many-segments"] },
+};
+const CONSTRUCTING = { ...part("earlier"), ...part("top", [], { WITH_CONSTRUCTOR: 1 }) };
+const CALLS_THE_PROGRAM = ["constructors", "program-symbols", "undefined-symbols"] as const;
 
 const ACTIVITIES: [id: string, what: string, variant: string, Record<string, ObjectSpec>, ...Capability[]][] = [
   ["open-and-close", "dlopen and dlclose", "local", parts()],
@@ -24,8 +30,13 @@ const ACTIVITIES: [id: string, what: string, variant: string, Record<string, Obj
   ["tls", "dlopen and dlclose of TLS", "local", TLS, "thread-locals"],
   ["used-tls", "dlopen, use and dlclose of TLS", "used", TLS, "thread-locals"],
   ["tls-of-ended-thread", "TLS use in a thread that ends", "ended-user", TLS, "thread-locals", "threads"],
+  ["tls-of-lasting-thread", "TLS use in a second thread", "lasting-user", TLS, "thread-locals", "threads"],
+  ["in-a-constructor", "dlopen in a constructor", "constructing", CONSTRUCTING, ...CALLS_THE_PROGRAM],
   ["text-file", "dlopen of a text file", "failure", NO_LIBRARY("text")],
   ["object-file", "dlopen of an object file", "failure", NO_LIBRARY("relocatable")],
+  ["other-machine", "dlopen of a foreign file", "failure", NO_LIBRARY("other-machine"), "elf"],
+  ["run-paths", "a failure after a search", "failure", withRunPaths(UNDEFINED), "undefined-symbols", "elf"],
+  ["many-segments", "a failure of many segments", "failure", MANY_SEGMENTS, "undefined-symbols"],
   ["missing-dependency", "a missing dependency", "failure", MISSING],
   ["undefined-symbol", "an undefined symbol", "failure", UNDEFINED, "undefined-symbols"],
   ["unresolved-tls-user", "a failed load of TLS", "failure", DESCRIPTORS, "undefined-symbols", "thread-locals"],

@@ -19,8 +19,10 @@ const ACTIONS = {
   "open-sibling": "dlopen of a shared dependency",
   close: "dlclose",
   dlsym: "dlsym",
+  dladdr: "dladdr",
   iterate: "dl_iterate_phdr",
   thread: "A new thread's TLS",
+  "thread-exit": "A thread's exit",
   fork: "fork",
   "first-call": "A first lazy call",
   signal: "A signal handler's lazy call",
@@ -31,7 +33,7 @@ function objectsWith(macros: Record<string, number>) {
   return {
     ...tree,
     ...part("sibling", ["left"]),
-    ...part("other", [], { WITH_TLS: 1 }),
+    ...part("other", [], { WITH_TLS: 1, EXPORTS_TLS: 1 }),
     ...part("lazy", ["callee"]),
     ...part("callee"),
   };
@@ -52,6 +54,7 @@ function scheduleOf(held: keyof typeof HELD, [name, where, way]: Points, [action
         "undefined-symbols",
       ] as const),
       ...way.requires,
+      ...(action === "dladdr" ? (["dladdr"] as const) : []),
     ],
     program: { source: "programs/schedule.c", variant: `${held}:${action}`, ...way.program },
     objects: objectsWith(hasResolvers ? { WITH_RESOLVER: 1 } : {}),

@@ -14,7 +14,7 @@ type TableVariant =
   `${"sysv" | "gnu"}-hash` | `${"unsorted" | "packed" | "text" | "null"}-relocations` | "stripped" | "reversed-dynamic";
 type BindingVariant =
   "no-plt" | "bind-now" | "symbolic" | "relro" | "no-relro" | "nodelete" | "rpath" | "runpath" | "both-run-paths";
-type FlagVariant = "nodlopen" | "initfirst" | "interpose" | "global" | "filter" | "auxiliary-filter";
+type FlagVariant = "nodlopen" | "initfirst" | "interpose" | "global" | "filter" | "auxiliary-filter" | "no-flags-1";
 type SegmentVariant =
   | `${"shared" | "far"}-code-segment`
   | LayoutVariant
@@ -23,6 +23,8 @@ type SegmentVariant =
   | "executable-stack";
 type LayoutVariant =
   | `${"one" | "empty" | "empty-tls"}-segment`
+  | `padded-${"code" | "data"}`
+  | "relro-segment"
   | "many-segments"
   | "no-section-headers"
   | "no-libc"

@@ -19,12 +19,14 @@ test("each real bug that is planted is on a list that a test holds against the s
 });
 
 test("every requirement of every edition, and every extension that can fail, has a fault", () => {
-  // musl fails the first as it is, and start-up.test.ts wraps glibc's dlsym for the second. Mutants prove the next two.
+  // musl fails the first as it is, and start-up.test.ts wraps glibc's dlsym for the second. Mutants prove the next four.
   const others = [
     "ext.unusable-files",
     "ext.filters",
     "ext.debugger-interface",
     "ext.signal-state",
+    "ext.secure-origin",
+    "ext.start-up-errno",
     ...Object.keys(AT_START_UP),
   ];
   const broken = new Set([...FAULTS.map(({ breaks }) => breaks), ...others]);

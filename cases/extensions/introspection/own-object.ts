@@ -85,6 +85,12 @@ export const iteration = topic(
       t.reported("the variable, in the callback").returnsString("plugin:data_tls"),
     ],
   }),
+  programCase("names-reopened", "reopen-listed", undefined, {
+    title: "dlopen of each start-up object by its dlpi_name, the loader's too, loads no second copy",
+    cites: ["ext.system-libraries"],
+    requires: ["dl_iterate_phdr"],
+    steps: (t) => t.checked("the objects that dl_iterate_phdr reports afterwards", "as many as before"),
+  }),
   programCase("loader-itself", "interpreter", undefined, {
     title: "Whether dl_iterate_phdr reports the loader under the name in PT_INTERP",
     cites: ["ext.dl-iterate-phdr"],

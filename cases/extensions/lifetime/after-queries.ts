@@ -78,6 +78,9 @@ export const unloadingAfterQueries = topic(
     { requires: ["dl_iterate_phdr"], objects: { inspector: helperLibrary("ITERATE") } },
   ),
   queryCase("noload", "an RTLD_NOLOAD dlopen and its dlclose", (t) => t.close(t.open("top", [...LOCAL, "NOLOAD"]))),
+  queryCase("other-flag", "loading it with a DT_FLAGS_1 that lacks NODELETE", () => {}, {
+    objects: { top: { ...traced(), builtWith: ["bind-now"] } },
+  }),
   queryCase("reopen", "a second dlopen and its dlclose", (t) => t.close(t.open("top"))),
   queryCase("promotion", "an RTLD_GLOBAL reopening and its dlclose", (t) => t.close(t.open("top", GLOBAL))),
   queryCase("failed-load", "a dependent object fails to load", (t) => t.open("bad").returnsNull(), {

@@ -5,6 +5,9 @@ const preloading = (...names: string[]) =>
   ({ cites: ["ext.preload"], environment: { LD_PRELOAD: names.map((name) => `./lib${name}.so`).join(":") } }) as const;
 const wrapper = (name: string) => cFixture("objects/asker.c", { HANDLE: "RTLD_NEXT", WRAPS: `"${name}"` });
 
+/** A loader runs before libc's getenv can, so many have their own. */
+const LIKE_LD_PRELOAD = ["LD_PRE", "LD_PRELOAD_NOT", "OLD_PRELOAD"];
+
 export const preload = topic(
   "ext/preload",
   elfScenario("before-dependencies", {
@@ -38,6 +41,20 @@ export const preload = topic(
       const global = t.openGlobal();
       finds(t, global, "left");
       t.lookup(global, "g").comesFrom("right");
+    },
+  }),
+  elfScenario("similar-variables", {
+    ...preloading(),
+    environment: {
+      ...Object.fromEntries(LIKE_LD_PRELOAD.map((name) => [name, "./librival.so"])),
+      LD_PRELOAD: ":./libleft.so::",
+    },
+    title: "LD_PRELOAD is told from variables with similar names, and may have empty entries",
+    objects: { left: DEFINES, rival: { defines: ["f", "data", "g"] } },
+    steps(t) {
+      const global = t.openGlobal();
+      finds(t, global, "left");
+      t.find(global, "g").returnsNull().decides();
     },
   }),
   elfScenario("wrappers", {

@@ -1,7 +1,7 @@
 // A program that is set-group-ID, or is started through a link or PATH. Each case first starts the program plainly.
 import { DEFINES, type Definition, elfScenario, type RequirementId, type StepRef, topic, USES } from "../common.ts";
 
-type Case = Omit<Definition<RequirementId, string>, "steps" | "cites">;
+type Case = Omit<Definition<RequirementId, string>, "steps" | "cites"> & { cites?: [RequirementId] };
 
 const program = (variant: string) => ({ source: "programs/restarted.c", variant });
 
@@ -19,6 +19,15 @@ function privilegedCase(name: string, question: string, expects: (step: StepRef)
   });
 }
 
+const BY_RUN_PATH = "dlopen finds a library through the program's run path";
+
+const withRunPath = (runPath: string) =>
+  ({
+    program: { ...program("library-path"), runPath, builtWith: ["rpath"] },
+    objects: { plugin: { ...DEFINES, file: "own/libplugin.so" } },
+    libraryPath: "",
+  }) as const;
+
 export const secureExecution = topic(
   "ext/set-group-id",
   privilegedCase("library-path", "dlopen finds a library through LD_LIBRARY_PATH", (step) => step.returns("no"), {
@@ -35,6 +44,29 @@ export const secureExecution = topic(
     program: { ...program("preload"), runPath: "$ORIGIN/nowhere:/proc/self/cwd", builtWith: ["rpath"] },
     environment: { LD_PRELOAD: "libplugin.so" },
   }),
+  privilegedCase("run-path", BY_RUN_PATH, (step) => step.returns("yes"), {
+    title: "A set-group-ID program's run path is searched",
+    ...withRunPath("/proc/self/cwd/own"),
+    requires: ["proc-cwd"],
+  }),
+  privilegedCase("programs-origin", BY_RUN_PATH, (step) => step.returns("no"), {
+    title: "$ORIGIN is not expanded in the run path of a set-group-ID program",
+    cites: ["ext.secure-origin"],
+    ...withRunPath("$ORIGIN/own"),
+  }),
+  privilegedCase("other-variables", "the other variables are in the environment", (step) => step.returns("yes"), {
+    title: "A set-group-ID program keeps the variables that are not the loader's",
+    environment: { A_FIRST: "kept", Z_LAST: "kept" },
+  }),
+  privilegedCase(
+    "own-variables",
+    "LD_PRELOAD is in the environment",
+    (step) => step.records({ yes: "it is kept", no: "it is removed" }),
+    {
+      title: "Whether LD_PRELOAD stays in the environment of a set-group-ID program",
+      environment: { LD_PRELOAD: "./libplugin.so" },
+    },
+  ),
   privilegedCase(
     "origin",
     "a dependency is found through $ORIGIN",

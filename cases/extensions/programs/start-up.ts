@@ -192,6 +192,17 @@ export const scope = topic(
     libraryPath: "",
     steps: (t) => t.binding(t.openGlobal(), "user", "f").records({}, { provider: "it is found" }),
   }),
+  startUpCase("errno", {
+    title: "errno is 0 in main, though the search for a library has had misses",
+    cites: ["ext.start-up-errno"],
+    program: { source: "programs/errno.c", variant: "start-up", needs: ["plugin"], runPath: "$ORIGIN/nowhere:$ORIGIN" },
+    objects: { plugin: DEFINES },
+    libraryPath: "nowhere:.",
+    steps(t) {
+      t.reportedOpen("plugin").isSetUp();
+      t.reported("errno at the start of main", "0");
+    },
+  }),
   startUpCase("wrong-sort-of-file", {
     title: "At start-up, the search for a library skips an ELF file for another processor",
     cites: ["ext.search-entries"],

@@ -229,7 +229,13 @@ export const bindingFlags = topic(
   elfScenario("bind-now-by-the-older-tag", {
     title: "dlopen with RTLD_LAZY fails for an undefined function in a DT_BIND_NOW object",
     cites: ["ext.bind-now"],
-    objects: { user: { ...unresolvable, builtWith: ["bind-now", "rpath"] } },
+    objects: { user: { ...unresolvable, builtWith: ["bind-now", "rpath", "no-flags-1"] } },
+    steps: (t) => t.open("user", LAZY_LOCAL).returnsNull(),
+  }),
+  elfScenario("bind-now-by-the-flag-alone", {
+    title: "dlopen with RTLD_LAZY honours DF_BIND_NOW in an object without DF_1_NOW",
+    cites: ["ext.bind-now"],
+    objects: { user: { ...unresolvable, builtWith: ["bind-now", "no-flags-1"] } },
     steps: (t) => t.open("user", LAZY_LOCAL).returnsNull(),
   }),
   elfScenario("bind-now-in-a-dependency", {

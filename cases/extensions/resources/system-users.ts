@@ -6,6 +6,7 @@ const user = (section: string, ...builtWith: BuildVariant[]) =>
 
 /** A loader that has system libraries built in knows them by name, and may compare too little of it. */
 const LIKE_SYSTEM_NAMES = ["libc-extra", "libmine", "libdl2", "librtp", "libpthreads", "libzlibc", "libllvm"];
+const LIKE_SYSTEM_ENDINGS = ["zlibc.so", "llvm.so", "lisc.so", "bibm.so"];
 
 export const systemUsers = topic(
   "ext/system-libraries",
@@ -21,6 +22,26 @@ export const systemUsers = topic(
     steps(t) {
       const top = t.open("top");
       for (const index of LIKE_SYSTEM_NAMES.keys()) t.lookup(top, `f${index}`).comesFrom(`near${index}`);
+    },
+  }),
+  elfScenario<string>("similar-endings", {
+    title: "dlopen finds a library whose name ends as a system library's does",
+    cites: ["ext.system-libraries"],
+    requires: ["library-path"],
+    objects: Object.fromEntries(
+      LIKE_SYSTEM_ENDINGS.map((name, index) => [`near${index}`, { file: name, defines: [`f${index}`] }]),
+    ),
+    steps(t) {
+      for (const [index, name] of LIKE_SYSTEM_ENDINGS.entries())
+        t.lookup(t.openPath(name).decides(), `f${index}`).comesFrom(`near${index}`).decides();
+    },
+  }),
+  elfScenario("defines-names-of-libc", {
+    title: "A library that defines a name of the C library's is not taken for the C library",
+    cites: ["ext.system-libraries"],
+    objects: { left: { defines: ["f", "__libc_start_main"] }, right: { defines: ["f", "stdin"] } },
+    steps(t) {
+      for (const name of ["left", "right"] as const) t.lookup(t.open(name), "f").comesFrom(name).decides();
     },
   }),
   elfScenario("plugin-needs-mathematics", {

@@ -215,6 +215,13 @@ export const searchEntries = topic(
     objects: { user: { ...user(""), file: "own/libuser.so" }, provider: DEFINES },
     libraryPath: "nowhere::elsewhere",
   }),
+  searchCase("empty-last-entry", {
+    title: "A colon at the end of LD_LIBRARY_PATH adds the working directory",
+    isAboutFinding: true,
+    cites: entries,
+    objects: { user: { ...user(""), file: "own/libuser.so" }, provider: DEFINES },
+    libraryPath: "nowhere:",
+  }),
   searchCase("semicolon", {
     title: "A semicolon separates two entries of LD_LIBRARY_PATH",
     isAboutFinding: true,

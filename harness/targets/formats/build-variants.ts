@@ -6,7 +6,7 @@ import { type CapabilityCheck, checking } from "../capability-check.ts";
 import type { Built } from "./binary.ts";
 import type { Elf } from "./elf.ts";
 import { DF_1, DT, EM, PF, PT, STB } from "./elf-constants.ts";
-import { spareRelocationsOf, spareSegmentOf } from "./elf-rewrites.ts";
+import { paddingsOf, spareRelocationsOf, spareSegmentOf } from "./elf-rewrites.ts";
 
 type Shows = (elf: Elf, built: Built) => boolean | undefined;
 
@@ -166,6 +166,21 @@ const OF_LIBRARIES: Record<
     usualFlags: ["-Wl,--build-id"],
     shows: (elf) => spareSegmentOf(elf) >= 0,
   },
+  "padded-code": {
+    summary: "read-only segments whose p_memsz reaches the end of their last page",
+    usualFlags: [""],
+    shows: (elf) => paddingsOf(elf, false).length > 0,
+  },
+  "padded-data": {
+    summary: "a .bss that ends exactly at the end of a page",
+    usualFlags: [""],
+    shows: (elf) => paddingsOf(elf, true).length > 0,
+  },
+  "relro-segment": {
+    summary: "a PT_LOAD of its own for RELRO, as lld and mold make",
+    usualFlags: ["", "-fuse-ld=lld", "-fuse-ld=mold"].map((linker) => `-Wl,-z,relro ${linker}`),
+    shows: (elf) => elf.loads.filter(({ flags }) => flags & PF.W).length > 1 && elf.segment(PT.GNU_RELRO) !== undefined,
+  },
   "no-section-headers": {
     summary: "no section headers, nor anything else after its segments",
     usualFlags: [""],
@@ -207,6 +222,7 @@ const OF_LIBRARIES: Record<
   initfirst: flagged("initfirst", "INITFIRST"),
   interpose: flagged("interpose", "INTERPOSE"),
   global: flagged("global", "GLOBAL"),
+  "no-flags-1": { summary: "no DT_FLAGS_1, which the gABI does not have", usualFlags: [""], shows: () => true },
   filter: filtering("filter", "FILTER"),
   "auxiliary-filter": filtering("auxiliary", "AUXILIARY"),
   "read-only-dynamic": {

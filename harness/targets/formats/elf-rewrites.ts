@@ -29,6 +29,24 @@ function withEmptySegment(elf: Elf, wanted: number): Rewrite {
   };
 }
 
+/** The new p_memsz of each writable, or each read-only, segment that has room up to the end of its last 4 KiB. */
+export function paddingsOf({ segments, loads }: Elf, isWritable: boolean): { index: number; size: number }[] {
+  return loads.flatMap((load, position) => {
+    const size = Math.ceil((load.address + load.memorySize) / 4096) * 4096 - load.address;
+    const hasRoom = size > load.memorySize && load.address + size <= (loads[position + 1]?.address ?? Infinity);
+    return hasRoom && Boolean(load.flags & PF.W) === isWritable ? { index: segments.indexOf(load), size } : [];
+  });
+}
+
+function withPadding(elf: Elf, isWritable: boolean): Rewrite {
+  return {
+    patches: paddingsOf(elf, isWritable).map(({ index, size }) => ({
+      offset: elf.offsetOfSegment(index) + 5 * elf.wordSize,
+      bytes: elf.encode(size),
+    })),
+  };
+}
+
 function withoutSectionHeaders({ isWide, segments }: Elf): Rewrite {
   const tableOffset = { offset: isWide ? 40 : 32, bytes: Buffer.alloc(isWide ? 8 : 4) };
   const countAndNames = { offset: isWide ? 60 : 48, bytes: Buffer.alloc(4) };
@@ -99,7 +117,14 @@ const REWRITES: Partial<Record<BuildVariant | Damage, (elf: Elf) => Rewrite>> = 
   "both-run-paths": withSonameAsRpath,
   "empty-segment": (elf) => withEmptySegment(elf, PT.LOAD),
   "empty-tls-segment": (elf) => withEmptySegment(elf, PT.TLS),
+  "padded-code": (elf) => withPadding(elf, false),
+  "padded-data": (elf) => withPadding(elf, true),
   "unaligned-tls": withUnalignedTls,
+  "no-flags-1": (elf) =>
+    withDynamic(
+      elf,
+      elf.dynamic.filter(([tag]) => tag !== DT.FLAGS_1),
+    ),
   "null-relocations": withNullRelocations,
   "reversed-dynamic": withReversedDynamic,
   "no-section-headers": withoutSectionHeaders,
