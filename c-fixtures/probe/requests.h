@@ -45,14 +45,17 @@ static const struct call {
 #ifdef SYS_newfstatat
     {SYS_newfstatat, EIO, "fstatat"},
 #endif
+#ifdef SYS_membarrier
+    {SYS_membarrier, 0, "membarrier"},
+#endif
 #ifdef SYS_mmap2
     {SYS_mmap2, ENOMEM, "mmap"},
 #else
     {SYS_mmap, ENOMEM, "mmap"},
 #endif
-    {SYS_openat, ENFILE, "open"},     {SYS_read, EIO, "read"},        {SYS_pread64, EIO, "pread"},
-    {SYS_brk, ENOMEM, "brk"},         {SYS_mremap, ENOMEM, "mremap"}, {SYS_mprotect, ENOMEM, "mprotect"},
-    {SYS_munmap, 0, "munmap"},        {SYS_close, 0, "close"},
+    {SYS_openat, ENFILE, "open"},      {SYS_read, EIO, "read"},        {SYS_pread64, EIO, "pread"},
+    {SYS_brk, ENOMEM, "brk"},          {SYS_mremap, ENOMEM, "mremap"}, {SYS_mprotect, ENOMEM, "mprotect"},
+    {SYS_munmap, 0, "munmap"},         {SYS_close, 0, "close"},
 };
 enum { CALLS = sizeof calls / sizeof *calls };
 

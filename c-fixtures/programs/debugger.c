@@ -99,6 +99,7 @@ static const char *fault_in_list(void) {
   const struct link_map *map, *previous = NULL;
   if (debug->r_version < 1) return "an r_version below 1";
   if (debug->r_state != RT_CONSISTENT) return "an r_state other than RT_CONSISTENT";
+  if (!debug->r_map) return "an r_map that is NULL";
   if ((const void *)debug->r_map->l_ld != programs_dynamic) return "a first entry that is not the program's";
   for (map = debug->r_map; map; previous = map, map = map->l_next)
     if (map->l_prev != previous) return "an l_prev that is not the entry before";
@@ -124,6 +125,7 @@ void probe_run(const char *variant) {
   void *first = probe_open(PROBE_LIBRARY("first"), MODE);
   (void)variant;
   dl_iterate_phdr(find_debug, NULL);
-  if (!listed("libfirst")) probe_lacks("r_debug");
+  /* A list without the object is another loader's, such as an emulator's host's. */
+  if (!debug || (debug->r_map && !listed("libfirst"))) probe_lacks("r_debug");
   perform(first);
 }

@@ -84,7 +84,6 @@ const VARIANTS: Variant[] = [
   },
   { variant: "empty-segment", what: "with an empty, page-aligned PT_LOAD", cites: "ext.segment-layouts" },
   { variant: "empty-tls-segment", what: "with an empty PT_TLS segment", cites: "ext.segment-layouts" },
-  { variant: "padded-data", what: "whose .bss ends at a page boundary", cites: "ext.zeroed-segments" },
   {
     variant: "padded-code",
     what: "with a read-only PT_LOAD beyond p_filesz",

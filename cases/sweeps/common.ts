@@ -23,15 +23,6 @@ export function parts(macros: Macros = {}, ofEarlier: Macros = {}): Record<strin
   };
 }
 
-/** `top` gets a run path that must be expanded, and `left` one that need not be. Both lead nowhere at first. */
-export function withRunPaths(objects: Record<string, ObjectSpec>): Record<string, ObjectSpec> {
-  return {
-    ...objects,
-    part_top: { ...objects.part_top, runPath: "$ORIGIN/nowhere:$ORIGIN" },
-    part_left: { ...objects.part_left, runPath: "/nowhere:." },
-  };
-}
-
 export interface Way {
   program: Omit<ProgramSpec<never>, "source">;
   requires: Capability[];

@@ -1,7 +1,7 @@
 // Leaks, as what still grows once the process should be in a steady state.
 import type { Capability } from "../../harness/scenario/capability.ts";
 import { type ObjectSpec, scenario, topic } from "../common.ts";
-import { BY_MALLOC, part, parts, type Way, withRunPaths } from "./common.ts";
+import { BY_MALLOC, part, parts, type Way } from "./common.ts";
 
 const WAYS: [name: string, measure: string, way: Way][] = [
   ["blocks", "allocated block", BY_MALLOC],
@@ -21,6 +21,8 @@ const MANY_SEGMENTS: Record<string, ObjectSpec> = {
   ...part("earlier"),
   part_top: { uses: ["data"], helper: "contexts/sections.c", builtWith: ["many-segments"] },
 };
+/** One run path has to be expanded, and the other does not. */
+const RUN_PATHS = { ...UNDEFINED, part_left: { ...parts().part_left, runPath: "/nowhere" } };
 const CONSTRUCTING = { ...part("earlier"), ...part("top", [], { WITH_CONSTRUCTOR: 1 }) };
 const CALLS_THE_PROGRAM = ["constructors", "program-symbols", "undefined-symbols"] as const;
 
@@ -35,7 +37,7 @@ const ACTIVITIES: [id: string, what: string, variant: string, Record<string, Obj
   ["text-file", "dlopen of a text file", "failure", NO_LIBRARY("text")],
   ["object-file", "dlopen of an object file", "failure", NO_LIBRARY("relocatable")],
   ["other-machine", "dlopen of a foreign file", "failure", NO_LIBRARY("other-machine"), "elf"],
-  ["run-paths", "a failure after a search", "failure", withRunPaths(UNDEFINED), "undefined-symbols", "elf"],
+  ["run-paths", "a failure after a search", "failure", RUN_PATHS, "undefined-symbols", "run-path", "elf"],
   ["many-segments", "a failure of many segments", "failure", MANY_SEGMENTS, "undefined-symbols"],
   ["missing-dependency", "a missing dependency", "failure", MISSING],
   ["undefined-symbol", "an undefined symbol", "failure", UNDEFINED, "undefined-symbols"],
@@ -54,6 +56,7 @@ export const leaks = topic(
         requires: ["descriptors", ...way.requires, ...requires],
         program: { source: "programs/leaks.c", variant, ...way.program },
         objects,
+        libraryPath: objects === RUN_PATHS ? "" : undefined,
         steps(t) {
           t.reportedOpen("part_earlier").isSetUp();
           t.checked(`rounds of ${what}`, "the right result in each")

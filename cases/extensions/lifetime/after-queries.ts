@@ -79,7 +79,7 @@ export const unloadingAfterQueries = topic(
   ),
   queryCase("noload", "an RTLD_NOLOAD dlopen and its dlclose", (t) => t.close(t.open("top", [...LOCAL, "NOLOAD"]))),
   queryCase("other-flag", "loading it with a DT_FLAGS_1 that lacks NODELETE", () => {}, {
-    objects: { top: { ...traced(), builtWith: ["bind-now"] } },
+    objects: { control: { ...traced(), builtWith: ["no-flags-1"] }, top: { ...traced(), builtWith: ["bind-now"] } },
   }),
   queryCase("reopen", "a second dlopen and its dlclose", (t) => t.close(t.open("top"))),
   queryCase("promotion", "an RTLD_GLOBAL reopening and its dlclose", (t) => t.close(t.open("top", GLOBAL))),

@@ -11,8 +11,10 @@ import {
   type ObjectSpec,
   openEventLog,
   type RequirementId,
+  TYPICAL_DEPENDENCY,
   topic,
   traced,
+  typicalLibrary,
   USES,
   withHooks,
 } from "../common.ts";
@@ -316,6 +318,24 @@ export const relocations = topic(
     objects: { plugin: DEFINES },
     steps: (t) => t.inThread(1, () => t.lookup(t.open("plugin"), "f").comesFrom("plugin")),
   }),
+  ...(["relro", "relro-segment"] as const).map((variant) =>
+    startUpCase(`heap-beside-${variant}`, {
+      title: `malloc keeps clear of a start-up library with ${variant === "relro" ? "RELRO" : "a PT_LOAD for RELRO"}`,
+      cites: ["ext.segment-layouts"],
+      program: { needs: ["top"] },
+      objects: {
+        top: { ...cFixture("objects/heap-user.c"), needs: ["plugin"] },
+        plugin: typicalLibrary(variant),
+        low: TYPICAL_DEPENDENCY,
+      },
+      steps(t) {
+        const global = t.openGlobal();
+        t.invoke(global, "use_heap").returnsString("done");
+        t.invoke(global, "inner_state").returnsString("sound");
+        t.invoke(global, "follows_pointer").returnsString("low:g");
+      },
+    }),
+  ),
   startUpCase("text-relocations", {
     title: "The text relocations of a PIE program are applied",
     cites: ["ext.text-relocations"],

@@ -81,6 +81,13 @@ export const zeroedData = topic(
     INITIALISED: 4032,
     PLACE: PAGE_ALIGNED,
   }),
+  bssCase(
+    "to-the-end-of-the-page",
+    "A .bss that ends with the file's last page is zero",
+    { ZEROED: 100 },
+    "padded-data",
+  ),
+  bssCase("to-the-end-of-a-later-page", "A .bss that ends with a later page is zero", { ZEROED: 9000 }, "padded-data"),
   bssCase("huge", "A .bss of 64 MiB is mapped in full", { ZEROED: 0x4000000 }),
   bssCase(
     "at-a-link-address",
