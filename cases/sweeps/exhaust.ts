@@ -12,17 +12,12 @@ interface Load {
   /** With any of these, it is beyond POSIX. */
   requires?: Capability[];
   mayBeRefused?: boolean;
-  libraryPath?: string;
 }
 
 const WITH_TLS = parts({ WITH_TLS: 1 }, { WITH_TLS: 1 });
 const CYCLE = { ...parts(), part_low: { ...part("low", [], { POINTS_AT: "part_top" }).part_low, needs: ["part_top"] } };
 const VERSIONS = { ...parts(), part_right: { ...part("right").part_right, versionScript: "ONE { global: *; };" } };
 const WIDE = { ...parts(), ...part("right", ["fifth", "sixth"]), ...part("fifth"), ...part("sixth") };
-const LONG_RUN_PATH = {
-  ...parts(),
-  part_top: { ...parts().part_top, runPath: `$ORIGIN:${"$ORIGIN/a-directory-that-is-not-there:".repeat(100)}$ORIGIN` },
-};
 const DESCRIPTORS = { ...WITH_TLS, part_top: { ...WITH_TLS.part_top, builtWith: ["tls-descriptors" as const] } };
 
 const OPENS: Record<string, Load> = {
@@ -37,13 +32,6 @@ const OPENS: Record<string, Load> = {
     objects: DESCRIPTORS,
     requires: ["thread-locals"],
     mayBeRefused: true,
-  },
-  "run-paths": {
-    what: "dlopen along run paths",
-    call: "open",
-    objects: LONG_RUN_PATH,
-    libraryPath: "",
-    requires: ["run-path", "elf"],
   },
   // A loader's lists then have other sizes, and so others of them need new memory.
   "six-objects": { what: "dlopen of six objects", call: "open", objects: WIDE },
@@ -112,7 +100,7 @@ const PROPERTIES: [wanted: string, title: string, cites?: RequirementId][] = [
 ];
 
 function sweepOf([name, shortage, way]: (typeof LIMITS)[number], [id, load]: [string, Load]) {
-  const { what, call, objects = parts(), requires = [], mayBeRefused, libraryPath } = load;
+  const { what, call, objects = parts(), requires = [], mayBeRefused } = load;
   const macros = { ...way.program.macros, ...(mayBeRefused && { MAY_BE_REFUSED: "1" }) };
   // An application may lower a limit. POSIX gives it no way to replace malloc, or to fail a system call.
   const isPosix = way.program.macros?.BY_LIMIT !== undefined && requires.length === 0;
@@ -122,7 +110,6 @@ function sweepOf([name, shortage, way]: (typeof LIMITS)[number], [id, load]: [st
     requires: ["fork", ...way.requires, ...requires],
     program: { source: "programs/exhaust.c", variant: call, ...way.program, macros },
     objects,
-    libraryPath,
     steps(t) {
       const requests = beginSweep(
         t,

@@ -86,7 +86,7 @@ export const iteration = topic(
     ],
   }),
   programCase("names-reopened", "reopen-listed", undefined, {
-    title: "dlopen of each start-up object by its dlpi_name, the loader's too, loads no second copy",
+    title: "dlopen of each start-up object by its dlpi_name loads no second copy",
     cites: ["ext.system-libraries"],
     requires: ["dl_iterate_phdr"],
     steps: (t) => t.checked("the objects that dl_iterate_phdr reports afterwards", "as many as before"),

@@ -78,7 +78,7 @@ export const unloadingAfterQueries = topic(
     { requires: ["dl_iterate_phdr"], objects: { inspector: helperLibrary("ITERATE") } },
   ),
   queryCase("noload", "an RTLD_NOLOAD dlopen and its dlclose", (t) => t.close(t.open("top", [...LOCAL, "NOLOAD"]))),
-  queryCase("other-flag", "loading it with a DT_FLAGS_1 that lacks NODELETE", () => {}, {
+  queryCase("other-flag", "a load with other DT_FLAGS_1 bits", () => {}, {
     objects: { control: { ...traced(), builtWith: ["no-flags-1"] }, top: { ...traced(), builtWith: ["bind-now"] } },
   }),
   queryCase("reopen", "a second dlopen and its dlclose", (t) => t.close(t.open("top"))),

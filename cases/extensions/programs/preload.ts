@@ -49,7 +49,7 @@ export const preload = topic(
       ...Object.fromEntries(LIKE_LD_PRELOAD.map((name) => [name, "./librival.so"])),
       LD_PRELOAD: ":./libleft.so::",
     },
-    title: "LD_PRELOAD is told from variables with similar names, and may have empty entries",
+    title: "LD_PRELOAD works with empty entries, and beside variables with similar names",
     objects: { left: DEFINES, rival: { defines: ["f", "data", "g"] } },
     steps(t) {
       const global = t.openGlobal();

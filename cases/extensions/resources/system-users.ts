@@ -37,7 +37,7 @@ export const systemUsers = topic(
     },
   }),
   elfScenario("defines-names-of-libc", {
-    title: "A library that defines a name of the C library's is not taken for the C library",
+    title: "A library that defines a symbol of libc's is not mistaken for libc",
     cites: ["ext.system-libraries"],
     objects: { left: { defines: ["f", "__libc_start_main"] }, right: { defines: ["f", "stdin"] } },
     steps(t) {
