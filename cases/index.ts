@@ -71,6 +71,7 @@ import * as symbolsWeakAndVisibility from "./extensions/symbols/weak-and-visibil
 import * as threadsConstructorsAndHandles from "./extensions/threads/constructors-and-handles.ts";
 import * as tlsAccessModels from "./extensions/tls/access-models.ts";
 import * as tlsBlocks from "./extensions/tls/blocks.ts";
+import * as tlsManyObjects from "./extensions/tls/many-objects.ts";
 import * as tlsManyThreads from "./extensions/tls/many-threads.ts";
 import * as tlsMixedModels from "./extensions/tls/mixed-models.ts";
 import * as tlsVariables from "./extensions/tls/variables.ts";
@@ -144,6 +145,7 @@ const FILES: Record<string, Scenario[]>[] = [
   tlsBlocks,
   tlsVariables,
   tlsAccessModels,
+  tlsManyObjects,
   tlsManyThreads,
   threadsConstructorsAndHandles,
   symbolsVersions,

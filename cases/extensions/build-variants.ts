@@ -103,6 +103,12 @@ const VARIANTS: Variant[] = [
     cites: "ext.segment-layouts",
     isOptional: true,
   },
+  {
+    variant: "unmapped-headers",
+    what: "whose ELF header is in no segment",
+    cites: "ext.segment-layouts",
+    isOptional: true,
+  },
   { variant: "stack-size", what: "linked with -z stack-size", cites: "ext.segment-layouts" },
   // Android documents that it refuses an object without section headers.
   {

@@ -21,6 +21,10 @@ const MANY_SEGMENTS: Record<string, ObjectSpec> = {
   ...part("earlier"),
   part_top: { uses: ["data"], helper: "contexts/sections.c", builtWith: ["many-segments"] },
 };
+const DAMAGED_SEGMENTS = {
+  ...MANY_SEGMENTS,
+  part_top: { ...MANY_SEGMENTS.part_top, damage: "no-dynamic-section" as const },
+};
 /** One run path has to be expanded, and the other does not. */
 const RUN_PATHS = { ...UNDEFINED, part_left: { ...parts().part_left, runPath: "/nowhere" } };
 const CONSTRUCTING = { ...part("earlier"), ...part("top", [], { WITH_CONSTRUCTOR: 1 }) };
@@ -39,6 +43,7 @@ const ACTIVITIES: [id: string, what: string, variant: string, Record<string, Obj
   ["other-machine", "dlopen of a foreign file", "failure", NO_LIBRARY("other-machine"), "elf"],
   ["run-paths", "a failure after a search", "failure", RUN_PATHS, "undefined-symbols", "run-path", "elf"],
   ["many-segments", "a failure of many segments", "failure", MANY_SEGMENTS, "undefined-symbols"],
+  ["many-segments-and-damage", "refusing many segments", "failure", DAMAGED_SEGMENTS],
   ["missing-dependency", "a missing dependency", "failure", MISSING],
   ["undefined-symbol", "an undefined symbol", "failure", UNDEFINED, "undefined-symbols"],
   ["unresolved-tls-user", "a failed load of TLS", "failure", DESCRIPTORS, "undefined-symbols", "thread-locals"],

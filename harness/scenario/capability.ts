@@ -30,6 +30,7 @@ type LayoutVariant =
   | "no-libc"
   | "read-only-dynamic"
   | "late-headers"
+  | "unmapped-headers"
   | "stack-size";
 type StartUpVariant = "pie" | "no-pie" | "pie-text-relocations" | "no-start-files" | "init-function";
 type TlsVariant = "global-dynamic" | "local-dynamic" | "initial-exec" | "tls-descriptors" | "unaligned-tls";

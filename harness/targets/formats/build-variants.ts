@@ -253,6 +253,11 @@ const OF_LIBRARIES: Record<
     shows: (elf) => has(elf, DT.RUNPATH) && has(elf, DT.SONAME),
   },
   "late-headers": { summary: "its program headers at the end of the file", usualFlags: [""], shows: () => true },
+  "unmapped-headers": {
+    summary: "a first segment that begins beyond the file's first page, and not at a page boundary",
+    usualFlags: [""],
+    shows: (elf) => elf.loads[0]?.offset === 0,
+  },
   "stack-size": {
     summary: "a size in its PT_GNU_STACK",
     usualFlags: ["-Wl,-z,stack-size=0x200000"],

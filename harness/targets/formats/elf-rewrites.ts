@@ -68,6 +68,26 @@ function withLateHeaders(elf: Elf): Rewrite {
   };
 }
 
+/** The file moves up behind a copy of its headers, and its first segment begins after the old ELF header. */
+function withUnmappedHeaders(elf: Elf): Rewrite {
+  const shift = Math.max(...elf.loads.map(({ alignment }) => alignment));
+  const headers = Buffer.from(elf.bytes.subarray(0, elf.offsetOfSegment(elf.segments.length)));
+  const sectionTable = elf.isWide ? 40 : 32;
+  headers.fill(0, sectionTable, sectionTable + elf.wordSize).fill(0, elf.isWide ? 60 : 48, elf.isWide ? 64 : 52);
+  for (const [index, { type, offset, address, fileSize, memorySize }] of elf.segments.entries()) {
+    const skipped = type === PT.LOAD && offset === 0 ? elf.offsetOfSegment(0) : 0;
+    const start = address + skipped;
+    const place = [offset + shift + skipped, start, start, fileSize - skipped, memorySize - skipped];
+    Buffer.concat(place.map((each) => elf.encode(each))).copy(headers, elf.offsetOfSegment(index) + elf.wordSize);
+  }
+  return {
+    patches: [
+      { offset: 0, bytes: Buffer.concat([headers], shift) },
+      { offset: shift, bytes: elf.bytes },
+    ],
+  };
+}
+
 function withSonameAsRpath(elf: Elf): Rewrite {
   const index = elf.dynamic.findIndex(([tag]) => tag === DT.SONAME);
   const offset = (elf.segment(PT.DYNAMIC)?.offset ?? 0) + 2 * elf.wordSize * index;
@@ -114,6 +134,7 @@ const REWRITES: Partial<Record<BuildVariant | Damage, (elf: Elf) => Rewrite>> = 
   "no-dynamic-section": (elf) => withoutSegments(elf, PT.DYNAMIC),
   "no-segments": (elf) => withoutSegments(elf, PT.LOAD),
   "late-headers": withLateHeaders,
+  "unmapped-headers": withUnmappedHeaders,
   "both-run-paths": withSonameAsRpath,
   "empty-segment": (elf) => withEmptySegment(elf, PT.LOAD),
   "empty-tls-segment": (elf) => withEmptySegment(elf, PT.TLS),
