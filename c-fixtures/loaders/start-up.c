@@ -75,4 +75,5 @@ struct object *adopt_system_library(const char *name) {
 __attribute__((constructor)) static void start(void) {
   if (getenv("LD_LIBRARY_PATH")) library_path = strdup(getenv("LD_LIBRARY_PATH"));
   adopt_all(1);
+  errno = 0;
 }

@@ -102,7 +102,7 @@ static void make_calls(const char *order) {
 
 void probe_run(const char *variant) {
 #ifdef IN_A_CHILD
-  /* Other cases fail a loader that exits when it has no static TLS left. That must not hide an overlap here. */
+  /* Other cases fail a loader that exits where it should refuse. That must not hide an overlap here. */
   enum { FIRST_STATUS = 40 };
   int status = 0;
   pid_t child = fork();

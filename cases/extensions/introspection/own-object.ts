@@ -1,21 +1,34 @@
 // What dladdr, dl_iterate_phdr and dlinfo tell of the program itself, of the loader, and of unused TLS.
-import { DEFINES, type Definition, elfScenario, helperLibrary, LOCAL, type RequirementId, topic } from "../common.ts";
+import {
+  type BuildVariant,
+  DEFINES,
+  type Definition,
+  elfScenario,
+  helperLibrary,
+  LOCAL,
+  type RequirementId,
+  topic,
+} from "../common.ts";
 
 type Case = Definition<RequirementId, string>;
 
 function programCase(name: string, variant: string, section: string | undefined, definition: Case) {
   const program = { source: "programs/own-object.c", variant, ...(section && { macros: { [section]: "1" } }) };
-  return elfScenario<string>(name, { objects: { plugin: DEFINES }, program, ...definition });
+  return elfScenario<string>(name, {
+    objects: { plugin: DEFINES },
+    ...definition,
+    program: { ...program, ...definition.program },
+  });
 }
 
 const WITH_TLS = { plugin: { defines: ["data_tls"], uses: ["data_tls"] } };
 
-export const addresses = topic(
-  "ext/dladdr",
-  programCase("in-the-program", "fields", undefined, {
-    title: "If dladdr knows the program, each member of Dl_info is right for its variable",
+function fieldsCase(name: string, what: string, ...builtWith: BuildVariant[]) {
+  return programCase(name, "fields", undefined, {
+    title: `If dladdr knows ${what}, Dl_info is right for its variable`,
     cites: ["ext.dladdr-fields"],
     requires: ["dladdr", "program-symbols"],
+    program: { builtWith },
     steps(t) {
       const known = t.checked("dladdr of an address in the program's variable", "nonzero").returns("yes", "no");
       const members = [
@@ -26,7 +39,13 @@ export const addresses = topic(
       ];
       for (const member of members) member.provided(known, "yes").decides();
     },
-  }),
+  });
+}
+
+export const addresses = topic(
+  "ext/dladdr",
+  fieldsCase("in-the-program", "the program"),
+  fieldsCase("in-a-no-pie-program-itself", "a non-PIE program", "no-pie"),
   programCase("after-the-program", "next-page", undefined, {
     title: "dladdr reports no object for a page after the program's last segment",
     cites: ["ext.dladdr-fields"],

@@ -1,9 +1,11 @@
 // Many objects with TLS of several sizes come and go, and no two blocks may ever overlap.
-import { type BuildVariant, cFixture, elfScenario, numbered, objectsNamed, topic } from "../common.ts";
+import { cFixture, elfScenario, numbered, objectsNamed, topic } from "../common.ts";
 
 /** Words and alignment. Small blocks fit in the gaps that alignment leaves, and several fit in spare static TLS. */
 const SHAPES = { small: [2, 4], medium: [5, 8], aligned: [3, 64], large: [25, 256], bulky: [100, 8] } as const;
 type Shape = keyof typeof SHAPES;
+
+const REQUIREMENTS = { "initial-exec": "ext.tls-initial-exec", "tls-descriptors": "ext.tls-descriptors" } as const;
 
 interface Marks {
   title: string;
@@ -11,7 +13,7 @@ interface Marks {
   order: "random" | "each-count";
   /** The objects take these in turn. */
   shapes: Shape[];
-  model?: BuildVariant;
+  model?: "initial-exec" | "tls-descriptors";
   isAtStartUp?: boolean;
   /** One of `THREADS`. By default, all of them. */
   thread?: string;
@@ -25,7 +27,7 @@ function marksCase(name: string, { title, count, order, shapes, model, isAtStart
   });
   return elfScenario<string>(name, {
     title,
-    cites: [model ? "ext.tls-initial-exec" : "ext.tls-modules"],
+    cites: [model ? REQUIREMENTS[model] : "ext.tls-modules"],
     requires: ["threads", "thread-locals", ...(model ? (["fork"] as const) : [])],
     program: {
       source: "programs/tls-marks.c",
@@ -70,6 +72,13 @@ export const manyObjects = topic(
     order: "each-count",
     shapes: MIXED,
     isAtStartUp: true,
+  }),
+  marksCase("descriptors", {
+    title: "TLS blocks that are reached through descriptors do not overlap",
+    count: 4,
+    order: "random",
+    shapes: ["small", "medium"],
+    model: "tls-descriptors",
   }),
   marksCase("static-tls-runs-out", {
     title: "Initial-exec TLS blocks do not overlap when static TLS runs out",
