@@ -14,17 +14,20 @@ enum { ANSWER_YES = 40, ANSWER_NO, NOT_STARTED };
 
 static inline int is_restarted(void) { return getenv("RESTARTED") != NULL; }
 
-/* `name` is its argv[0]. Returns the exit status, or 128 plus a signal. */
+/* For the child. `name` is its argv[0]. */
+static inline void start_again(const char *file, const char *name, const char *variant) {
+  /* Its records must not mix with this probe's. */
+  dup2(open("/dev/null", O_WRONLY), 1);
+  setenv("RESTARTED", "yes", 1);
+  execl(file, name, "child", variant, (char *)NULL);
+  _exit(NOT_STARTED);
+}
+
+/* Returns the exit status, or 128 plus a signal. */
 static inline int restart(const char *file, const char *name, const char *variant) {
   int status = 0;
   pid_t child = fork();
-  if (child == 0) {
-    /* Its records must not mix with this probe's. */
-    dup2(open("/dev/null", O_WRONLY), 1);
-    setenv("RESTARTED", "yes", 1);
-    execl(file, name, "child", variant, (char *)NULL);
-    _exit(NOT_STARTED);
-  }
+  if (child == 0) start_again(file, name, variant);
   if (child < 0 || waitpid(child, &status, 0) != child) return NOT_STARTED;
   return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
 }

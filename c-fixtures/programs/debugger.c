@@ -1,4 +1,5 @@
-/* What a debugger sees through DT_DEBUG: the list of objects, or with BREAKPOINT the calls of r_brk. */
+/* What a debugger sees through DT_DEBUG: the list of objects, with BREAKPOINT the calls of r_brk, or with TRACED
+   those at start-up. */
 #include <dlfcn.h>
 #include <stdio.h>
 #include <string.h>
@@ -81,6 +82,30 @@ static void perform(void *first) {
   report_calls(RT_DELETE, 0);
 }
 
+#elif defined(TRACED)
+#include <stddef.h>
+
+#include "tracing.h"
+
+static void perform(void *first) {
+  const ElfW(Dyn) *entry = programs_dynamic;
+  uintptr_t breakpoint, other;
+  int is_told = 0;
+  (void)first;
+  while (entry->d_tag != DT_DEBUG) entry++;
+  if (!debug->r_brk || !start_traced() ||
+      peek(breakpoint = translate(debug->r_brk, AT_BASE)) != *(const long *)debug->r_brk)
+    end_traced(), probe_lacks("breakpoints");
+  while (!is_told && run_to(breakpoint)) {
+    other = (uintptr_t)peek(translate((uintptr_t)&entry->d_un, AT_PHDR));
+    is_told = other && peek(other + offsetof(struct r_debug, r_map)) &&
+              (int)peek(other + offsetof(struct r_debug, r_state)) == RT_CONSISTENT;
+  }
+  end_traced();
+  probe_report_check(is_told, "no such call");
+  probe_report_check(debug->r_ldbase == auxiliary(getpid(), AT_BASE), "%p", (void *)debug->r_ldbase);
+}
+
 #else
 static char complaint[300];
 
@@ -122,8 +147,12 @@ static void perform(void *first) {
 #endif
 
 void probe_run(const char *variant) {
-  void *first = probe_open(PROBE_LIBRARY("first"), MODE);
+  void *first;
   (void)variant;
+#ifdef TRACED
+  if (is_restarted()) return;
+#endif
+  first = probe_open(PROBE_LIBRARY("first"), MODE);
   dl_iterate_phdr(find_debug, NULL);
   /* A list without the object is another loader's, such as an emulator's host's. */
   if (!debug || (debug->r_map && !listed("libfirst"))) probe_lacks("r_debug");

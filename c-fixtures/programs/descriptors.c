@@ -1,6 +1,7 @@
 #include <dlfcn.h>
 #include <fcntl.h>
-#include <stddef.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "dl-calls.h"
 #include "progress.h"
@@ -25,7 +26,7 @@ static int open_and_close(void) {
 void probe_run(const char *variant) {
   long before;
   int round, first, differing = 0;
-  (void)variant;
+  if (strcmp(variant, "closed-input") == 0) close(0);
   /* A loader may hold one descriptor for each object that stays loaded, so the count starts after a first round. */
   first = open_and_close();
   probe_report(first ? "handle" : "null");

@@ -173,6 +173,7 @@ static int has_done_all(void) {
 }
 
 static int make_call_in_shortage(int *has_message) {
+  const char *message;
   int has_succeeded;
   stage = IS("close")                ? "dlclose"
           : IS("find") || IS("miss") ? "dlsym"
@@ -182,7 +183,7 @@ static int make_call_in_shortage(int *has_message) {
   begin_shortage();
   has_succeeded = make_call();
   stage = has_succeeded ? stage : "dlerror";
-  *has_message = !has_succeeded && dlerror();
+  *has_message = !has_succeeded && (message = dlerror()) && strlen(message) > 0;
   end_shortage(!has_succeeded);
   empty_heap();
   return has_succeeded;
@@ -235,7 +236,7 @@ static void run_trial(int pass, long n, int last) {
   has_succeeded = make_call_in_shortage(&has_message);
   if (n == 0 && has_succeeded == IS("miss")) complain(SURVIVES, "the wrong result, though nothing was failed");
   if (has_succeeded && !has_done_all()) complain(SURVIVES, "success, with a library that does not work");
-  if (!has_succeeded && !has_message) complain(HAS_MESSAGE, "NULL from dlerror");
+  if (!has_succeeded && !has_message) complain(HAS_MESSAGE, "NULL or an empty string from dlerror");
   if (!is_whole(earlier, "part_earlier")) complain(SPARES_OTHERS, "an earlier library that no longer works");
   if (last < RECOVERS || trial->broken) return;
   /* Whether a dlclose that fails has closed the handle, no document says. */

@@ -75,6 +75,7 @@ static int works_in_lasting_thread(void *top) {
 static int make_round(void) {
   void *top;
   if (IS("miss")) return miss(NULL) != NULL;
+  if (IS("search-miss")) return !dlopen("libabsent" PROBE_SUFFIX, RTLD_NOW | RTLD_LOCAL) && dlerror();
 #ifdef PROBE_THREADS
   if (IS("ended-thread")) return works_in_a_thread(miss, NULL);
   if (IS("ended-user")) {

@@ -43,9 +43,42 @@ static void report_next_page(void) {
   probe_report_check(page == MAP_FAILED || !dladdr(page + 1, &info), "nonzero, for %p", (void *)(page + 1));
 }
 
+#ifdef EVERY_OBJECT
+#include "elf-types.h"
+
+enum { MOST_OBJECTS = 32 };
+static const char *code[MOST_OBJECTS];
+static int objects;
+
+static int note_code(struct dl_phdr_info *object, size_t size, void *unused) {
+  const ElfW(Phdr) *header = object->dlpi_phdr, *end = header + object->dlpi_phnum;
+  (void)size, (void)unused;
+  while (header < end && !(header->p_type == PT_LOAD && header->p_flags & PF_X)) header++;
+  if (header < end) code[objects++] = (const char *)(object->dlpi_addr + header->p_vaddr + header->p_memsz / 2);
+  return objects == MOST_OBJECTS;
+}
+
+/* The loader and the vDSO are among them. dladdr need not know each, but two objects cannot share a base. */
+static void report_every_object(void) {
+  PROBE_DL_INFO info;
+  const char *bases[MOST_OBJECTS];
+  int index, other, is_right = 1;
+  dl_iterate_phdr(note_code, NULL);
+  for (index = 0; index < objects && is_right; index++) {
+    bases[index] = dladdr(code[index], &info) ? info.dli_fbase : NULL;
+    is_right = bases[index] <= code[index];
+    for (other = 0; other < index; other++) is_right &= !bases[index] || bases[index] != bases[other];
+  }
+  probe_report_check(is_right, "a wrong one for object %d", index);
+}
+#endif
+
 static void perform(void) {
+#ifdef EVERY_OBJECT
+  if (is("every-object")) report_every_object();
+#endif
   if (is("fields")) report_fields();
-  else report_next_page();
+  if (is("next-page")) report_next_page();
 }
 
 #else

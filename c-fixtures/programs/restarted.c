@@ -8,11 +8,18 @@ static const char *task;
 
 static int is(const char *name) { return strcmp(task, name) == 0; }
 
+static int count_of(const char *entry) {
+  extern char **environ;
+  int index, count = 0;
+  for (index = 0; environ[index]; index++) count += strcmp(environ[index], entry) == 0;
+  return count;
+}
+
 static int answer(void) {
   if (is("library-path")) return dlopen("libplugin" PROBE_SUFFIX, RTLD_NOW | RTLD_LOCAL) != NULL;
   if (is("preload")) return dlsym(dlopen(NULL, RTLD_NOW | RTLD_LOCAL), "data") != NULL;
   if (is("origin")) return dlopen(PROBE_LIBRARY("user"), RTLD_NOW | RTLD_LOCAL) != NULL;
-  if (is("other-variables")) return getenv("A_FIRST") && getenv("Z_LAST");
+  if (is("other-variables")) return count_of("TMPDIR_NOT=kept") == 1 && count_of("RESTARTED=yes") == 1;
   if (is("own-variables")) return getenv("LD_PRELOAD") != NULL;
   return 1;
 }
@@ -46,6 +53,12 @@ void probe_run(const char *variant) {
   task = variant;
   if (is_restarted()) _exit(answer() ? ANSWER_YES : ANSWER_NO);
   report(restart(probe_path, probe_path, task));
-  if (is("link") || is("path")) start_from_elsewhere();
-  else report(restart_with_privilege(task));
+  if (is("link") || is("path")) {
+    start_from_elsewhere();
+  } else if (is("bind-now")) {
+    setenv("LD_BIND_NOW", "1", 1);
+    probe_report_whether(restart(probe_path, probe_path, task) == ANSWER_YES);
+  } else {
+    report(restart_with_privilege(task));
+  }
 }

@@ -123,7 +123,7 @@ export const LOADING_EXTENSIONS = [
     extension(
       "ext.bind-now-variable",
       manPage("dlopen", 3, "RTLD_NOW"),
-      "If LD_BIND_NOW is set, RTLD_LAZY binds every reference before dlopen returns, as RTLD_NOW does.",
+      "If LD_BIND_NOW is set, RTLD_LAZY binds every reference before dlopen returns, as RTLD_NOW does, and start-up binds every reference before main.",
     ),
     extension(
       "ext.filters",
@@ -157,7 +157,7 @@ export const LOADING_EXTENSIONS = [
     extension(
       "ext.unusable-files",
       gabi("ELF Header, and Dynamic Section", "02-eheader.html"),
-      "A shared object is for one processor and one class, and has loadable segments and a dynamic section. dlopen returns NULL for a file that does not fit, as for any other of the wrong format.",
+      "A shared object has the type ET_DYN, is for one processor and one class, and has loadable segments and a dynamic section. dlopen returns NULL for a file that does not fit, as for any other of the wrong format.",
     ),
     extension(
       "ext.optional-entries",

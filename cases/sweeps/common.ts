@@ -23,6 +23,11 @@ export function parts(macros: Macros = {}, ofEarlier: Macros = {}): Record<strin
   };
 }
 
+/** A loader may allocate for each TLS descriptor, so there are enough for that to need new pages. */
+export function withDescriptors(objects: Record<string, ObjectSpec>, name: string): Record<string, ObjectSpec> {
+  return { ...objects, [name]: { ...objects[name], helper: "objects/many-tls.c", builtWith: ["tls-descriptors"] } };
+}
+
 export interface Way {
   program: Omit<ProgramSpec<never>, "source">;
   requires: Capability[];

@@ -1,7 +1,7 @@
 // Each request that a call makes is failed in turn: once, and from then on.
 import type { Capability } from "../../harness/scenario/capability.ts";
 import { type ObjectSpec, type RequirementId, scenario, topic } from "../common.ts";
-import { BY_MALLOC, BY_SYSTEM_CALLS, beginSweep, part, parts, type Way } from "./common.ts";
+import { BY_MALLOC, BY_SYSTEM_CALLS, beginSweep, part, parts, type Way, withDescriptors } from "./common.ts";
 
 interface Load {
   /** The subject of its title. */
@@ -18,7 +18,6 @@ const WITH_TLS = parts({ WITH_TLS: 1 }, { WITH_TLS: 1 });
 const CYCLE = { ...parts(), part_low: { ...part("low", [], { POINTS_AT: "part_top" }).part_low, needs: ["part_top"] } };
 const VERSIONS = { ...parts(), part_right: { ...part("right").part_right, versionScript: "ONE { global: *; };" } };
 const WIDE = { ...parts(), ...part("right", ["fifth", "sixth"]), ...part("fifth"), ...part("sixth") };
-const DESCRIPTORS = { ...WITH_TLS, part_top: { ...WITH_TLS.part_top, builtWith: ["tls-descriptors" as const] } };
 
 const OPENS: Record<string, Load> = {
   dependencies: { what: "dlopen with dependencies", call: "open" },
@@ -29,7 +28,7 @@ const OPENS: Record<string, Load> = {
   "tls-descriptors": {
     what: "dlopen of TLSDESC",
     call: "open",
-    objects: DESCRIPTORS,
+    objects: withDescriptors(WITH_TLS, "part_top"),
     requires: ["thread-locals"],
     mayBeRefused: true,
   },

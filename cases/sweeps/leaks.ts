@@ -1,7 +1,7 @@
 // Leaks, as what still grows once the process should be in a steady state.
 import type { Capability } from "../../harness/scenario/capability.ts";
 import { type ObjectSpec, scenario, topic } from "../common.ts";
-import { BY_MALLOC, part, parts, type Way } from "./common.ts";
+import { BY_MALLOC, part, parts, type Way, withDescriptors } from "./common.ts";
 
 const WAYS: [name: string, measure: string, way: Way][] = [
   ["blocks", "allocated block", BY_MALLOC],
@@ -13,10 +13,8 @@ const UNDEFINED = { ...parts(), ...part("right", [], { CALLS: "absent" }) };
 
 const NO_LIBRARY = (damage: "text" | "relocatable" | "other-machine") => ({ ...part("earlier"), part_top: { damage } });
 const TLS = parts({ WITH_TLS: 1 });
-const DESCRIPTORS = {
-  ...TLS,
-  part_top: { ...parts({ WITH_TLS: 1, CALLS: "absent" }).part_top, builtWith: ["tls-descriptors" as const] },
-};
+/** In whichever order the objects are relocated, one with descriptors comes before the one that fails. */
+const DESCRIPTORS = withDescriptors(withDescriptors(UNDEFINED, "part_top"), "part_low");
 const MANY_SEGMENTS: Record<string, ObjectSpec> = {
   ...part("earlier"),
   part_top: { uses: ["data"], helper: "contexts/sections.c", builtWith: ["many-segments"] },
@@ -47,6 +45,7 @@ const ACTIVITIES: [id: string, what: string, variant: string, Record<string, Obj
   ["missing-dependency", "a missing dependency", "failure", MISSING],
   ["undefined-symbol", "an undefined symbol", "failure", UNDEFINED, "undefined-symbols"],
   ["unresolved-tls-user", "a failed load of TLS", "failure", DESCRIPTORS, "undefined-symbols", "thread-locals"],
+  ["search-miss", "a search in vain", "search-miss", part("earlier"), "run-path", "elf"],
   ["dlsym-miss", "a failed dlsym", "miss", part("earlier")],
   ["ended-thread", "dlerror in a thread that then ends", "ended-thread", part("earlier"), "threads"],
 ];
@@ -59,7 +58,12 @@ export const leaks = topic(
         title: `No ${measure} is lost in each round of ${what}`,
         cites: ["ext.no-memory-leak"],
         requires: ["descriptors", ...way.requires, ...requires],
-        program: { source: "programs/leaks.c", variant, ...way.program },
+        program: {
+          source: "programs/leaks.c",
+          variant,
+          ...way.program,
+          ...(id === "search-miss" && { runPath: "$ORIGIN/nowhere" }),
+        },
         objects,
         libraryPath: objects === RUN_PATHS ? "" : undefined,
         steps(t) {

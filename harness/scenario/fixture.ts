@@ -14,6 +14,7 @@ export const DAMAGES = [
   "program",
   "other-machine",
   "other-class",
+  "other-type",
   "no-dynamic-section",
   "no-segments",
 ] as const;

@@ -23,6 +23,7 @@ export const DAMAGE_WORDS: Record<Damage, string> = {
   relocatable: "a .o file",
   program: "an executable",
   "other-machine": "marked as one for another processor",
+  "other-type": "marked as a core file",
   "other-class": "marked as one of the other ELF class",
   "no-dynamic-section": "without a dynamic section",
   "no-segments": "without loadable segments",

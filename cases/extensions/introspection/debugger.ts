@@ -22,6 +22,18 @@ export const debuggers = topic(
       expectList("after a dlopen of libbad.so, which has undefined references");
     },
   }),
+  elfScenario("start-up", {
+    title: "The loader calls r_brk when it has loaded the program's libraries",
+    cites,
+    requires: ["r_debug", "dl_iterate_phdr", "breakpoints", "restart"],
+    program: { source, macros: { TRACED: "1" } },
+    objects: { first: DEFINES_G },
+    steps(t) {
+      t.reportedOpen("first").isSetUp();
+      t.checked("a breakpoint at r_brk as the program starts again", "a call with RT_CONSISTENT and a list");
+      t.checked("r_ldbase", "the loader's base address");
+    },
+  }),
   elfScenario("notifications", {
     title: "The loader calls r_brk as it adds and removes objects in r_debug's list",
     cites,

@@ -46,6 +46,12 @@ export const addresses = topic(
   "ext/dladdr",
   fieldsCase("in-the-program", "the program"),
   fieldsCase("in-a-no-pie-program-itself", "a non-PIE program", "no-pie"),
+  programCase("in-every-object", "every-object", "EVERY_OBJECT", {
+    title: "dladdr tells apart the objects that dl_iterate_phdr reports at start-up",
+    cites: ["ext.dladdr-fields"],
+    requires: ["dladdr", "dl_iterate_phdr"],
+    steps: (t) => t.checked("dli_fbase for the code of each object", "a base of its own, below the address"),
+  }),
   programCase("after-the-program", "next-page", undefined, {
     title: "dladdr reports no object for a page after the program's last segment",
     cites: ["ext.dladdr-fields"],

@@ -1,5 +1,14 @@
-// A program that is set-group-ID, or is started through a link or PATH. Each case first starts the program plainly.
-import { DEFINES, type Definition, elfScenario, type RequirementId, type StepRef, topic, USES } from "../common.ts";
+// A program that is set-group-ID, or is started through a link, through PATH or with LD_BIND_NOW. Each case first starts the program plainly.
+import {
+  DEFINES,
+  DEFINES_G,
+  type Definition,
+  elfScenario,
+  type RequirementId,
+  type StepRef,
+  topic,
+  USES,
+} from "../common.ts";
 
 type Case = Omit<Definition<RequirementId, string>, "steps" | "cites"> & { cites?: [RequirementId] };
 
@@ -54,9 +63,10 @@ export const secureExecution = topic(
     cites: ["ext.secure-origin"],
     ...withRunPath("$ORIGIN/own"),
   }),
-  privilegedCase("other-variables", "the other variables are in the environment", (step) => step.returns("yes"), {
+  privilegedCase("other-variables", "each other variable is in the environment once", (step) => step.returns("yes"), {
     title: "A set-group-ID program keeps the variables that are not the loader's",
-    environment: { A_FIRST: "kept", Z_LAST: "kept" },
+    // The loader may remove the first two, and must close the gaps that they leave.
+    environment: { LD_BIND_NOW: "1", TMPDIR: ".", TMPDIR_NOT: "kept" },
   }),
   privilegedCase(
     "own-variables",
@@ -101,3 +111,19 @@ function originCase(variant: string, how: string) {
 }
 
 export const origin = topic("ext/search", originCase("link", "through a link"), originCase("path", "through PATH"));
+
+export const binding = topic(
+  "ext/start-up",
+  elfScenario("bind-now-variable", {
+    title: "With LD_BIND_NOW set, a program does not start if a function is undefined",
+    cites: ["ext.bind-now-variable"],
+    requires: ["restart", "library-path"],
+    startUp: "may-be-refused",
+    program: { ...program("bind-now"), needs: ["top"] },
+    objects: { top: { uses: ["f"], needs: ["provider"] }, provider: { ...DEFINES_G, linkedAs: DEFINES } },
+    steps(t) {
+      t.reported("the program starts without LD_BIND_NOW").isSetUp();
+      t.reported("the program starts with LD_BIND_NOW=1", "no");
+    },
+  }),
+);

@@ -300,6 +300,12 @@ function ifuncCases(kind: BuildVariant, what: string) {
   ];
 }
 
+const RELRO_LAYOUTS = [
+  ["relro", "with RELRO"],
+  ["no-relro", "without RELRO"],
+  ["relro-segment", "with a PT_LOAD for RELRO"],
+] as const;
+
 export const relocations = topic(
   "ext/start-up",
   ...KINDS.flatMap(([kind, what]) => ifuncCases(kind, what)),
@@ -318,9 +324,9 @@ export const relocations = topic(
     objects: { plugin: DEFINES },
     steps: (t) => t.inThread(1, () => t.lookup(t.open("plugin"), "f").comesFrom("plugin")),
   }),
-  ...(["relro", "relro-segment"] as const).map((variant) =>
+  ...RELRO_LAYOUTS.map(([variant, what]) =>
     startUpCase(`heap-beside-${variant}`, {
-      title: `malloc keeps clear of a start-up library with ${variant === "relro" ? "RELRO" : "a PT_LOAD for RELRO"}`,
+      title: `malloc keeps clear of a start-up library ${what}`,
       cites: ["ext.segment-layouts"],
       program: { needs: ["top"] },
       objects: {

@@ -235,7 +235,7 @@ export const bindingFlags = topic(
   elfScenario("bind-now-by-the-flag-alone", {
     title: "dlopen with RTLD_LAZY honours DF_BIND_NOW in an object without DF_1_NOW",
     cites: ["ext.bind-now"],
-    objects: { user: { ...unresolvable, builtWith: ["bind-now", "no-flags-1"] } },
+    objects: { user: { ...unresolvable, needs: ["low"], builtWith: ["bind-now", "no-flags-1"] }, low: {} },
     steps: (t) => t.open("user", LAZY_LOCAL).returnsNull(),
   }),
   elfScenario("bind-now-in-a-dependency", {

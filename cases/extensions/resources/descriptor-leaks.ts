@@ -10,7 +10,7 @@ function descriptorLeakCase(
     title: `1,000 rounds of ${what} leak no file descriptor`,
     cites: ["ext.no-descriptor-leak"],
     requires: ["descriptors"],
-    program: { source: "programs/descriptors.c" },
+    program: { source: "programs/descriptors.c", ...(name === "closed-input" && { variant: name }) },
     objects: { ...objects, low: DEFINES_G },
     steps(t) {
       t.reportedOpen("top", LOCAL, "the first dlopen of libtop.so").returns(outcome);
@@ -27,6 +27,11 @@ function descriptorLeakCase(
 export const descriptors = topic(
   "ext/descriptors",
   descriptorLeakCase("open-and-close", "dlopen and dlclose", "handle", {
+    top: { needs: ["provider"] },
+    provider: DEFINES,
+  }),
+  // The loader's own open then returns 0.
+  descriptorLeakCase("closed-input", "dlopen with standard input closed", "handle", {
     top: { needs: ["provider"] },
     provider: DEFINES,
   }),

@@ -222,6 +222,13 @@ export const searchEntries = topic(
     objects: { user: { ...user(""), file: "own/libuser.so" }, provider: DEFINES },
     libraryPath: "nowhere:",
   }),
+  searchCase("same-name-opened-by-pathname", {
+    title: "A library that was opened by pathname does not stand in for a namesake",
+    cites: order,
+    objects: { user: user(""), provider: providerIn("search"), rival: providerIn("other") },
+    libraryPath: "search",
+    before: (t) => [t.open("rival"), t.open("rival")],
+  }),
   searchCase("semicolon", {
     title: "A semicolon separates two entries of LD_LIBRARY_PATH",
     isAboutFinding: true,

@@ -210,6 +210,7 @@ export const oddFiles = topic(
     "no-dynamic-section": "without a dynamic section",
     "no-segments": "without PT_LOAD segments",
     "other-machine": "for another processor",
+    "other-type": "of the type ET_CORE",
     "other-class": "of the other ELF class",
   }).map(([damage, what]) =>
     elfScenario(damage, {

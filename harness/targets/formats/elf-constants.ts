@@ -1,6 +1,6 @@
 // The numbers of the ELF gABI and of GNU's additions to it.
 
-export const ET = { REL: 1, EXEC: 2, DYN: 3 };
+export const ET = { REL: 1, EXEC: 2, DYN: 3, CORE: 4 };
 export const EM = { I386: 3, S390: 22, X86_64: 62, VAX: 75, AARCH64: 183, RISCV: 243 };
 export const PF = { X: 1, W: 2, R: 4 };
 export const PT = { LOAD: 1, DYNAMIC: 2, INTERP: 3, NOTE: 4, TLS: 7, GNU_STACK: 0x6474e551, GNU_RELRO: 0x6474e552 };

@@ -2,7 +2,7 @@
 import type { BuildVariant } from "../../scenario/capability.ts";
 import type { Damage } from "../../scenario/fixture.ts";
 import { Elf, PACKED } from "./elf.ts";
-import { DT, EM, PF, PT } from "./elf-constants.ts";
+import { DT, EM, ET, PF, PT } from "./elf-constants.ts";
 
 export interface Rewrite {
   patches: { offset: number; bytes: Buffer }[];
@@ -130,6 +130,7 @@ function withoutSegments(elf: Elf, wanted: number): Rewrite {
 
 const REWRITES: Partial<Record<BuildVariant | Damage, (elf: Elf) => Rewrite>> = {
   "other-machine": (elf) => ({ patches: [{ offset: 18, bytes: elf.encode(EM.VAX, 2) }] }),
+  "other-type": (elf) => ({ patches: [{ offset: 16, bytes: elf.encode(ET.CORE, 2) }] }),
   "other-class": ({ isWide }) => ({ patches: [{ offset: 4, bytes: Buffer.of(isWide ? 1 : 2) }] }),
   "no-dynamic-section": (elf) => withoutSegments(elf, PT.DYNAMIC),
   "no-segments": (elf) => withoutSegments(elf, PT.LOAD),
