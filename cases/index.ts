@@ -61,6 +61,7 @@ import * as resourcesMessageLifetime from "./extensions/resources/message-lifeti
 import * as resourcesSignals from "./extensions/resources/signals.ts";
 import * as resourcesSystemUsers from "./extensions/resources/system-users.ts";
 import * as searchDirectories from "./extensions/search/directories.ts";
+import * as searchEntries from "./extensions/search/entries.ts";
 import * as searchMixedLists from "./extensions/search/mixed-lists.ts";
 import * as searchNeededOrder from "./extensions/search/needed-order.ts";
 import * as searchOriginAndSoname from "./extensions/search/origin-and-soname.ts";
@@ -129,6 +130,7 @@ const FILES: Record<string, Scenario[]>[] = [
   relocationsTypesAndFlags,
   resourcesFailedLoads,
   searchDirectories,
+  searchEntries,
   searchOriginAndSoname,
   searchMixedLists,
   segmentsMappings,

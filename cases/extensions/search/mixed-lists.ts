@@ -163,6 +163,19 @@ export const runPathsOfCallers = topic(
       },
     }),
   ),
+  ...TAGS.map((tag) =>
+    elfScenario<string>(`programs-absolute-${tag}`, {
+      ...withControl,
+      title: `dlopen searches an absolute directory in the program's DT_${tag.toUpperCase()}`,
+      requires: ["library-path", "startup-libraries", "proc-cwd"],
+      program: { runPath: "/proc/self/cwd/own", builtWith: [tag] },
+      objects: { provider: providerIn("own"), ...CONTROL },
+      steps(t) {
+        const control = searchesLibraryPath(t);
+        t.openPath("libprovider.so").provided(control, "handle").decides();
+      },
+    }),
+  ),
   elfScenario<string>("programs-origin", {
     ...withControl,
     title: "$ORIGIN in the program's run path is the program's directory, after chdir too",
