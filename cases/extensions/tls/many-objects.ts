@@ -23,7 +23,12 @@ function marksCase(name: string, { title, count, order, shapes, model, isAtStart
   const copies = numbered("copy", count);
   const originals = objectsNamed(shapes, (index) => {
     const [WORDS, ALIGNMENT] = SHAPES[shapes[index] ?? "small"];
-    return cFixture("objects/tls-words.c", { WORDS, ALIGNMENT }, ...(model ? [model] : []));
+    // How a loader refuses unexported initial-exec TLS is another case's concern.
+    return cFixture(
+      "objects/tls-words.c",
+      { WORDS, ALIGNMENT, ...(model === "initial-exec" && { EXPORTED: 1 }) },
+      ...(model ? [model] : []),
+    );
   });
   return elfScenario<string>(name, {
     title,
