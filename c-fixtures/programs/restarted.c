@@ -15,9 +15,24 @@ static int count_of(const char *entry) {
   return count;
 }
 
+static int is_global(const char *name) { return dlsym(dlopen(NULL, RTLD_NOW | RTLD_LOCAL), name) != NULL; }
+
+static void set_variables(void) {
+  /* The loader may remove the first, and must close the gap that it leaves. */
+  if (is("other-variables")) setenv("TMPDIR", ".", 1), setenv("TMPDIR_NOT", "kept", 1);
+  if (is("preload-by-name")) setenv("LD_PRELOAD", "libplugin" PROBE_SUFFIX, 1);
+  if (!is("similar-variables")) return;
+  /* A loader runs before libc's getenv can, so many have their own. */
+  setenv("LD_PRE", PROBE_LIBRARY("rival"), 1);
+  setenv("LD_PRELOAD_NOT", PROBE_LIBRARY("rival"), 1);
+  setenv("OLD_PRELOAD", PROBE_LIBRARY("rival"), 1);
+  setenv("LD_PRELOAD", ":" PROBE_LIBRARY("plugin") "::", 1);
+}
+
 static int answer(void) {
   if (is("library-path")) return dlopen("libplugin" PROBE_SUFFIX, RTLD_NOW | RTLD_LOCAL) != NULL;
-  if (is("preload")) return dlsym(dlopen(NULL, RTLD_NOW | RTLD_LOCAL), "data") != NULL;
+  if (is("preload") || is("preload-by-name")) return is_global("data");
+  if (is("similar-variables")) return is_global("data") && !is_global("g");
   if (is("origin")) return dlopen(PROBE_LIBRARY("user"), RTLD_NOW | RTLD_LOCAL) != NULL;
   if (is("other-variables")) return count_of("TMPDIR_NOT=kept") == 1 && count_of("RESTARTED=yes") == 1;
   if (is("own-variables")) return getenv("LD_PRELOAD") != NULL;
@@ -52,7 +67,9 @@ static void start_from_elsewhere(void) {
 void probe_run(const char *variant) {
   task = variant;
   if (is_restarted()) _exit(answer() ? ANSWER_YES : ANSWER_NO);
+  set_variables();
   report(restart(probe_path, probe_path, task));
+  if (is("similar-variables")) return;
   if (is("link") || is("path")) {
     start_from_elsewhere();
   } else if (is("bind-now")) {

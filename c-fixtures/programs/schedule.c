@@ -105,7 +105,7 @@ static volatile int is_standing[NEW_THREADS], may_end[NEW_THREADS];
 
 /* A loader that walks the list of threads must not give one thread another's block. */
 static void *stand_by(void *argument) {
-  long index = (pthread_t *)argument - bystanders;
+  long index = (long)argument;
   void *own = dlsym(other, "part_tls");
   SET(is_standing[index]);
   AWAIT(may_end[index]);
@@ -114,7 +114,7 @@ static void *stand_by(void *argument) {
 }
 
 static void start_bystander(int index) {
-  if (pthread_create(&bystanders[index], NULL, stand_by, &bystanders[index])) _exit(2);
+  if (pthread_create(&bystanders[index], NULL, stand_by, (void *)(long)index)) _exit(2);
   AWAIT(is_standing[index]);
 }
 

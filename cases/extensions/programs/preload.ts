@@ -5,9 +5,6 @@ const preloading = (...names: string[]) =>
   ({ cites: ["ext.preload"], environment: { LD_PRELOAD: names.map((name) => `./lib${name}.so`).join(":") } }) as const;
 const wrapper = (name: string) => cFixture("objects/asker.c", { HANDLE: "RTLD_NEXT", WRAPS: `"${name}"` });
 
-/** A loader runs before libc's getenv can, so many have their own. */
-const LIKE_LD_PRELOAD = ["LD_PRE", "LD_PRELOAD_NOT", "OLD_PRELOAD"];
-
 export const preload = topic(
   "ext/preload",
   elfScenario("before-dependencies", {
@@ -44,18 +41,12 @@ export const preload = topic(
     },
   }),
   elfScenario("similar-variables", {
-    ...preloading(),
-    environment: {
-      ...Object.fromEntries(LIKE_LD_PRELOAD.map((name) => [name, "./librival.so"])),
-      LD_PRELOAD: ":./libleft.so::",
-    },
+    cites: ["ext.preload"],
     title: "LD_PRELOAD works with empty entries, and beside variables with similar names",
-    objects: { left: DEFINES, rival: { defines: ["f", "data", "g"] } },
-    steps(t) {
-      const global = t.openGlobal();
-      finds(t, global, "left");
-      t.find(global, "g").returnsNull().decides();
-    },
+    requires: ["preload", "restart"],
+    program: { source: "programs/restarted.c", variant: "similar-variables" },
+    objects: { plugin: DEFINES, rival: { defines: ["g"] } },
+    steps: (t) => t.reported("a child has the library in LD_PRELOAD, and not the one in LD_PRE or OLD_PRELOAD"),
   }),
   elfScenario("wrappers", {
     ...preloading("left", "right"),

@@ -49,9 +49,8 @@ export const secureExecution = topic(
   }),
   privilegedCase("preload-by-name", "the library in LD_PRELOAD is loaded", (step) => step.returns("no"), {
     title: "A name in LD_PRELOAD is not loaded from the run path of a set-group-ID program",
-    requires: ["proc-cwd"],
-    program: { ...program("preload"), runPath: "$ORIGIN/nowhere:/proc/self/cwd", builtWith: ["rpath"] },
-    environment: { LD_PRELOAD: "libplugin.so" },
+    requires: ["proc-cwd", "preload"],
+    program: { ...program("preload-by-name"), runPath: "$ORIGIN/nowhere:/proc/self/cwd", builtWith: ["rpath"] },
   }),
   privilegedCase("run-path", BY_RUN_PATH, (step) => step.returns("yes"), {
     title: "A set-group-ID program's run path is searched",
@@ -65,8 +64,6 @@ export const secureExecution = topic(
   }),
   privilegedCase("other-variables", "each other variable is in the environment once", (step) => step.returns("yes"), {
     title: "A set-group-ID program keeps the variables that are not the loader's",
-    // The loader may remove the first two, and must close the gaps that they leave.
-    environment: { LD_BIND_NOW: "1", TMPDIR: ".", TMPDIR_NOT: "kept" },
   }),
   privilegedCase(
     "own-variables",
