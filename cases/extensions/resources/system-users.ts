@@ -28,12 +28,18 @@ export const systemUsers = topic(
     title: "dlopen finds a library whose name ends as a system library's does",
     cites: ["ext.system-libraries"],
     requires: ["library-path"],
-    objects: Object.fromEntries(
-      LIKE_SYSTEM_ENDINGS.map((name, index) => [`near${index}`, { file: name, defines: [`f${index}`] }]),
-    ),
+    objects: {
+      control: {},
+      ...Object.fromEntries(
+        LIKE_SYSTEM_ENDINGS.map((name, index) => [`near${index}`, { file: name, defines: [`f${index}`] }]),
+      ),
+    },
     steps(t) {
-      for (const [index, name] of LIKE_SYSTEM_ENDINGS.entries())
-        t.lookup(t.openPath(name).decides(), `f${index}`).comesFrom(`near${index}`).decides();
+      const control = t.openPath("libcontrol.so").returnsAnything().isSetUp();
+      for (const [index, name] of LIKE_SYSTEM_ENDINGS.entries()) {
+        const handle = t.openPath(name).provided(control, "handle").decides();
+        t.lookup(handle, `f${index}`).comesFrom(`near${index}`).provided(control, "handle").decides();
+      }
     },
   }),
   elfScenario("defines-names-of-libc", {
