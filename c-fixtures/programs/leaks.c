@@ -1,13 +1,12 @@
 /* Repeats something until the process is in a steady state, and tells what still grows. The variant names it. */
 #include <dlfcn.h>
-#ifdef PROBE_THREADS
-#include <pthread.h>
-#include <unistd.h>
-#endif
 
 #include "dl-calls.h"
 #include "progress.h"
 #include "usage.h"
+#ifdef PROBE_THREADS
+#include "workers.h"
+#endif
 
 #define IS(name) (strcmp(activity, name) == 0)
 
@@ -53,21 +52,15 @@ static int works_in_a_thread(void *(*work)(void *), void *argument) {
   return pthread_join(thread, &result) == 0 && result;
 }
 
-static int requests[2], replies[2];
+static void *in_use;
 
-static void *serve(void *top) {
-  while (read(requests[0], &top, sizeof top) > 0 && (top = use_top(top), write(replies[1], &top, sizeof top) > 0)) {
-  }
-  return NULL;
-}
+static void use_in_worker(void) { in_use = use_top(in_use); }
 
 /* Only that thread can free its block of an object that the first thread has closed. */
 static int works_in_lasting_thread(void *top) {
-  static int is_started;
-  pthread_t thread;
-  if (!is_started++ && (pipe(requests) || pipe(replies) || pthread_create(&thread, NULL, serve, NULL)))
-    probe_lacks("threads");
-  return write(requests[1], &top, sizeof top) > 0 && read(replies[0], &top, sizeof top) > 0 && top;
+  in_use = top;
+  if (!worker_run(1, use_in_worker)) probe_lacks("threads");
+  return in_use != NULL;
 }
 #endif
 
@@ -85,7 +78,8 @@ static int make_round(void) {
   }
 #endif
   top = dlopen(PROBE_LIBRARY("part_top"), RTLD_NOW | (IS("global") ? RTLD_GLOBAL : RTLD_LOCAL));
-  if (IS("failure")) return !top && dlerror();
+  /* Other cases judge the message. Its lack must not hide a leak. */
+  if (IS("failure")) return dlerror(), !top;
 #ifdef PROBE_THREADS
   if (IS("lasting-user")) return top && works_in_lasting_thread(top) && dlclose(top) == 0;
 #endif
@@ -127,4 +121,7 @@ void probe_run(const char *variant) {
   earlier = probe_open(PROBE_LIBRARY("part_earlier"), RTLD_NOW | RTLD_LOCAL);
   if (!IS("constructing")) measure();
   else if (!dlopen(PROBE_LIBRARY("part_top"), RTLD_NOW | RTLD_LOCAL)) probe_set_up_failed("dlopen returned NULL");
+#ifdef PROBE_THREADS
+  worker_end(1);
+#endif
 }

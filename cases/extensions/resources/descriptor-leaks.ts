@@ -5,12 +5,13 @@ function descriptorLeakCase(
   what: string,
   outcome: "handle" | "null",
   objects: Record<string, ObjectSpec>,
+  variant?: string,
 ) {
   return scenario<string>(name, {
     title: `1,000 rounds of ${what} leak no file descriptor`,
     cites: ["ext.no-descriptor-leak"],
     requires: ["descriptors"],
-    program: { source: "programs/descriptors.c", ...(name === "closed-input" && { variant: name }) },
+    program: { source: "programs/descriptors.c", ...(variant && { variant }) },
     objects: { ...objects, low: DEFINES_G },
     steps(t) {
       t.reportedOpen("top", LOCAL, "the first dlopen of libtop.so").returns(outcome);
@@ -24,17 +25,13 @@ function descriptorLeakCase(
   });
 }
 
+const VALID = { top: { needs: ["provider"] }, provider: DEFINES };
+
 export const descriptors = topic(
   "ext/descriptors",
-  descriptorLeakCase("open-and-close", "dlopen and dlclose", "handle", {
-    top: { needs: ["provider"] },
-    provider: DEFINES,
-  }),
+  descriptorLeakCase("open-and-close", "dlopen and dlclose", "handle", VALID),
   // The loader's own open then returns 0.
-  descriptorLeakCase("closed-input", "dlopen with standard input closed", "handle", {
-    top: { needs: ["provider"] },
-    provider: DEFINES,
-  }),
+  descriptorLeakCase("closed-input", "dlopen with standard input closed", "handle", VALID, "closed-input"),
   descriptorLeakCase("text-file", "failing to open a text file", "null", { top: { damage: "text" } }),
   descriptorLeakCase("missing-dependency", "failing to load a missing dependency", "null", {
     top: { needs: ["provider"] },

@@ -72,8 +72,7 @@ function withLateHeaders(elf: Elf): Rewrite {
 function withUnmappedHeaders(elf: Elf): Rewrite {
   const shift = Math.max(...elf.loads.map(({ alignment }) => alignment));
   const headers = Buffer.from(elf.bytes.subarray(0, elf.offsetOfSegment(elf.segments.length)));
-  const sectionTable = elf.isWide ? 40 : 32;
-  headers.fill(0, sectionTable, sectionTable + elf.wordSize).fill(0, elf.isWide ? 60 : 48, elf.isWide ? 64 : 52);
+  for (const { offset, bytes } of withoutSectionHeaders(elf).patches) headers.set(bytes, offset);
   for (const [index, { type, offset, address, fileSize, memorySize }] of elf.segments.entries()) {
     const skipped = type === PT.LOAD && offset === 0 ? elf.offsetOfSegment(0) : 0;
     const start = address + skipped;
