@@ -31,20 +31,14 @@ static struct size measure(void) {
   return size;
 }
 
-/* For notes on the first round: dlerror's text, and a result that "handle" or "null" would misstate. */
-static const char *message, *oddity;
+static const char *message;
 
+/* Other cases judge the message and what dlclose returns. A fault in those must not hide a leak. */
 static int round_opens(int scope) {
   void *top = dlopen(PROBE_LIBRARY("top"), RTLD_NOW | scope);
-  if (!top) {
-    message = dlerror();
-    if (!message) oddity = "NULL, with no dlerror message";
-    return !message;
-  }
-  probe_call(dlsym(top, "thread_block"));
-  if (dlclose(top) == 0) return 1;
-  oddity = "a handle, for which dlclose returns nonzero";
-  return 0;
+  message = top ? NULL : dlerror();
+  if (top) probe_call(dlsym(top, "thread_block")), dlclose(top);
+  return top != NULL;
 }
 
 static void report_growth(long mappings, long kibibytes) {
@@ -118,13 +112,11 @@ static void repeat_load(const char *variant) {
   struct size before = {0, 0}, after;
   probe_report(opens ? "handle" : "null");
   probe_note("dlerror", message);
-  probe_note("got", oddity);
   for (round = -WARM_UP; round < ROUNDS; round++) {
     probe_progress(round);
     if (round == 0) before = measure();
     if (round_opens(scope) != opens)
-      probe_set_up_failed(opens ? "dlopen or dlclose failed in a later round"
-                                : "dlopen did not fail with a message in a later round");
+      probe_set_up_failed(opens ? "dlopen failed in a later round" : "dlopen did not fail in a later round");
   }
   after = measure();
   report_growth(after.mappings - before.mappings, after.kibibytes - before.kibibytes);

@@ -25,7 +25,7 @@ static struct object {
 } objects[OBJECTS];
 
 static enum fault fault;
-static int thread_now, calls;
+static int thread_now, calls, open_count, has_had_two;
 
 static void visit(struct object *object) {
   int count, index, *words = object->words(&count), mark = 1000 + (int)(object - objects) * THREADS + thread_now;
@@ -79,11 +79,14 @@ static void open_or_close(int index) {
     dlclose(object->handle);
     memset(object, 0, sizeof *object);
     object->has_been_closed = 1;
+    open_count--;
   } else if ((object->handle = dlopen(path, RTLD_NOW | RTLD_LOCAL))) {
     if (!(address = dlsym(object->handle, "tls_words"))) fault = NOT_FOUND;
     memcpy(&object->words, &address, sizeof address);
+    open_count++;
   }
   visit_in_each_thread();
+  has_had_two |= open_count > 1;
 }
 
 static void make_calls(const char *order) {
@@ -103,18 +106,25 @@ static void make_calls(const char *order) {
 void probe_run(const char *variant) {
 #ifdef IN_A_CHILD
   /* Other cases fail a loader that exits where it should refuse. That must not hide an overlap here. */
-  enum { FIRST_STATUS = 40 };
+  enum { TOO_FEW = 39, FIRST_STATUS };
   int status = 0;
   pid_t child = fork();
-  if (child == 0) make_calls(variant), _exit(FIRST_STATUS + (int)fault);
+  if (child == 0) make_calls(variant), _exit(fault || has_had_two ? FIRST_STATUS + (int)fault : TOO_FEW);
   if (child < 0 || waitpid(child, &status, 0) != child) probe_lacks("fork");
-  status = WIFSIGNALED(status) ? -WTERMSIG(status) : WEXITSTATUS(status);
+  if (WIFSIGNALED(status)) {
+    probe_report("enough");
+    probe_report_check(0, "a child killed by signal %d", WTERMSIG(status));
+    return;
+  }
+  status = WEXITSTATUS(status);
+  if (status < TOO_FEW || status > FIRST_STATUS + NOT_FOUND) probe_report("exit");
+  else probe_report(status == TOO_FEW ? "too-few" : "enough");
   if (status > FIRST_STATUS && status <= FIRST_STATUS + NOT_FOUND) fault = (enum fault)(status - FIRST_STATUS);
-  if (status < 0) probe_report_check(0, "a child killed by signal %d", -status);
-  else probe_report_check(!fault, "%s", faults[fault]);
+  probe_report_check(!fault, "%s", faults[fault]);
 #else
   make_calls(variant);
   probe_report_check(!fault, "%s, after call %d", faults[fault], calls);
+  probe_report(has_had_two ? "enough" : "too-few");
   worker_end(LASTING);
 #endif
 }

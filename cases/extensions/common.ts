@@ -1,7 +1,9 @@
 // What the cases of extensions import: everything in ../common.ts, plus ELF fixtures and the event log.
 import type { BuildVariant } from "../../harness/scenario/capability.ts";
+import type { Mode } from "../../harness/scenario/steps/open.ts";
 import {
   type Definition,
+  LOCAL,
   numbered,
   type ObjectSpec,
   objectsNamed,
@@ -86,4 +88,12 @@ export function openEventLog<Name extends string>(t: StepList<Name | "journal">)
       t.setUp(() => calls.map((call) => t.invoke(handle, "journal_plan", call).returnsString("planned"))),
     expectEventsAtExit: (...allowed) => t.exit(events).returnsString(...allowed),
   };
+}
+
+/** A case that only expects NULL has this object too, so that a loader which opens nothing does not pass. */
+export const CONTROL = { control: {} };
+
+export function expectRefusal(t: StepList, object: string, mode: Mode = LOCAL): void {
+  t.open("control").isSetUp();
+  t.open(object, mode).returnsNull();
 }

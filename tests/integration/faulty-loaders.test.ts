@@ -127,12 +127,29 @@ describe.skipIf(!needs(canRunTestLoader, "glibc on x86-64"))("on the test loader
   );
 
   describe("no case passes vacuously", () => {
-    test("if dlopen always returns NULL, no case about a call that fails passes", async () => {
+    function openingNothing() {
       const directory = temporaryDirectory();
       writeFileSync(join(directory, "null.c"), "void *dlopen(const char *file, int mode) { return 0; }\n");
       execFileSync("gcc", ["-shared", "-fPIC", "null.c", "-o", "null.so"], { cwd: directory });
+      return { cc: "gcc", env: { LD_PRELOAD: `${join(directory, "null.so")} ${testLoader()}` } };
+    }
+
+    test("if dlopen always returns NULL, no extension case that needs a plugin passes", async () => {
       const results = await verdicts(
-        { cc: "gcc", env: { LD_PRELOAD: `${join(directory, "null.so")} ${testLoader()}` } },
+        openingNothing(),
+        "2024",
+        ({ id, kind }) => kind === "extension" && (isWhole || /^ext\/(growth|tls-overlap|relocations\/bind)/.test(id)),
+        true,
+      );
+      const passing = nonEmpty(results).flatMap((each) => (each.verdict === "pass" ? each.case : []));
+      const aboutTheProgram = /^ext\/(dladdr|iterate|preload|set-group-id|start-up)\/|\/programs-/;
+      const aboutFailures = /growth\/(missing-dependency|text-file|unresolved-data)|error-ends-with-its-thread/;
+      expect(passing.filter((id) => !aboutTheProgram.test(id) && !aboutFailures.test(id))).toEqual([]);
+    });
+
+    test("if dlopen always returns NULL, no case about a call that fails passes", async () => {
+      const results = await verdicts(
+        openingNothing(),
         "2024",
         ({ id }) => isWhole || /^(dlerror|dlopen\/fails)/.test(id),
       );

@@ -1,10 +1,12 @@
 // Whether objects that refer to each other are unloaded, and what keeps them. Only what must stay loaded can fail.
 import {
+  CONTROL,
   cFixture,
   DEFINES,
   EVENT_LOG,
   elfScenario,
   expectMarkedData,
+  expectRefusal,
   GLOBAL,
   markData,
   type ObjectSpec,
@@ -129,8 +131,8 @@ export const noDeleteMode = topic(
   elfScenario("with-noload", {
     title: "RTLD_NODELETE with RTLD_NOLOAD returns NULL for an object that is not loaded",
     cites: ["ext.rtld-noload"],
-    objects: { plugin: DEFINES },
-    steps: (t) => t.open("plugin", [...NODELETE, "NOLOAD"]).returnsNull(),
+    objects: { plugin: DEFINES, ...CONTROL },
+    steps: (t) => expectRefusal(t, "plugin", [...NODELETE, "NOLOAD"]),
   }),
   elfScenario("survives-a-failed-load", {
     title: "An RTLD_NODELETE object keeps its data after a dependent fails to relocate",

@@ -42,11 +42,22 @@ export const preload = topic(
   }),
   elfScenario("similar-variables", {
     cites: ["ext.preload"],
-    title: "LD_PRELOAD works with empty entries, and beside variables with similar names",
+    title: "LD_PRELOAD is not confused with variables that have similar names",
     requires: ["preload", "restart"],
     program: { source: "programs/restarted.c", variant: "similar-variables" },
     objects: { plugin: DEFINES, rival: { defines: ["g"] } },
     steps: (t) => t.reported("a child has the library in LD_PRELOAD, and not the one in LD_PRE or OLD_PRELOAD"),
+  }),
+  elfScenario("empty-entries", {
+    cites: ["ext.preload"],
+    title: "Whether empty entries in LD_PRELOAD are skipped",
+    requires: ["preload", "restart"],
+    program: { source: "programs/restarted.c", variant: "empty-entries" },
+    objects: { plugin: DEFINES },
+    steps: (t) =>
+      t
+        .reported("a child has the library that stands between empty entries")
+        .records({ yes: "they are skipped", no: "the library after one is not loaded" }),
   }),
   elfScenario("wrappers", {
     ...preloading("left", "right"),

@@ -120,7 +120,7 @@ export const binding = topic(
     objects: { top: { uses: ["f"], needs: ["provider"] }, provider: { ...DEFINES_G, linkedAs: DEFINES } },
     steps(t) {
       t.reported("the program starts without LD_BIND_NOW").isSetUp();
-      t.reported("the program starts with LD_BIND_NOW=1", "no");
+      t.checked("start the program with LD_BIND_NOW=1", "a refusal");
     },
   }),
 );

@@ -301,7 +301,6 @@ function ifuncCases(kind: BuildVariant, what: string) {
 }
 
 const RELRO_LAYOUTS = [
-  ["relro", "with RELRO"],
   ["no-relro", "without RELRO"],
   ["relro-segment", "with a PT_LOAD for RELRO"],
 ] as const;

@@ -1,9 +1,11 @@
 // Addends, DT_RELR, IFUNC, the flags that affect binding, and the registers that lazy binding must preserve.
 import type { ObjectSpec } from "../../../harness/scenario/fixture.ts";
 import {
+  CONTROL,
   cFixture,
   DEFINES,
   elfScenario,
+  expectRefusal,
   GLOBAL,
   LAZY_LOCAL,
   type RequirementId,
@@ -229,20 +231,20 @@ export const bindingFlags = topic(
   elfScenario("bind-now-by-the-older-tag", {
     title: "dlopen with RTLD_LAZY fails for an undefined function in a DT_BIND_NOW object",
     cites: ["ext.bind-now"],
-    objects: { user: { ...unresolvable, builtWith: ["bind-now", "rpath", "no-flags-1"] } },
-    steps: (t) => t.open("user", LAZY_LOCAL).returnsNull(),
+    objects: { user: { ...unresolvable, builtWith: ["bind-now", "rpath", "no-flags-1"] }, ...CONTROL },
+    steps: (t) => expectRefusal(t, "user", LAZY_LOCAL),
   }),
   elfScenario("bind-now-by-the-flag-alone", {
     title: "dlopen with RTLD_LAZY honours DF_BIND_NOW in an object without DF_1_NOW",
     cites: ["ext.bind-now"],
-    objects: { user: { ...unresolvable, needs: ["low"], builtWith: ["bind-now", "no-flags-1"] }, low: {} },
-    steps: (t) => t.open("user", LAZY_LOCAL).returnsNull(),
+    objects: { user: { ...unresolvable, needs: ["low"], builtWith: ["bind-now", "no-flags-1"] }, low: {}, ...CONTROL },
+    steps: (t) => expectRefusal(t, "user", LAZY_LOCAL),
   }),
   elfScenario("bind-now-in-a-dependency", {
     title: "dlopen with RTLD_LAZY fails for an undefined function in a -z now dependency",
     cites: ["ext.bind-now"],
-    objects: { top: { needs: ["user"] }, user: unresolvable },
-    steps: (t) => t.open("top", LAZY_LOCAL).returnsNull(),
+    objects: { top: { needs: ["user"] }, user: unresolvable, ...CONTROL },
+    steps: (t) => expectRefusal(t, "top", LAZY_LOCAL),
   }),
   elfScenario("bind-now-variable", {
     title: "With LD_BIND_NOW set, dlopen with RTLD_LAZY fails for an undefined function",
@@ -258,8 +260,8 @@ export const bindingFlags = topic(
   elfScenario("no-plt-refuses", {
     title: "dlopen with RTLD_NOW fails for an undefined function in a -fno-plt object",
     cites: ["ext.no-plt"],
-    objects: { user: { uses: ["f"], builtWith: ["no-plt"] } },
-    steps: (t) => t.open("user").returnsNull(),
+    objects: { user: { uses: ["f"], builtWith: ["no-plt"] }, ...CONTROL },
+    steps: (t) => expectRefusal(t, "user"),
   }),
   elfScenario("symbolic-keeps-its-own", {
     title: "A DF_SYMBOLIC object binds first to itself, then to RTLD_GLOBAL objects",

@@ -31,10 +31,11 @@ function memoryLeakCase(
     program: { source: "programs/growth.c", variant },
     objects,
     steps(t) {
-      t.reportedOpen("top", variant === "global" ? GLOBAL : LOCAL, "the first dlopen of libtop.so")
+      const first = t
+        .reportedOpen("top", variant === "global" ? GLOBAL : LOCAL, "the first dlopen of libtop.so")
         .returns(outcome, ...(requires.includes("large-alignment") ? ["null"] : []))
         .isSetUp();
-      t.reported(`memory use in /proc/self/maps, over 500 rounds of ${what}`, "level");
+      t.reported(`memory use in /proc/self/maps, over 500 rounds of ${what}`, "level").provided(first, outcome);
     },
   });
 }

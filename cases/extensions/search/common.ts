@@ -1,6 +1,7 @@
 // What the cases about the library search share.
 import {
   type BuildVariant,
+  CONTROL,
   DEFINES,
   type Definition,
   elfScenario,
@@ -35,11 +36,14 @@ export function searchCase(
   name: string,
   { cites, winner = "provider", before, isAboutFinding, ...definition }: Search,
 ) {
+  const needsControl = winner === null && !before;
   return elfScenario<string>(name, {
     ...definition,
+    objects: { ...definition.objects, ...(needsControl && CONTROL) },
     cites: [cites],
     requires: ["library-path", ...(definition.requires ?? [])],
     steps(t) {
+      if (needsControl) t.openAbsolute("libcontrol.so").isSetUp();
       t.setUp(() => before?.(t));
       const handle = t.openAbsolute(definition.objects?.user?.file ?? "libuser.so").decides();
       if (winner === null) handle.returnsNull();

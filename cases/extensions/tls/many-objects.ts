@@ -45,7 +45,19 @@ function marksCase(name: string, { title, count, order, shapes, model, isAtStart
       needs: isAtStartUp ? copies : [],
     },
     objects: { ...originals, ...objectsNamed(copies, (index) => ({ copyOf: shapes[index % shapes.length] })) },
-    steps: (t) => t.checked("each thread's block of each open object", "its initial contents, then what it wrote"),
+    steps(t) {
+      const opened = () => t.reported("how many objects dlopen lets be open at once", "enough").isSetUp();
+      const blocks = () =>
+        t.checked("each thread's block of each open object", "its initial contents, then what it wrote");
+      if (model) {
+        const count = opened().returns("enough", "too-few", "exit");
+        blocks().provided(count, "enough");
+      } else {
+        // A crash on the way counts against the blocks.
+        blocks();
+        opened();
+      }
+    },
   });
 }
 
