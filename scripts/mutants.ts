@@ -15,7 +15,7 @@ import { ALL_CONTEXTS, FEW_CASES, PLAIN_RUNS, type Run, resultsOf } from "./real
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    seed: { type: "string", default: "5" },
+    seed: { type: "string", default: "6" },
     count: { type: "string", default: "100" },
     only: { type: "string", multiple: true },
     "no-contexts": { type: "boolean" },
