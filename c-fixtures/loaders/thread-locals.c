@@ -1,13 +1,15 @@
 /* Thread-local data of opened objects. A thread's block is made at its first access. */
 #include "loader.h"
 
+#include <pthread.h>
+
 /* Lower numbers are glibc's. */
 enum { FIRST_MODULE = 1000 };
 
 static struct object *modules[MOST_OBJECTS];
 
 static __thread struct block {
-  char *data;
+  char *data, *allocation;
   int serial;
 } blocks[MOST_OBJECTS] __attribute__((tls_model("initial-exec")));
 
@@ -29,11 +31,26 @@ static int is_current(const struct block *block, const struct object *object) {
          (block->serial == object->serial || fault("blocks-outlive-their-object") || fault("one-module-for-each-load"));
 }
 
+static pthread_key_t thread_end;
+
+/* It waits for the second round of destructors, since those of the program's keys may use a block. */
+static void free_blocks(void *mark) {
+  if (mark != blocks) pthread_setspecific(thread_end, blocks);
+  else
+    for (struct block *block = blocks; block < blocks + MOST_OBJECTS; block++)
+      free(block->allocation), block->data = block->allocation = NULL;
+}
+
+static void make_key(void) { pthread_key_create(&thread_end, free_blocks); }
+
 static void make_block(struct block *block, struct object *object) {
   const Elf64_Phdr *image = segment_of(object, PT_TLS);
   size_t alignment = image->p_align < 16 ? 16 : image->p_align, length = image->p_filesz;
-  if (!fault("blocks-leak") && !fault("blocks-aligned-to-256") && !fault("blocks-aligned-to-16")) free(block->data);
-  block->data = aligned_alloc(alignment, (image->p_memsz / alignment + 2) * alignment);
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, make_key);
+  pthread_setspecific(thread_end, &thread_end);
+  if (!fault("blocks-leak")) free(block->allocation);
+  block->data = block->allocation = aligned_alloc(alignment, (image->p_memsz / alignment + 2) * alignment);
   block->data += alignment > 256 && fault("blocks-aligned-to-256") ? 256
                  : alignment > 16 && fault("blocks-aligned-to-16") ? 16
                                                                    : 0;
@@ -72,7 +89,7 @@ void *thread_address(const struct object *object, size_t offset) {
 }
 
 void resolve_descriptor(struct registers *saved, char *vectors) {
-  const size_t *index = ((size_t **)saved->rax)[1];
+  const size_t argument = ((size_t *)saved->rax)[1], index[] = {argument >> 32, (uint32_t)argument};
   int is_first = index[0] >= FIRST_MODULE && !thread_block_if_made(modules[index[0] - FIRST_MODULE]);
   saved->rax = (size_t)((char *)own_tls_get_addr(index) - (char *)__builtin_thread_pointer());
   if (is_first && fault("descriptor-loses-floats")) memset(vectors + XMM0, 0, 16);
@@ -102,7 +119,7 @@ static size_t static_copy_of(const struct object *definer, size_t offset) {
 }
 
 int relocate_thread_local(struct object *object, const Elf64_Rela *relocation, struct object *definer, size_t offset) {
-  size_t *place = (size_t *)(object->base + relocation->r_offset), *index;
+  size_t *place = (size_t *)(object->base + relocation->r_offset);
   switch (ELF64_R_TYPE(relocation->r_info)) {
   case R_X86_64_DTPMOD64:
     if (fault("no-module-without-symbol") && !ELF64_R_SYM(relocation->r_info)) return 1;
@@ -122,9 +139,9 @@ int relocate_thread_local(struct object *object, const Elf64_Rela *relocation, s
     return 1;
   default:
     if (choice("refuses-descriptors")) return fail("unsupported", "TLS descriptors") != NULL;
-    index = malloc(2 * sizeof *index);
-    index[0] = definer->module, index[1] = fault("descriptor-offset-dropped") ? 0 : offset;
-    place[0] = (size_t)descriptor_stub, place[1] = (size_t)index;
+    /* The module and the offset share the word, so nothing has to be allocated. */
+    place[0] = (size_t)descriptor_stub;
+    place[1] = (size_t)definer->module << 32 | (fault("descriptor-offset-dropped") ? 0 : offset);
     return 1;
   }
 }
