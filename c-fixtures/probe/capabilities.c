@@ -66,7 +66,8 @@ static int check(void) { return constructed; }
 #elif defined(CHECK_THREAD_LOCALS)
 static __thread volatile int value = 7;
 
-static int check(void) { return value == 7; }
+/* It stores first. A wrong initial value is a fault for the cases to find, and must not make them unsupported. */
+static int check(void) { return value = 8, value == 8; }
 
 #elif defined(CHECK_DESCRIPTORS)
 #include <fcntl.h>
@@ -125,8 +126,10 @@ static int check(void) {
 #elif defined(CHECK_PRELOAD)
 #include <fcntl.h>
 
-/* The library's constructor opens this descriptor. */
-static int check(void) { return fcntl(CHECK_PRELOAD, F_GETFD) != -1; }
+void preloaded_function(void) __attribute__((weak));
+
+/* The library's constructor opens this descriptor. Either sign will do, since cases judge the other. */
+static int check(void) { return fcntl(CHECK_PRELOAD, F_GETFD) != -1 || preloaded_function != NULL; }
 
 #elif defined(CHECK_RESTART)
 #include "restart.h"

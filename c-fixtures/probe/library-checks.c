@@ -41,6 +41,8 @@ int *address_of_value(void) { return &value; }
 
 __attribute__((constructor)) static void construct(void) { dup2(1, CHECK_PRELOAD); }
 
+void preloaded_function(void) {}
+
 #elif defined(CHECK_EXIT_HANDLERS)
 #include <stdlib.h>
 

@@ -81,6 +81,18 @@ export const dependencies = topic(
     },
     steps: (t) => binds(t, t.open("user"), "user", "deep"),
   }),
+  scenario("cycle-far-below", {
+    title: "dlopen loads a dependency cycle that no direct dependency is part of",
+    cites: ["dlopen.loads-dependencies"],
+    objects: {
+      top: { needs: ["low"] },
+      low: { needs: ["left"] },
+      left: { needs: ["right"] },
+      right: { ...USES, needs: ["left", "deep"] },
+      deep: DEFINES,
+    },
+    steps: (t) => binds(t, t.open("top"), "right", "deep"),
+  }),
   scenario("loaded-earlier", {
     title: "dlopen loads a dependency that is listed after one that is already open",
     cites: ["dlopen.loads-dependencies"],

@@ -1,5 +1,15 @@
 // The libraries that LD_PRELOAD names. A loader that ignores the variable lacks the capability, and fails nothing.
-import { binds, cFixture, DEFINES, elfScenario, finds, topic, USES } from "../common.ts";
+import {
+  binds,
+  cFixture,
+  DEFINES,
+  elfScenario,
+  finds,
+  TYPICAL_DEPENDENCY,
+  topic,
+  typicalLibrary,
+  USES,
+} from "../common.ts";
 
 const preloading = (...names: string[]) =>
   ({ cites: ["ext.preload"], environment: { LD_PRELOAD: names.map((name) => `./lib${name}.so`).join(":") } }) as const;
@@ -27,6 +37,17 @@ export const preload = topic(
       const global = t.openGlobal();
       finds(t, global, "left");
       t.lookup(global, "g").comesFrom("right");
+    },
+  }),
+  elfScenario("constructor", {
+    ...preloading("plugin"),
+    title: "A library in LD_PRELOAD gets its dependency, and its constructor runs once",
+    requires: ["constructors"],
+    objects: { plugin: typicalLibrary(), low: TYPICAL_DEPENDENCY },
+    steps(t) {
+      const global = t.openGlobal();
+      t.invoke(global, "inner_state").returnsString("sound");
+      t.invoke(global, "follows_pointer").returnsString("low:g");
     },
   }),
   elfScenario("separators", {
