@@ -37,9 +37,11 @@ __thread int value = 7;
 int *address_of_value(void) { return &value; }
 
 #elif defined(CHECK_PRELOAD)
+#include <fcntl.h>
 #include <unistd.h>
 
-__attribute__((constructor)) static void construct(void) { dup2(1, CHECK_PRELOAD); }
+/* A runner such as env preloads this library too, and the probe must not inherit the descriptor from it. */
+__attribute__((constructor)) static void construct(void) { fcntl(dup2(1, CHECK_PRELOAD), F_SETFD, FD_CLOEXEC); }
 
 void preloaded_function(void) {}
 
